@@ -1,0 +1,1 @@
+"""Typed, frozen case and run data, and their checks."""

@@ -1,0 +1,194 @@
+"""Mistakes that span rows and tables. Each check yields every one that it finds."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from networkx.utils import UnionFind
+
+from restoration.case.model import Case
+from restoration.case.roads import Roads
+
+MAX_STEPS = 20_000
+
+
+@dataclass(frozen=True)
+class Mistake:
+    cause: str
+    table: str = ""
+    row: int | None = None  # from 0; shown from 1
+    column: str = ""
+    id: str = ""
+
+    def __str__(self) -> str:
+        row = "" if self.row is None else f"row {self.row + 1}" + (self.id and f" ({self.id})")
+        column = self.column and f"column {self.column}"
+        where = ", ".join(filter(None, (self.table, row, column)))
+        return f"{where}: {self.cause}" if where else self.cause
+
+
+class CaseError(ValueError):
+    """A case cannot be used. The message lists every mistake, one a line."""
+
+    def __init__(self, source: str, mistakes: Iterable[Mistake]) -> None:
+        self.source, self.mistakes = source, tuple(mistakes)
+        super().__init__(source, self.mistakes)
+
+    def __str__(self) -> str:
+        return "\n".join(f"{self.source}: {mistake}" for mistake in self.mistakes)
+
+
+def find_mistakes(case: Case) -> list[Mistake]:
+    checks = (_duplicates, _references, _switches, _sources, _storage, _trucks, _repeats)
+    found = [mistake for check in checks for mistake in check(case)]
+    # These follow references, so they need the references to be sound.
+    return found or [*_fixed_loops(case), *_horizon(case)]
+
+
+def _duplicates(case: Case) -> Iterator[Mistake]:
+    name_spaces = (
+        ("buses",),
+        ("lines", "switches", "depots"),
+        ("sources", "storage"),
+        ("resources",),
+        ("crews",),
+        ("patrols",),
+    )
+    for tables in name_spaces:
+        first: dict[str, str] = {}
+        for table in tables:
+            for n, row in enumerate(getattr(case, table)):
+                if row.id in first:
+                    yield Mistake(f"{row.id!r} is already used in {first[row.id]}", table, n, "id")
+                first.setdefault(row.id, f"{table}, row {n + 1}")
+
+
+def _references(case: Case) -> Iterator[Mistake]:
+    depots = {depot.id for depot in case.depots}
+    known = {
+        "bus": set(case.bus),
+        "line": set(case.line),
+        "depot": depots,
+        "resource": {resource.id for resource in case.resources},
+        "profile": {point.profile for point in case.profiles},
+        "depot, switch or line": depots | set(case.switch) | set(case.line),
+    }
+    references = (
+        ("lines", "from_bus", "bus"),
+        ("lines", "to_bus", "bus"),
+        ("switches", "line", "line"),
+        ("sources", "bus", "bus"),
+        ("sources", "profile", "profile"),
+        ("storage", "bus", "bus"),
+        ("crews", "depot", "depot"),
+        ("crews", "stock", "resource"),
+        ("travel", "origin", "depot, switch or line"),
+        ("travel", "destination", "depot, switch or line"),
+        ("faults", "line", "line"),
+        ("faults", "needs", "resource"),
+        ("patrols", "lines", "line"),
+    )
+    for table, field, kind in references:
+        for n, row in enumerate(getattr(case, table)):
+            value = getattr(row, field)
+            for name in [value] if isinstance(value, str) else value or ():
+                if name not in known[kind]:
+                    column = type(row).model_fields[field].alias or field
+                    cause = f"there is no {kind} {name!r}"
+                    yield Mistake(cause, table, n, column, getattr(row, "id", ""))
+
+
+def _switches(case: Case) -> Iterator[Mistake]:
+    for n, row in enumerate(case.lines):
+        if row.from_bus == row.to_bus:
+            yield Mistake(f"both ends are at bus {row.to_bus!r}", "lines", n, "to", row.id)
+    taken: dict[tuple[str, str], str] = {}
+    for n, switch in enumerate(case.switches):
+        line, end = case.line.get(switch.line), (switch.line, switch.at)
+        if line and switch.at not in (line.from_bus, line.to_bus):
+            cause = f"bus {switch.at!r} is not an end of line {line.id!r}"
+            yield Mistake(cause, "switches", n, "at", switch.id)
+        elif end in taken:
+            cause = f"{taken[end]!r} already sits at this end of line {switch.line!r}"
+            yield Mistake(cause, "switches", n, "at", switch.id)
+        taken.setdefault(end, switch.id)
+    for n, name in enumerate(case.tripped):
+        if name not in case.switch or case.switch[name].kind == "manual":
+            yield Mistake(f"there is no breaker {name!r}", "tripped", n)
+
+
+def _sources(case: Case) -> Iterator[Mistake]:
+    low, high = case.settings.v_min_pu, case.settings.v_max_pu
+    if low >= high:
+        yield Mistake(f"{low:g} is not below v_max_pu, {high:g}", "settings", None, "v_min_pu")
+    for n, source in enumerate(case.sources):
+        needed = "power_factor" if source.kind == "pv" else "q_max_kvar"
+        if getattr(source, needed) is None:
+            yield Mistake(f"a {source.kind} source needs a value", "sources", n, needed, source.id)
+        if source.kind == "substation" and low < high and not low <= source.v_pu <= high:
+            cause = f"{source.v_pu:g} is outside the voltage limits, {low:g} to {high:g}"
+            yield Mistake(cause, "sources", n, "v_pu", source.id)
+
+
+def _storage(case: Case) -> Iterator[Mistake]:
+    for n, unit in enumerate(case.storage):
+        if not unit.e_min_kwh <= unit.e_start_kwh <= unit.e_max_kwh:
+            cause = f"{unit.e_start_kwh:g} is not within {unit.e_min_kwh:g} to {unit.e_max_kwh:g}"
+            yield Mistake(cause, "storage", n, "e_start_kwh", unit.id)
+
+
+def _trucks(case: Case) -> Iterator[Mistake]:
+    for n, crew in enumerate(case.crews):
+        if (space := case.space(crew.stock)) > crew.capacity:
+            cause = f"takes {space:g} of space, and the truck holds {crew.capacity:g}"
+            yield Mistake(cause, "crews", n, "stock", crew.id)
+    for n, fault in enumerate(case.faults):
+        if case.crews and not case.repairable(fault.needs):
+            cause = f"takes {case.space(fault.needs):g} of space, more than any truck holds"
+            yield Mistake(cause, "faults", n, "needs", fault.line)
+
+
+def _repeats(case: Case) -> Iterator[Mistake]:
+    claims = {
+        ("faults", "line"): [[f"line {fault.line!r}"] for fault in case.faults],
+        ("patrols", "lines"): [[f"line {line!r}" for line in p.lines] for p in case.patrols],
+        ("profiles", "minute"): [[f"minute {p.minute:g} of {p.profile!r}"] for p in case.profiles],
+    }
+    for (table, column), rows in claims.items():
+        first: dict[str, int] = {}
+        for n, names in enumerate(rows):
+            for name in names:
+                if first.setdefault(name, n) != n:
+                    yield Mistake(f"{name} is already in row {first[name] + 1}", table, n, column)
+
+
+def _fixed_loops(case: Case) -> Iterator[Mistake]:
+    """A loop that only a crew could open would break the rules from minute 0."""
+    joined = UnionFind()
+    grid = object()
+    for n, source in enumerate(case.sources):
+        if source.kind == "substation":
+            if joined[source.bus] == joined[grid]:
+                cause = f"bus {source.bus!r} already has a substation"
+                yield Mistake(cause, "sources", n, "bus", source.id)
+            joined.union(source.bus, grid)
+    parted = {s.line for s in case.switches if s.kind != "manual" or not s.closed}
+    for n, line in enumerate(case.lines):
+        if line.id not in parted:
+            if joined[line.from_bus] == joined[line.to_bus]:
+                cause = "closes a loop or joins two substations, with no open or remote switch"
+                yield Mistake(cause, "lines", n, "", line.id)
+            joined.union(line.from_bus, line.to_bus)
+
+
+def _horizon(case: Case) -> Iterator[Mistake]:
+    if not case.crews:
+        return
+    roads, depot = Roads(case), case.crews[0].depot
+    work = sum(f.repair_minutes + 2 * roads.minutes(depot, f.line) for f in case.faults)
+    minutes = max(case.patrol_minute.values(), default=0) + work / len(case.crews)
+    if (steps := minutes / case.settings.step_minutes) > MAX_STEPS:
+        cause = (
+            f"this storm would take about {steps:,.0f} steps, and the limit is {MAX_STEPS:,}; "
+            "check the step, the repair times, and that coordinates are in km"
+        )
+        yield Mistake(cause, "settings", None, "step_minutes")

@@ -1,0 +1,35 @@
+"""What the control room knows at one minute: all that a planner learns of the storm."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from restoration.case.model import Case
+
+
+@dataclass(frozen=True)
+class Damage:
+    """A reported fault. Only a repair that starts at or after `reported` mends it."""
+
+    line: str
+    repair_minutes: float
+    needs: Mapping[str, int]
+    reported: float
+
+
+@dataclass(frozen=True)
+class Knowledge:
+    minute: float
+    unchecked: frozenset[str]
+    damage: tuple[Damage, ...]  # one a line at most; repaired ones may stay listed
+    tripped: frozenset[str] = frozenset()  # breakers that tripped now: open for this step
+
+
+def scripted_knowledge(case: Case, minute: float) -> Knowledge:
+    """What the case's own patrols have reported by `minute`."""
+    unchecked = frozenset(line for line, due in case.patrol_minute.items() if due > minute)
+    damage = tuple(
+        Damage(fault.line, fault.repair_minutes, fault.needs, case.patrol_minute.get(fault.line, 0))
+        for fault in sorted(case.faults, key=lambda fault: fault.line)
+        if fault.line not in unchecked
+    )
+    return Knowledge(minute, unchecked, damage)

@@ -1,0 +1,217 @@
+"""A case: one feeder, its crews and a storm. docs/formats.md describes each column."""
+
+import math
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field
+
+CASE_FORMAT = 1
+MAX_MINUTES = 30 * 24 * 60
+
+Id = Annotated[str, Field(min_length=1)]
+Amount = Annotated[float, Field(ge=0, le=1e9)]
+Positive = Annotated[float, Field(gt=0, le=1e9)]
+Signed = Annotated[float, Field(ge=-1e9, le=1e9)]
+Share = Annotated[float, Field(gt=0, le=1)]
+Minutes = Annotated[float, Field(ge=0, le=MAX_MINUTES)]
+Units = dict[Id, Annotated[int, Field(ge=0)]]
+
+
+class Row(BaseModel):
+    # Columns we do not know are kept, so that saving a case loses nothing.
+    model_config = ConfigDict(
+        frozen=True,
+        extra="allow",
+        allow_inf_nan=False,
+        coerce_numbers_to_str=True,
+        validate_by_name=True,
+        serialize_by_alias=True,
+    )
+
+    def replace(self, **changes: Any) -> Self:
+        """A validated copy with some fields changed, and none of the cached look-ups."""
+        fields = {name: getattr(self, name) for name in type(self).model_fields}
+        return type(self).model_validate(fields | (self.model_extra or {}) | changes)
+
+
+class Settings(Row):
+    base_kv: Positive
+    v_min_pu: Positive
+    v_max_pu: Positive
+    start: Annotated[str, Field(pattern=r"^([01]?\d|2[0-3]):[0-5]\d$")]
+    step_minutes: Annotated[int, Field(gt=0, le=24 * 60)]
+    switch_minutes: Minutes
+    setup_minutes: Minutes
+    speed_kmh: Positive
+    isolation_minutes: Minutes = 30
+
+    def boundary(self, minute: float) -> int:
+        """The first step boundary at or after `minute`."""
+        return math.ceil(minute / self.step_minutes - 1e-9) * self.step_minutes
+
+    def clock(self, minute: float) -> str:
+        """The time of day, such as `13:45`, or `01:30 +1d` past midnight."""
+        hours, minutes = map(int, self.start.split(":"))
+        day, rest = divmod(hours * 60 + minutes + round(minute), 24 * 60)
+        return f"{rest // 60:02}:{rest % 60:02}" + (f" +{day}d" if day else "")
+
+
+class Bus(Row):
+    id: Id
+    x: Signed
+    y: Signed
+    p_kw: Amount
+    q_kvar: Signed
+    priority: Amount = 1
+
+
+class Line(Row):
+    id: Id
+    from_bus: Id = Field(alias="from")
+    to_bus: Id = Field(alias="to")
+    r_ohm: Amount
+    x_ohm: Amount
+    rating_kva: Positive | None = None
+
+
+class Switch(Row):
+    id: Id
+    line: Id
+    at: Id
+    kind: Literal["breaker", "remote", "manual"]
+    closed: bool
+
+
+class Source(Row):
+    id: Id
+    bus: Id
+    kind: Literal["substation", "generator", "pv"]
+    p_max_kw: Amount
+    q_max_kvar: Amount | None = None
+    v_pu: Positive = 1
+    power_factor: Share | None = None
+    profile: Id | None = None
+
+    @property
+    def kvar_per_kw(self) -> float:
+        """A PV unit's fixed ratio of reactive to active power."""
+        return math.tan(math.acos(self.power_factor or 1))
+
+
+class Storage(Row):
+    id: Id
+    bus: Id
+    p_max_kw: Amount
+    q_max_kvar: Amount
+    e_min_kwh: Amount
+    e_max_kwh: Amount
+    e_start_kwh: Amount
+    charge_efficiency: Share
+    discharge_efficiency: Share
+
+    def drain(self, p_kw: float, hours: float) -> float:
+        """The kWh that leave the store at this output. Negative while charging."""
+        return hours * p_kw * (1 / self.discharge_efficiency if p_kw > 0 else self.charge_efficiency)
+
+
+class ProfilePoint(Row):
+    profile: Id
+    minute: Minutes
+    factor: Amount
+
+
+class Depot(Row):
+    id: Id
+    x: Signed
+    y: Signed
+
+
+class Resource(Row):
+    id: Id
+    size: Amount
+
+
+class Crew(Row):
+    id: Id
+    depot: Id
+    capacity: Amount
+    stock: Units = {}
+
+
+class Trip(Row):
+    origin: Id = Field(alias="from")
+    destination: Id = Field(alias="to")
+    minutes: Minutes
+
+
+class Fault(Row):
+    line: Id
+    repair_minutes: Annotated[float, Field(gt=0, le=MAX_MINUTES)]
+    needs: Units = {}
+
+
+class Patrol(Row):
+    id: Id
+    minute: Minutes
+    lines: tuple[Id, ...]
+
+
+class Case(Row):
+    """A feeder, its crews and a storm."""
+
+    format: int
+    name: str = "Unnamed case"
+    settings: Settings
+    buses: Annotated[tuple[Bus, ...], Field(min_length=1)]
+    lines: tuple[Line, ...]
+    switches: tuple[Switch, ...] = ()
+    sources: tuple[Source, ...]
+    storage: tuple[Storage, ...] = ()
+    profiles: tuple[ProfilePoint, ...] = ()
+    depots: tuple[Depot, ...] = ()
+    resources: tuple[Resource, ...] = ()
+    crews: tuple[Crew, ...] = ()
+    travel: tuple[Trip, ...] = ()
+    tripped: tuple[Id, ...] = ()
+    faults: tuple[Fault, ...] = ()
+    patrols: tuple[Patrol, ...] = ()
+
+    @cached_property
+    def bus(self) -> dict[str, Bus]:
+        return {bus.id: bus for bus in self.buses}
+
+    @cached_property
+    def line(self) -> dict[str, Line]:
+        return {line.id: line for line in self.lines}
+
+    @cached_property
+    def switch(self) -> dict[str, Switch]:
+        return {switch.id: switch for switch in self.switches}
+
+    @cached_property
+    def patrol_minute(self) -> dict[str, float]:
+        """For each patrolled line, the minute of its report."""
+        return {line: patrol.minute for patrol in self.patrols for line in patrol.lines}
+
+    @cached_property
+    def open_at_start(self) -> frozenset[str]:
+        return frozenset(s.id for s in self.switches if not s.closed) | frozenset(self.tripped)
+
+    @cached_property
+    def total_kw(self) -> float:
+        return sum(bus.p_kw for bus in self.buses)
+
+    def factor(self, profile: str | None, minute: float) -> float:
+        """A profile's factor at `minute`: 1 before its first row, and with no profile."""
+        past = [row for row in self.profiles if row.profile == profile and row.minute <= minute]
+        return max(past, key=lambda row: row.minute).factor if past else 1.0
+
+    def space(self, units: Mapping[str, int]) -> float:
+        """The truck space that these materials take."""
+        return sum(resource.size * units.get(resource.id, 0) for resource in self.resources)
+
+    def repairable(self, needs: Mapping[str, int]) -> bool:
+        """Whether some crew's truck can carry these materials."""
+        return any(self.space(needs) <= crew.capacity for crew in self.crews)

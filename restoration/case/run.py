@@ -1,0 +1,89 @@
+"""What crews and switches do: visits and steps, as a finished run or as a plan."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from restoration.case.knowledge import Knowledge
+from restoration.case.model import Case
+
+Action = Literal["repair", "open", "close", "restock", "divert"]
+
+
+@dataclass(frozen=True)
+class Visit:
+    """A crew's trip and the job at its end. A `divert` is a trip given up at `arrive`."""
+
+    crew: str
+    action: Action
+    target: str
+    depart: float
+    arrive: float
+    start: float
+    end: float
+    stock: Mapping[str, int] | None = None  # on leaving, for visits that change it
+
+
+@dataclass(frozen=True)
+class Output:
+    p_kw: float
+    q_kvar: float
+
+
+@dataclass(frozen=True)
+class Step:
+    """The network from `minute` until the next step. Idle units are left out of `output`."""
+
+    minute: int
+    open_switches: tuple[str, ...]
+    served: tuple[str, ...]
+    output: Mapping[str, Output]
+
+
+@dataclass(frozen=True)
+class Solve:
+    minute: float
+    first_seconds: float
+    seconds: float
+    notice: str = ""
+
+
+@dataclass(frozen=True)
+class Run:
+    strategy: str
+    unserved_kwh: float
+    visits: tuple[Visit, ...]
+    steps: tuple[Step, ...]
+    solves: tuple[Solve, ...]
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The storm from minute 0: history before `knowledge.minute`, and intention from then on.
+
+    Unchecked lines stay dead to the last step. A `hold` plan only makes the present step safe.
+    """
+
+    knowledge: Knowledge
+    visits: tuple[Visit, ...]
+    steps: tuple[Step, ...]
+    stage: Literal["hold", "first", "settled"]
+    # The visits that had set out before this minute, as they stood. Another re-plan in the
+    # same minute starts from these, so it can take back a diversion.
+    begun: tuple[Visit, ...] = ()
+    seconds: float = 0.0  # from the request to this plan
+    notice: str = ""  # for the user: a solver failed, or a fault has no crew
+
+
+def served_kw(case: Case, step: Step) -> float:
+    return sum(case.bus[bus].p_kw for bus in step.served)
+
+
+def unserved_kwh(case: Case, steps: Sequence[Step], *, weighted: bool = False) -> float:
+    """Energy not served over all steps but the last, optionally times each bus's priority."""
+    total = 0.0
+    for step in steps[:-1]:
+        served = set(step.served)
+        dark = (bus for bus in case.buses if bus.id not in served)
+        total += sum(bus.p_kw * (bus.priority if weighted else 1) for bus in dark)
+    return total * case.settings.step_minutes / 60

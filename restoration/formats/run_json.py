@@ -1,0 +1,29 @@
+"""The run file."""
+
+import json
+from dataclasses import asdict
+from typing import Any
+
+from restoration.case.run import Run
+
+RUN_FORMAT = 1
+
+
+def run_to_json(run: Run) -> str:
+    data = {"format": RUN_FORMAT} | asdict(run)
+    for visit in data["visits"]:
+        if visit["action"] != "restock":
+            del visit["stock"]
+    for solve in data["solves"]:
+        if not solve["notice"]:
+            del solve["notice"]
+    return json.dumps(_tidy(data), indent=1) + "\n"
+
+
+def _tidy(value: Any) -> Any:
+    """Write 15 for 15.0."""
+    if isinstance(value, dict):
+        return {key: _tidy(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_tidy(item) for item in value]
+    return int(value) if isinstance(value, float) and value.is_integer() else value

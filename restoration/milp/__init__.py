@@ -1,0 +1,1 @@
+"""The python-mip models: one module a constraint family."""

@@ -1,0 +1,1 @@
+"""Zones, safety, islands, power flow and verification."""

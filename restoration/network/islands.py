@@ -1,0 +1,103 @@
+"""Islands by plain graph search, for the verifier and the screen. The planners use `Grid`."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import networkx as nx
+
+from restoration.case.model import Case, Source
+from restoration.case.run import Step
+
+# Lines are nodes too, so that a switch at either end is an edge of its own.
+Node = tuple[str, str]  # ("bus", id) or ("line", id)
+
+
+@dataclass(frozen=True)
+class Island:
+    """Buses and lines joined through closed switches, live or not."""
+
+    buses: frozenset[str]
+    lines: frozenset[str]
+    substations: tuple[Source, ...]
+    generators: tuple[Source, ...]
+    radial: bool
+
+    @property
+    def leader(self) -> Source | None:
+        """The source that would hold the island's voltage."""
+        return next(iter(self.substations + self.generators), None)
+
+
+def wiring(case: Case, open_switches: Collection[str]) -> "nx.Graph[Node]":
+    gaps = {(case.switch[name].line, case.switch[name].at) for name in open_switches}
+    graph: nx.Graph[Node] = nx.Graph()
+    graph.add_nodes_from(("bus", bus.id) for bus in case.buses)
+    graph.add_nodes_from(("line", line.id) for line in case.lines)
+    graph.add_edges_from(
+        (("line", line.id), ("bus", end))
+        for line in case.lines
+        for end in (line.from_bus, line.to_bus)
+        if (line.id, end) not in gaps
+    )
+    return graph
+
+
+def find_islands(case: Case, open_switches: Collection[str]) -> list[Island]:
+    graph = wiring(case, open_switches)
+    found = []
+    for nodes in nx.connected_components(graph):
+        buses = frozenset(name for kind, name in nodes if kind == "bus")
+        lines = frozenset(name for kind, name in nodes if kind == "line")
+        sources = [source for source in case.sources if source.bus in buses]
+        substations = tuple(s for s in sources if s.kind == "substation")
+        generators = tuple(s for s in sources if s.kind == "generator")
+        edges = sum(len(graph[node]) for node in nodes) // 2
+        found.append(Island(buses, lines, substations, generators, edges < len(nodes)))
+    return found
+
+
+def outage_buses(case: Case, open_switches: Collection[str], unsafe: Collection[str]) -> set[str]:
+    """The buses that an outage on the `unsafe` lines spreads to."""
+    islands = find_islands(case, open_switches)
+    return {bus for part in islands if not part.lines.isdisjoint(unsafe) for bus in part.buses}
+
+
+def hot_substations(case: Case, open_switches: Collection[str], unsafe: Collection[str]) -> set[str]:
+    """Their buses. A substation is live unless no remote switching could part it from danger."""
+    remote = {switch.id for switch in case.switches if switch.kind != "manual"}
+    buses = {source.bus for source in case.sources if source.kind == "substation"}
+    return buses - outage_buses(case, remote.union(open_switches), unsafe)
+
+
+def active_buses(case: Case, step: Step) -> set[str]:
+    """The buses that the step claims to serve or to take power from."""
+    running = (unit for unit in (*case.sources, *case.storage) if unit.id in step.output)
+    return set(step.served) | {
+        unit.bus
+        for unit in running
+        if abs(step.output[unit.id].p_kw) + abs(step.output[unit.id].q_kvar) > 1e-6
+    }
+
+
+def live_islands(case: Case, step: Step, unsafe: Collection[str]) -> list[Island]:
+    """The islands that carry voltage in this step, given the lines unsafe at its minute."""
+    active = active_buses(case, step) | hot_substations(case, step.open_switches, unsafe)
+    return [part for part in find_islands(case, step.open_switches) if part.buses & active]
+
+
+def upstream_breaker(case: Case, step: Step, unsafe: Collection[str], line: str) -> str | None:
+    """The breaker that a fault on `line` would trip: the nearest towards the island's source.
+
+    None when the line is dead, or when no breaker stands between it and the source.
+    """
+    leader = next((i.leader for i in live_islands(case, step, unsafe) if line in i.lines), None)
+    if leader is None:
+        return None
+    breakers = {
+        frozenset((("line", s.line), ("bus", s.at))): s.id
+        for s in case.switches
+        if s.kind == "breaker"
+    }
+    path = nx.shortest_path(wiring(case, step.open_switches), ("line", line), ("bus", leader.bus))
+    edges = map(frozenset, nx.utils.pairwise(path))
+    return next((breakers[edge] for edge in edges if edge in breakers), None)

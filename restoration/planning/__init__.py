@@ -1,0 +1,1 @@
+"""Rolling re-planning: the route search, switching and dispatch."""
