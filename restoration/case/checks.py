@@ -163,7 +163,7 @@ def _repeats(case: Case) -> Iterator[Mistake]:
 
 def _fixed_loops(case: Case) -> Iterator[Mistake]:
     """A loop that only a crew could open would break the rules from minute 0."""
-    joined = UnionFind()
+    joined: UnionFind[object] = UnionFind()
     grid = object()
     for n, source in enumerate(case.sources):
         if source.kind == "substation":

@@ -113,7 +113,9 @@ class Storage(Row):
 
     def drain(self, p_kw: float, hours: float) -> float:
         """The kWh that leave the store at this output. Negative while charging."""
-        return hours * p_kw * (1 / self.discharge_efficiency if p_kw > 0 else self.charge_efficiency)
+        return (
+            hours * p_kw * (1 / self.discharge_efficiency if p_kw > 0 else self.charge_efficiency)
+        )
 
 
 class ProfilePoint(Row):
@@ -191,6 +193,10 @@ class Case(Row):
         return {switch.id: switch for switch in self.switches}
 
     @cached_property
+    def units(self) -> tuple[Source | Storage, ...]:
+        return (*self.sources, *self.storage)
+
+    @cached_property
     def patrol_minute(self) -> dict[str, float]:
         """For each patrolled line, the minute of its report."""
         return {line: patrol.minute for patrol in self.patrols for line in patrol.lines}
@@ -202,6 +208,10 @@ class Case(Row):
     @cached_property
     def total_kw(self) -> float:
         return sum(bus.p_kw for bus in self.buses)
+
+    @cached_property
+    def profile_names(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(point.profile for point in self.profiles))
 
     def factor(self, profile: str | None, minute: float) -> float:
         """A profile's factor at `minute`: 1 before its first row, and with no profile."""

@@ -62,7 +62,9 @@ def outage_buses(case: Case, open_switches: Collection[str], unsafe: Collection[
     return {bus for part in islands if not part.lines.isdisjoint(unsafe) for bus in part.buses}
 
 
-def hot_substations(case: Case, open_switches: Collection[str], unsafe: Collection[str]) -> set[str]:
+def hot_substations(
+    case: Case, open_switches: Collection[str], unsafe: Collection[str]
+) -> set[str]:
     """Their buses. A substation is live unless no remote switching could part it from danger."""
     remote = {switch.id for switch in case.switches if switch.kind != "manual"}
     buses = {source.bus for source in case.sources if source.kind == "substation"}
@@ -71,7 +73,7 @@ def hot_substations(case: Case, open_switches: Collection[str], unsafe: Collecti
 
 def active_buses(case: Case, step: Step) -> set[str]:
     """The buses that the step claims to serve or to take power from."""
-    running = (unit for unit in (*case.sources, *case.storage) if unit.id in step.output)
+    running = (unit for unit in case.units if unit.id in step.output)
     return set(step.served) | {
         unit.bus
         for unit in running

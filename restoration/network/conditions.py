@@ -1,0 +1,31 @@
+"""Loads and unit limits as they stand in one step."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from restoration.network.grid import Grid
+from restoration.network.trees import Floats
+
+# A load of priority 0 is still served when nothing else wants the power.
+LEAST_PRIORITY = 1e-3
+
+
+@dataclass(frozen=True, eq=False)
+class Conditions:
+    load: NDArray[np.complex128]  # by bus: kW + j kvar
+    worth: Floats  # by bus: what serving it earns, in priority-weighted kW
+    p_max: Floats  # by unit
+
+
+def conditions_at(grid: Grid, minute: float) -> Conditions:
+    case = grid.case
+    load = np.array([complex(bus.p_kw, bus.q_kvar) for bus in case.buses])
+    priority = np.array([max(bus.priority, LEAST_PRIORITY) for bus in case.buses])
+    worth = np.where(load.real > 0, priority * load.real, LEAST_PRIORITY * np.abs(load))
+    p_max = [
+        source.p_max_kw * (case.factor(source.profile, minute) if source.kind == "pv" else 1)
+        for source in case.sources
+    ]
+    return Conditions(load, worth, np.array(p_max + [unit.p_max_kw for unit in case.storage]))

@@ -1,0 +1,102 @@
+"""Seeded storms for any feeder: faults, tripped breakers, patrols, depots and crews."""
+
+import math
+import random
+
+import networkx as nx
+
+from restoration.case.model import Case, Crew, Depot, Fault, Patrol, Resource
+from restoration.network.islands import Node, wiring
+
+REPAIR_MINUTES = (30, 45, 60, 60, 90, 120)
+# The paper's four materials and its truck.
+RESOURCES = {"A": 3, "B": 2, "C": 5, "D": 2}
+CAPACITY = 30
+KIT = {"A": 3, "B": 3, "C": 1, "D": 3}
+PATROL_MINUTES = 15
+MOST_PATROLS = 8
+
+
+def add_storm(case: Case, *, faults: int, crews: int, seed: int = 0) -> Case:
+    """The case with a random storm in place of its own. Depots and materials are kept, if it
+    has any. Raises `ValueError` if it has fewer lines than `faults`."""
+    if not 0 <= faults <= len(case.lines):
+        raise ValueError(f"faults must be from 0 to the feeder's {len(case.lines)} lines")
+    if crews < 0:
+        raise ValueError("crews must not be negative")
+    source = random.Random(seed)
+    hit = source.sample([line.id for line in case.lines], faults)
+    tripped, dark = _outage(case, set(hit))
+    resources = case.resources or tuple(Resource(id=r, size=n) for r, n in RESOURCES.items())
+    depots = case.depots or _depots(case, 1 + crews // 6)
+    # The case's own largest truck, or else the paper's.
+    truck = max(case.crews, key=lambda crew: crew.capacity, default=None)
+    capacity = truck.capacity if truck else max(CAPACITY, *(4 * r.size for r in resources))
+    kit = truck.stock if truck else ({} if case.resources else KIT)
+    stormy = case.replace(resources=resources)
+
+    def needs() -> dict[str, int]:
+        wanted: dict[str, int] = {}
+        for resource in source.choices(resources, k=source.randint(2, 3)):
+            if stormy.space(wanted) + resource.size <= capacity:
+                wanted[resource.id] = wanted.get(resource.id, 0) + 1
+        return dict(sorted(wanted.items()))
+
+    return stormy.replace(
+        depots=depots,
+        crews=[
+            Crew(id=f"C{n + 1}", depot=depots[n % len(depots)].id, capacity=capacity, stock=kit)
+            for n in range(crews)
+        ],
+        faults=[
+            Fault(line=line, repair_minutes=source.choice(REPAIR_MINUTES), needs=needs())
+            for line in hit
+        ],
+        tripped=tripped,
+        patrols=_patrols(dark, max(2, min(MOST_PATROLS, faults))),
+    )
+
+
+def _outage(case: Case, hit: set[str]) -> tuple[list[str], list[str]]:
+    """The breakers that these faults trip, and the lines left dark, in the order of a walk."""
+    graph = wiring(case, [switch.id for switch in case.switches if not switch.closed])
+    breakers = {
+        frozenset((("line", s.line), ("bus", s.at))): s.id
+        for s in case.switches
+        if s.kind == "breaker"
+    }
+    # For each node that a substation feeds, the breakers on the way to it, after the substation.
+    guards: dict[Node, tuple[str | Node, ...]] = {}
+    for root in (("bus", s.bus) for s in case.sources if s.kind == "substation"):
+        guards[root] = (root,)
+        for parent, node in nx.dfs_edges(graph, root):
+            breaker = breakers.get(frozenset((parent, node)))
+            guards.setdefault(node, (*guards[parent], breaker) if breaker else guards[parent])
+    blown = {guards["line", line][-1] for line in hit if ("line", line) in guards}
+    dark = [name for (kind, name), way in guards.items() if kind == "line" and blown & set(way)]
+    return sorted(name for name in blown if isinstance(name, str)), dark
+
+
+def _patrols(lines: list[str], count: int) -> list[Patrol]:
+    size = math.ceil(len(lines) / count) or 1
+    return [
+        Patrol(id=f"A{n + 1}", minute=PATROL_MINUTES * (n + 1), lines=tuple(lines[at : at + size]))
+        for n, at in enumerate(range(0, len(lines), size))
+    ]
+
+
+def _depots(case: Case, count: int) -> tuple[Depot, ...]:
+    """One in the middle of each of `count` strips of the feeder, from west to east."""
+    buses = sorted(case.buses, key=lambda bus: bus.x)
+    size = math.ceil(len(buses) / count)
+    taken = case.line.keys() | case.switch.keys()
+    names = (name for n in range(1, len(taken) + count + 1) if (name := f"D{n}") not in taken)
+    strips = (buses[at : at + size] for at in range(0, len(buses), size))
+    return tuple(
+        Depot(
+            id=next(names),
+            x=round(sum(bus.x for bus in strip) / len(strip), 3),
+            y=round(sum(bus.y for bus in strip) / len(strip), 3),
+        )
+        for strip in strips
+    )

@@ -1,0 +1,100 @@
+"""The verifier. It shares no code with the planners or their models."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+
+from restoration.case.knowledge import Damage, scripted_knowledge
+from restoration.case.model import Case
+from restoration.case.run import Plan, Run, Step, Visit, unserved_kwh
+from restoration.network.safety import mends, repaired_at
+from restoration.network.verify_crews import EPS, crew_violations
+from restoration.network.verify_step import step_violations
+
+KWH = 0.5
+
+
+def verify_run(case: Case, run: Run) -> list[str]:
+    """Every rule that the run breaks, judged against the case's true faults."""
+    damage = scripted_knowledge(case, math.inf).damage
+    found = [
+        *_violations(case, run.visits, run.steps, damage, case.patrol_minute, 0),
+        *_unfinished(case, run.visits, run.steps, damage),
+    ]
+    if abs(run.unserved_kwh - (actual := unserved_kwh(case, run.steps))) > KWH:
+        found.append(f"unserved_kwh should be {actual:.1f}")
+    return found
+
+
+def verify_plan(case: Case, plan: Plan) -> list[str]:
+    """Every rule that the plan breaks from its own minute on, judged by what is known."""
+    known = plan.knowledge
+    never = dict.fromkeys(known.unchecked, math.inf)
+    found = list(_violations(case, plan.visits, plan.steps, known.damage, never, known.minute))
+    present = [step for step in plan.steps if step.minute == case.settings.boundary(known.minute)]
+    if not present or not known.tripped.issubset(present[0].open_switches):
+        found.append("the present step is missing, or closes a breaker that has just tripped")
+    if plan.stage != "hold":
+        found += _unfinished(case, plan.visits, plan.steps, known.damage)
+    return found
+
+
+def _violations(
+    case: Case,
+    visits: Sequence[Visit],
+    steps: Sequence[Step],
+    damage: Sequence[Damage],
+    checked_at: Mapping[str, float],
+    now: float,
+) -> Iterator[str]:
+    if [step.minute for step in steps] != [
+        n * case.settings.step_minutes for n in range(len(steps))
+    ]:
+        yield "the steps do not run from minute 0 without a gap"
+    yield from crew_violations(case, visits, damage, now)
+    yield from _storage(case, steps)
+    safe_from = dict(checked_at)
+    for report in damage:
+        safe_from[report.line] = max(repaired_at(report, visits), checked_at.get(report.line, 0))
+    by_hand = sorted((v for v in visits if v.action in ("open", "close")), key=lambda v: v.end)
+    last = None
+    for step in (step for step in steps if step.minute >= now):
+        found = list(_manual_switches(case, by_hand, step))
+        unsafe = {line for line, minute in safe_from.items() if minute > step.minute + EPS}
+        factors = [case.factor(name, step.minute) for name in case.profile_names]
+        # Most steps repeat the one before, and would only repeat its verdict.
+        if (this := (step.open_switches, step.served, step.output, unsafe, factors)) != last:
+            found += step_violations(case, step, unsafe)
+        last = this
+        yield from (f"minute {step.minute}: {text}" for text in found)
+
+
+def _manual_switches(case: Case, by_hand: Sequence[Visit], step: Step) -> Iterator[str]:
+    closed = {switch.id: switch.closed for switch in case.switches if switch.kind == "manual"}
+    closed |= {v.target: v.action == "close" for v in by_hand if v.end <= step.minute + EPS}
+    opened = set(step.open_switches)
+    for name, is_closed in closed.items():
+        if is_closed == (name in opened):
+            yield f"{name} has moved with no crew's visit"
+
+
+def _storage(case: Case, steps: Sequence[Step]) -> Iterator[str]:
+    for unit in case.storage:
+        energy = unit.e_start_kwh
+        for step in steps[:-1]:
+            if output := step.output.get(unit.id):
+                energy -= unit.drain(output.p_kw, case.settings.step_minutes / 60)
+            if not unit.e_min_kwh - KWH <= energy <= unit.e_max_kwh + KWH:
+                yield f"minute {step.minute}: {unit.id} would hold {energy:.0f} kWh"
+                break
+
+
+def _unfinished(
+    case: Case, visits: Sequence[Visit], steps: Sequence[Step], damage: Sequence[Damage]
+) -> Iterator[str]:
+    for report in damage:
+        repairs = sum(mends(visit, report) for visit in visits)
+        # A fault that no crew can take is left isolated.
+        if repairs > 1 or (repairs == 0 and case.repairable(report.needs)):
+            yield f"{report.line} is repaired {repairs} times"
+    if not steps or any(visit.end > steps[-1].minute + EPS for visit in visits):
+        yield "the steps end before the crews do"

@@ -1,0 +1,69 @@
+"""The rules that one step obeys: safety, radiality, unit limits and power flow."""
+
+import math
+from collections.abc import Collection, Iterator
+
+from restoration.case.model import Case
+from restoration.case.run import Step
+from restoration.network.islands import Island, live_islands, wiring
+from restoration.network.power_flow import PowerFlow, net_demand, power_flow
+
+KVA = 0.5
+PU = 2e-4
+
+
+def step_violations(case: Case, step: Step, unsafe: Collection[str]) -> Iterator[str]:
+    yield from _unit_limits(case, step)
+    graph, demand = wiring(case, step.open_switches), net_demand(case, step)
+    for island in live_islands(case, step, unsafe):
+        name = f"the island of bus {island.leader.bus if island.leader else min(island.buses)}"
+        if danger := island.lines.intersection(unsafe):
+            yield f"{name} energizes {min(danger)}, which is faulted or unchecked"
+        elif not island.radial:
+            yield f"{name} has a loop"
+        elif len(island.substations) > 1:
+            yield f"{name} joins two substations"
+        elif island.leader is None:
+            yield f"{name} has no substation or generator"
+        else:
+            flow = power_flow(case, graph, island.leader.bus, demand)
+            yield from _flow_limits(case, island, flow, name)
+
+
+def loading_kva(flow: complex) -> float:
+    """The least rating whose octagon holds this flow."""
+    p, q = abs(flow.real), abs(flow.imag)
+    return max(p, q, (p + q) / math.sqrt(2))
+
+
+def _flow_limits(case: Case, island: Island, flow: PowerFlow, name: str) -> Iterator[str]:
+    if abs(flow.mismatch) > KVA:
+        yield f"{name} is out of balance by {abs(flow.mismatch):.1f} kVA"
+    for line, carried in flow.flows.items():
+        rating = case.line[line].rating_kva
+        if rating is not None and loading_kva(carried) > rating + KVA:
+            yield f"{line} carries {loading_kva(carried):.0f} kVA, over its rating of {rating:g}"
+    settings, least, most = case.settings, min(flow.drops.values()), max(flow.drops.values())
+    # A generator holds whatever voltage suits, so take the highest that the limit allows.
+    head = island.substations[0].v_pu if island.substations else settings.v_max_pu + least
+    if head - most < settings.v_min_pu - PU or head - least > settings.v_max_pu + PU:
+        yield f"{name} runs from {head - most:.3f} to {head - least:.3f} pu, past the limits"
+
+
+def _unit_limits(case: Case, step: Step) -> Iterator[str]:
+    for source in case.sources:
+        if (output := step.output.get(source.id)) is None:
+            continue
+        p_max, q_min, q_max = source.p_max_kw, 0.0, source.q_max_kvar or 0
+        if source.kind == "pv":
+            p_max *= case.factor(source.profile, step.minute)
+            q_min = q_max = output.p_kw * source.kvar_per_kw
+        if not (-KVA <= output.p_kw <= p_max + KVA and q_min - KVA <= output.q_kvar <= q_max + KVA):
+            yield f"{source.id} is outside its limits"
+    for unit in case.storage:
+        output = step.output.get(unit.id)
+        if (
+            output
+            and max(abs(output.p_kw) - unit.p_max_kw, abs(output.q_kvar) - unit.q_max_kvar) > KVA
+        ):
+            yield f"{unit.id} is outside its limits"
