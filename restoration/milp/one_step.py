@@ -1,0 +1,51 @@
+"""The one-step model: the best switching and dispatch for one part of the network."""
+
+from dataclasses import dataclass
+
+import mip
+
+from restoration.milp.distflow import add_distflow
+from restoration.milp.injections import add_injections
+from restoration.milp.solver import new_model, solve
+from restoration.milp.topology import add_topology
+from restoration.network.conditions import Conditions
+from restoration.network.grid import Grid, Part, bits
+from restoration.network.trees import Forester
+
+NODES = 400
+
+
+@dataclass(frozen=True)
+class Configuration:
+    closed: int  # the part's switches that are closed
+    worth: float  # of the load that it serves
+
+
+def solve_one_step(
+    grid: Grid,
+    forester: Forester,
+    part: Part,
+    conditions: Conditions,
+    *,
+    whole: bool,
+    before: int = 0,
+    move_cost: float = 0,
+) -> Configuration | None:
+    """Each switch that differs from the `before` mask costs `move_cost`, in weighted kW."""
+    model = new_model()
+    blocks = [zones for zones, _ in grid.islands(part.zones, part.shut)]
+    topology = add_topology(model, grid, blocks, bits(part.free))
+    # Loads can be shed one by one, so with free switching nothing is lost by making all live.
+    for zone in bits(part.zones & grid.substations if move_cost else part.zones):
+        topology.live[zone].lb = 1
+    live = topology.live if move_cost else {}
+    injections = add_injections(model, grid, part.zones, conditions, live, whole=whole)
+    add_distflow(model, grid, forester, blocks, part.shut, topology.joined, injections.terms)
+    moves = mip.xsum(1 - var if before >> s & 1 else var for s, var in topology.closed.items())
+    worth = injections.worth(conditions)
+    model.objective = worth - move_cost * moves
+    total = float(conditions.worth[grid.buses_in(part.zones)].sum())
+    if not solve(model, nodes=NODES, gap=min(1e-4 * total, move_cost / 2 or total)):
+        return None
+    closed = sum(1 << switch for switch, var in topology.closed.items() if var.x > 0.5)
+    return Configuration(closed | part.shut, float(worth.x or 0))
