@@ -1,0 +1,115 @@
+"""What every planner needs: the network's caches, and turning routes into a verified plan."""
+
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Literal
+
+from restoration.case.knowledge import Knowledge
+from restoration.case.model import Case
+from restoration.case.roads import Roads
+from restoration.case.run import Plan, Step, Visit
+from restoration.network.conditions import conditions_at
+from restoration.network.grid import Grid
+from restoration.network.trees import Forester
+from restoration.network.verify import verify_plan
+from restoration.planning.costs import Costs
+from restoration.planning.finish import Finish
+from restoration.planning.jobs import Jobs, Routes
+from restoration.planning.present import find_present
+from restoration.planning.timeline import Player
+from restoration.planning.values import Values
+
+# While lines are unchecked, a plan runs at least this far past the present and the last patrol.
+LOOK_AHEAD_MINUTES = 60
+
+
+class UnsafePlanError(RuntimeError):
+    """The verifier refused a plan."""
+
+
+class Desk:
+    """One network's caches, kept from one re-plan to the next."""
+
+    def __init__(self, case: Case) -> None:
+        self.case = case.model_copy(update={"faults": ()})  # planners learn of faults by report
+        self.grid, self.roads, self.costs = Grid(self.case), Roads(self.case), Costs.of(case)
+        self._forester = Forester(self.grid)
+        self._values: dict[bytes, Values] = {}
+
+    def open(
+        self, knowledge: Knowledge, previous: Plan | None, poll: Callable[[], None] = lambda: None
+    ) -> "Replan":
+        return Replan(self, knowledge, previous, poll)
+
+    def values(self, minute: float, energy: tuple[float, ...]) -> Values:
+        """States are valued as the loads and the sun stand now. Storage counts in quarters of
+        its power, as far as it could keep that up for an hour."""
+        conditions = conditions_at(self.grid, minute)
+        for u, (unit, held) in enumerate(
+            zip(self.case.storage, energy, strict=True), len(self.case.sources)
+        ):
+            if unit.p_max_kw:
+                quarters = int(
+                    4 * (held - unit.e_min_kwh) * unit.discharge_efficiency / unit.p_max_kw
+                )
+                conditions.p_max[u] *= min(4, max(0, quarters)) / 4
+        key = conditions.p_max.tobytes() + conditions.load.tobytes()
+        values = self._values.pop(key, None) or Values(self.grid, self._forester, conditions)
+        self._values = dict(list(self._values.items())[-1:]) | {key: values}
+        return values
+
+
+class Replan:
+    """One re-plan, from one present state."""
+
+    def __init__(
+        self, desk: Desk, knowledge: Knowledge, previous: Plan | None, poll: Callable[[], None]
+    ) -> None:
+        self._started = time.perf_counter()
+        self.desk, self.previous, self.poll = desk, previous, poll
+        self.present = find_present(desk.case, desk.roads, knowledge, previous)
+        self.jobs = Jobs(desk.grid, desk.roads, self.present)
+        self.player = Player(desk.grid, self.jobs, {})
+        self.values = desk.values(self.present.boundary, self.present.energy)
+        self._finish = Finish(self.values, self.present, desk.costs, poll)
+
+    def plan(self, routes: Routes, stage: Literal["first", "settled"], *, solver: bool) -> Plan:
+        case, knowledge = self.desk.case, self.present.knowledge
+        _, timeline = self.player.playable(routes)
+        states = self.player.states(timeline)
+        last = max(states)
+        if knowledge.tripped:
+            last = max(last, self.present.boundary + case.settings.step_minutes)
+        if knowledge.unchecked:
+            due = max(case.patrol_minute.get(line, 0) for line in knowledge.unchecked)
+            last = max(
+                last, case.settings.boundary(max(due, knowledge.minute) + LOOK_AHEAD_MINUTES)
+            )
+        steps = self._finish.steps(states, last, solver=solver)
+        plan = self.verified(self.player.visits(timeline), steps, stage)
+        if left := [d.line for d in self.present.waiting if not case.repairable(d.needs)]:
+            return replace(plan, notice=f"No crew can repair {', '.join(left)}.")
+        return plan
+
+    def hold(self) -> Plan:
+        boundary = self.present.boundary
+        _, timeline = self.player.playable(((),) * len(self.present.crews))
+        shown = [s for s in (self.previous.steps if self.previous else ()) if s.minute == boundary]
+        opened = shown[0].open_switches if shown else self.present.open_switches
+        state = self.player.states(timeline)[boundary]
+        step = self._finish.safe_step(state, self.desk.grid.closed_mask(opened))
+        return self.verified(self.player.visits(timeline), [step], "hold")
+
+    def verified(
+        self, visits: list[Visit], steps: list[Step], stage: Literal["hold", "first", "settled"]
+    ) -> Plan:
+        """The plan that adds these visits and steps to the past. Raises `UnsafePlanError`."""
+        present = self.present
+        in_order = sorted((*present.visits, *visits), key=lambda visit: (visit.depart, visit.end))
+        plan = Plan(
+            present.knowledge, tuple(in_order), (*present.steps, *steps), stage, present.begun
+        )
+        if broken := verify_plan(self.desk.case, plan):
+            raise UnsafePlanError("; ".join(broken[:3]))
+        return replace(plan, seconds=time.perf_counter() - self._started)

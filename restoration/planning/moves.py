@@ -1,0 +1,147 @@
+"""Random small changes to the crews' routes."""
+
+import random
+
+from restoration.network.grid import bits
+from restoration.planning.jobs import DEPOT, Kind, Route, Routes
+from restoration.planning.timeline import Player, without
+
+
+def inserted(routes: Routes, crew: int, position: int, *jobs: int) -> Routes:
+    route = routes[crew]
+    return _with(routes, crew, route[:position] + jobs + route[position:])
+
+
+def _with(routes: Routes, crew: int, route: Route) -> Routes:
+    return (*routes[:crew], route, *routes[crew + 1 :])
+
+
+class Moves:
+    def __init__(self, player: Player, source: random.Random) -> None:
+        self._jobs, self._random = player.jobs, source
+        grid, (unsafe, self._shut) = player.grid, player.start
+        for state in self._jobs.present.crews:
+            if state.job and state.job.action in ("open", "close"):
+                self._shut ^= 1 << grid.switch_index[state.job.target]
+        # Switches in an outage are the likely ones. Any other may still move load to a stronger
+        # feeder.
+        likely = grid.manual & (
+            grid.switches_at(grid.spread(unsafe, self._shut)) | self._shut ^ grid.normal
+        )
+        self._switches = [*bits(grid.manual), *(list(bits(likely)) * 3)]
+        self._kinds = [self._move] * 6 + [self._swap] * 4 + [self._cross, self._depot]
+        if self._switches:
+            self._kinds += [self._add] * 4 + [self._add_two, self._replace, self._retime]
+            self._kinds += [self._drop] * 2
+
+    def any(self, routes: Routes) -> Routes | None:
+        """None when the move drawn does not apply."""
+        changed = self._kinds[self._below(len(self._kinds))](routes)
+        return None if changed == routes else changed
+
+    def _below(self, count: int) -> int:
+        return int(self._random.random() * count)
+
+    def _pick(self, routes: Routes) -> tuple[int, int] | None:
+        n = self._below(sum(map(len, routes)))
+        for crew, route in enumerate(routes):
+            if n < len(route):
+                return crew, n
+            n -= len(route)
+        return None
+
+    def _place(self, routes: Routes, *jobs: int, near: int | None = None) -> Routes:
+        crew = self._below(len(routes))
+        length = len(routes[crew])
+        if near is None or self._random.random() < 0.4:
+            return inserted(routes, crew, self._below(length + 1), *jobs)
+        return inserted(routes, crew, min(length, max(0, near + self._below(3) - 1)), *jobs)
+
+    def _move(self, routes: Routes) -> Routes | None:
+        if (at := self._pick(routes)) is None:
+            return None
+        (crew, n), count = at, 1 if self._random.random() < 0.8 else 2
+        route = routes[crew]
+        rest = _with(routes, crew, route[:n] + route[n + count :])
+        return self._place(rest, *route[n : n + count], near=n)
+
+    def _swap(self, routes: Routes) -> Routes | None:
+        if (first := self._pick(routes)) is None or (second := self._pick(routes)) is None:
+            return None
+        (a, i), (b, j) = first, second
+        if self._random.random() < 0.5:
+            j = min(len(routes[b]) - 1, max(0, i + self._below(3) - 1))
+        one, other = routes[a][i], routes[b][j]
+        routes = _with(routes, a, (*routes[a][:i], other, *routes[a][i + 1 :]))
+        return _with(routes, b, (*routes[b][:j], one, *routes[b][j + 1 :]))
+
+    def _cross(self, routes: Routes) -> Routes | None:
+        """Two crews exchange the rest of their routes."""
+        a, b = self._below(len(routes)), self._below(len(routes))
+        if a == b:
+            return None
+        i = self._below(len(routes[a]) + 1)
+        j = max(0, i + self._below(3) - 1)
+        crossed = _with(routes, a, routes[a][:i] + routes[b][j:])
+        return _with(crossed, b, routes[b][:j] + routes[a][i:])
+
+    def _depot(self, routes: Routes) -> Routes | None:
+        if (at := self._pick(routes)) is None:
+            return None
+        crew, n = at
+        route = routes[crew]
+        if DEPOT in route and self._random.random() < 0.6:
+            n = route.index(DEPOT, n if DEPOT in route[n:] else 0)
+            return _with(routes, crew, route[:n] + route[n + 1 :])
+        return inserted(routes, crew, n, DEPOT)
+
+    def _add(self, routes: Routes) -> Routes | None:
+        """Move a switch, and most often move it back later."""
+        switch = self._switches[self._below(len(self._switches))]
+        opening = self._jobs.opening[switch]
+        closing = opening + (1 if self._random.random() < 0.8 else 2)
+        is_shut = self._shut >> switch & 1
+        there, back = (opening, closing) if is_shut else (closing, opening)
+        planned = [job for route in routes for job in route if opening <= job <= opening + 2]
+        if len(planned) > 1:
+            return None
+        if planned:
+            return self._place(routes, back, near=max(map(len, routes)))
+        routes = self._place(routes, there, near=0)
+        if self._random.random() < (0.6 if is_shut else 0.15):
+            routes = self._place(routes, back, near=max(map(len, routes)))
+        return routes
+
+    def _add_two(self, routes: Routes) -> Routes | None:
+        """Some faults are isolated, and some loads moved, only by two switches together."""
+        once = self._add(routes)
+        return once and self._add(once)
+
+    def _switching_job(self, routes: Routes) -> int | None:
+        first = self._jobs.repairs.stop
+        jobs = [job for route in routes for job in route if job >= first]
+        return jobs[self._below(len(jobs))] if jobs else None
+
+    def _drop(self, routes: Routes) -> Routes | None:
+        if (job := self._switching_job(routes)) is None:
+            return None
+        switch = self._jobs.table[job].where
+        opening = self._jobs.opening[switch]
+        comes_first = (job == opening) == bool(self._shut >> switch & 1)
+        return (
+            without(routes, opening, opening + 1, opening + 2)
+            if comes_first
+            else without(routes, job)
+        )
+
+    def _replace(self, routes: Routes) -> Routes | None:
+        fewer = self._drop(routes)
+        return fewer and self._add(fewer)
+
+    def _retime(self, routes: Routes) -> Routes | None:
+        """Change whether a closing waits for both sides to be safe."""
+        job = self._switching_job(routes)
+        if job is None or (kind := self._jobs.table[job].kind) is Kind.OPEN:
+            return None
+        other = job + (1 if kind is Kind.CLOSE else -1)
+        return tuple(tuple(other if j == job else j for j in route) for route in routes)

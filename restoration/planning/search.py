@@ -1,0 +1,159 @@
+"""Improve the crews' routes against weighted unserved energy, by simulated annealing."""
+
+import math
+import random
+from collections.abc import Callable, Iterator
+
+from restoration.planning.costs import DROP_HOURS, Costs
+from restoration.planning.jobs import DEPOT, Kind, Routes
+from restoration.planning.moves import Moves, inserted
+from restoration.planning.timeline import NO_CREW, Player, without
+from restoration.planning.values import Values
+
+# What the last state leaves unserved is charged for this long after the present.
+HORIZON_HOURS = 1000
+
+
+class Search:
+    def __init__(
+        self, player: Player, values: Values, costs: Costs, seed: int, poll: Callable[[], None]
+    ) -> None:
+        """`poll` is called now and then, and may raise to stop the search."""
+        self.player, self.values, self._poll = player, values, poll
+        self._jobs, self._manual_job = player.jobs, costs.manual_job
+        # Between plans that serve the same, prefer the one whose jobs end sooner.
+        self._haste = costs.remote_move / 600
+        self._random = random.Random(seed)
+        self._moves = Moves(player, self._random)
+
+    def cost(self, routes: Routes) -> float:
+        timeline = self.player.play(routes)
+        if timeline is None or timeline.stuck:
+            return math.inf
+        step, loss_of = self._jobs.case.settings.step_minutes, self.values.loss
+        first = at = self._jobs.present.boundary
+        unsafe, shut = self.player.start
+        kw_minutes, ends, drops, before = 0.0, 0.0, 0.0, math.inf
+        for minute, crew, _, next_unsafe, next_shut in timeline.events:
+            if minute > at + 1e-6:
+                loss = loss_of(unsafe, shut)
+                if loss > before:
+                    drops += loss - before
+                until = math.ceil(minute / step - 1e-9) * step
+                kw_minutes += loss * (until - at)
+                at, before = until, loss
+            unsafe, shut = next_unsafe, next_shut
+            if crew != NO_CREW:
+                ends += minute - first
+        loss = loss_of(unsafe, shut)
+        kw_minutes += loss * max(0, first + HORIZON_HOURS * 60 - at)
+        drops += max(0, loss - before)
+        switching = sum(map(len, timeline.legs)) - len(self._jobs.repairs)
+        stops = sum(route.count(DEPOT) for route in routes)
+        return (
+            kw_minutes / 60
+            + DROP_HOURS * drops
+            + self._manual_job * switching
+            + self._haste * (ends + stops)
+        )
+
+    def complete(self, routes: Routes) -> Routes:
+        """Give each repair that the routes lack to the crew that would reach it first."""
+        routes, timeline = self.player.playable(routes)
+        planned = {job for route in routes for job in route}
+        missing = [job for job in self._jobs.repairs if job not in planned]
+        crews = zip(self._jobs.present.crews, timeline.legs, strict=True)
+        ends = [state.free + sum(leg.minutes for leg in legs) for state, legs in crews]
+        for job in self._by_urgency(missing):
+            crew = min(self._able(job), key=lambda c: ends[c] + self._reach(routes, c, job))
+            ends[crew] += self._reach(routes, crew, job) + self._jobs.table[job].minutes
+            routes = inserted(routes, crew, len(routes[crew]), job)
+        return self.player.playable(routes)[0]
+
+    def _able(self, job: int) -> list[int]:
+        space, crews = self._jobs.table[job].space, self._jobs.present.crews
+        return [n for n, state in enumerate(crews) if state.crew.capacity >= space]
+
+    def _reach(self, routes: Routes, crew: int, job: int) -> float:
+        last = next(
+            (self._jobs.table[j].target for j in reversed(routes[crew]) if j != DEPOT), crew
+        )
+        return self._jobs.trip(last, self._jobs.table[job].target)
+
+    def _by_urgency(self, repairs: list[int]) -> Iterator[int]:
+        """Block by block, next the one that restores most per minute of work."""
+        grid, table, (unsafe, shut) = self.player.grid, self._jobs.table, self.player.start
+        blocks: dict[int, list[int]] = {}
+        for job in repairs:
+            blocks.setdefault(grid.spread(1 << table[job].where, shut), []).append(job)
+        work = {block: sum(table[job].minutes for job in jobs) for block, jobs in blocks.items()}
+        unsafe &= sum(blocks)
+        while blocks:
+            loss = self.values.loss(unsafe, shut)
+            best = max(
+                blocks, key=lambda b: (loss - self.values.loss(unsafe & ~b, shut) + 1e-3) / work[b]
+            )
+            unsafe &= ~best
+            yield from sorted(blocks.pop(best), key=lambda job: -table[job].minutes)
+
+    def anneal(self, routes: Routes, tries: int, heat: float = 1.0) -> Routes:
+        """The best routes met in `tries` random moves. More `heat` roams further."""
+        if not routes:
+            return routes
+        best = routes
+        best_cost = cost = self.cost(routes)
+        hot = heat * self._scale(routes)
+        for n in range(tries):
+            if n % 100 == 0:
+                self._poll()
+            if (candidate := self._moves.any(routes)) is None:
+                continue
+            allowed = -hot * 0.01 ** (n / tries) * math.log(1 - self._random.random())
+            if (found := self.cost(candidate)) <= cost + allowed:
+                routes, cost = candidate, found
+                if cost < best_cost - 1e-9:
+                    best, best_cost = routes, cost
+        return best
+
+    def _scale(self, routes: Routes) -> float:
+        """What delaying a typical job by one step costs."""
+        timeline = self.player.playable(routes)[1]
+        last = timeline.events[-1][3:] if timeline.events else self.player.start
+        at_stake = self.values.loss(*self.player.start) - self.values.loss(*last)
+        hours = self._jobs.case.settings.step_minutes / 60
+        return max(at_stake * hours / max(1, len(self._jobs.repairs)), self._manual_job)
+
+    def prune(self, routes: Routes) -> Routes:
+        """Drop each switching job and depot stop that does not earn its place."""
+        cost = self.cost(routes)
+        while True:
+            fewer = min(self._without_one(routes), key=self.cost, default=routes)
+            if (found := self.cost(fewer)) >= cost:
+                return routes
+            routes, cost = fewer, found
+
+    def _without_one(self, routes: Routes) -> Iterator[Routes]:
+        for crew, route in enumerate(routes):
+            for n, number in enumerate(route):
+                job = self._jobs.table[number]
+                if job.kind is not Kind.REPAIR:
+                    yield (*routes[:crew], route[:n] + route[n + 1 :], *routes[crew + 1 :])
+                if job.kind is Kind.OPEN:
+                    yield without(routes, number, number + 1, number + 2)
+
+    def back_to_normal(self, routes: Routes) -> Routes:
+        """The routes, then whatever puts the manual switches in their normal positions."""
+        if not routes:
+            return routes
+        events = self.player.playable(routes)[1].events
+        shut = events[-1][4] if events else self.player.start.shut
+        normal = self.player.grid.normal
+        planned = {job for route in routes for job in route}
+        for closing in (False, True):
+            for switch, opening in self._jobs.opening.items():
+                astray = bool(normal >> switch & 1) == closing != bool(shut >> switch & 1)
+                jobs = (opening + 1, opening + 2) if closing else (opening,)
+                if astray and planned.isdisjoint(jobs):
+                    ways = [inserted(routes, c, len(r), jobs[0]) for c, r in enumerate(routes)]
+                    routes = min(ways, key=self.cost)
+        return self.player.playable(routes)[0]

@@ -1,0 +1,159 @@
+"""Play the crews' routes forward: when each job ends, and the state it leaves the network in."""
+
+from collections.abc import Mapping
+from heapq import heapify, heappop, heappush
+from typing import NamedTuple
+
+from restoration.case.run import Visit
+from restoration.network.grid import Grid
+from restoration.planning.jobs import DEPOT, Job, Jobs, Kind, Leg, Routes
+
+NO_CREW = -1
+
+
+class State(NamedTuple):
+    """All that crews change in the network."""
+
+    unsafe: int  # zones with a faulted or unchecked line
+    shut: int  # closed manual switches
+
+
+# The minute, the crew, the leg of its route, and the two fields of the state that follows.
+Event = tuple[float, int, int, int, int]
+
+
+class Timeline(NamedTuple):
+    legs: list[tuple[Leg, ...]]
+    events: list[Event]
+    stuck: list[int]  # switching jobs that would wait for ever
+
+
+class Player:
+    def __init__(self, grid: Grid, jobs: Jobs, clear_at: Mapping[str, float]) -> None:
+        """Unchecked lines stay unsafe, but for those that `clear_at` supposes clear by a minute."""
+        self.grid, self.jobs, present = grid, jobs, jobs.present
+
+        def zone(line: str) -> int:
+            return grid.line_zone[grid.line_index[line]]
+
+        self._dangers = [0] * grid.zone_count
+        for damage in present.waiting:
+            self._dangers[zone(damage.line)] += 1
+        unchecked: dict[int, float] = {}
+        for line in present.knowledge.unchecked:
+            unchecked[zone(line)] = max(
+                unchecked.get(zone(line), 0), clear_at.get(line, float("inf"))
+            )
+        # What happens whatever the routes: jobs in progress, and the supposed reports.
+        given = [(minute, Job(Kind.REPAIR, "", 0, z)) for z, minute in sorted(unchecked.items())]
+        for visit in (state.job for state in present.crews if state.job):
+            kind = Kind(visit.action)
+            index = zone(visit.target) if kind is Kind.REPAIR else grid.switch_index[visit.target]
+            given.append((visit.end, Job(kind, visit.target, 0, index)))
+        for _, job in given:
+            if job.kind is Kind.REPAIR:
+                self._dangers[job.where] += 1
+        # Opening sorts first, so that a transfer of load never passes through a loop.
+        self._given = sorted(
+            ((minute, job) for minute, job in given if minute < float("inf")),
+            key=lambda pair: (pair[0], pair[1].kind is Kind.CLOSE),
+        )
+        self.start = State(
+            sum(1 << z for z, count in enumerate(self._dangers) if count),
+            grid.manual & grid.closed_mask(present.open_switches),
+        )
+        self._blocks: dict[tuple[int, int], tuple[int, int] | None] = {}
+
+    def play(self, routes: Routes) -> Timeline | None:
+        """None if a truck cannot carry one of its repairs."""
+        table, crews, given = self.jobs.table, self.jobs.present.crews, self._given
+        legs, queue = [], [(minute, NO_CREW, n) for n, (minute, _) in enumerate(given)]
+        for crew, route in enumerate(routes):
+            if (own := self.jobs.legs(crew, route)) is None:
+                return None
+            legs.append(own)
+            if own:
+                queue.append((crews[crew].free + own[0].minutes, crew, 0))
+        heapify(queue)
+        dangers, (unsafe, shut) = self._dangers.copy(), self.start
+        events: list[Event] = []
+        waiting: list[tuple[int, int, Job]] = []
+        repair, opening = Kind.REPAIR, Kind.OPEN
+        while queue:
+            minute, crew, n = heappop(queue)
+            job = given[n][1] if crew == NO_CREW else table[legs[crew][n].job]
+            before = (unsafe, shut)
+            if job.kind is repair:
+                dangers[job.where] -= 1
+                if not dangers[job.where]:
+                    unsafe ^= 1 << job.where
+            elif crew != NO_CREW and self._must_wait(job, unsafe, shut):
+                waiting.append((crew, n, job))
+                continue
+            elif job.kind is opening:
+                shut &= ~(1 << job.where)
+            else:
+                shut |= 1 << job.where
+            events.append((minute, crew, n, unsafe, shut))
+            if crew != NO_CREW and n + 1 < len(legs[crew]):
+                heappush(queue, (minute + legs[crew][n + 1].minutes, crew, n + 1))
+            if waiting and before != (unsafe, shut):
+                for ready in [w for w in waiting if not self._must_wait(w[2], unsafe, shut)]:
+                    waiting.remove(ready)
+                    heappush(queue, (minute, ready[0], ready[1]))
+        return Timeline(legs, events, [legs[crew][n].job for crew, n, _ in waiting])
+
+    def _must_wait(self, job: Job, unsafe: int, shut: int) -> bool:
+        """A crew never closes a switch onto danger or into a loop, even within one step."""
+        is_shut = bool(shut >> job.where & 1)
+        if job.kind is Kind.OPEN:
+            return not is_shut
+        if is_shut:
+            return True
+        if (key := (job.where, shut)) not in self._blocks:
+            if len(self._blocks) > 50_000:
+                self._blocks.clear()
+            a, b = (self.grid.spread(1 << zone, shut) for zone in self.grid.sides[job.where])
+            self._blocks[key] = None if self.grid.would_loop(job.where, shut) else (a, b)
+        if (blocks := self._blocks[key]) is None:
+            return True
+        near, far = bool(blocks[0] & unsafe), bool(blocks[1] & unsafe)
+        return near != far if job.kind is Kind.CLOSE_DEAD else near or far
+
+    def playable(self, routes: Routes) -> tuple[Routes, Timeline]:
+        """The routes less the jobs that cannot be done, and their timeline."""
+        table, crews = self.jobs.table, self.jobs.present.crews
+        routes = tuple(
+            tuple(job for job in route if table[job].space <= state.crew.capacity)
+            for route, state in zip(routes, crews, strict=True)
+        )
+        while True:
+            timeline = self.play(routes)
+            assert timeline is not None
+            if not timeline.stuck:
+                return routes, timeline
+            routes = without(routes, timeline.stuck[0])
+
+    def states(self, timeline: Timeline) -> dict[int, State]:
+        """The state from each step boundary at which it may change, starting with the present."""
+        boundary = self.grid.case.settings.boundary
+        changes = {boundary(minute): State(*state) for minute, _, _, *state in timeline.events}
+        return {self.jobs.present.boundary: self.start} | changes
+
+    def visits(self, timeline: Timeline) -> list[Visit]:
+        visits = []
+        for crew, legs in enumerate(timeline.legs):
+            ends = [minute for minute, by, *_ in timeline.events if by == crew]
+            visits += self.jobs.visits(crew, legs, ends)
+        return visits
+
+
+def without(routes: Routes, *jobs: int) -> Routes:
+    """The routes less these jobs, and less any depot stop left at a route's end."""
+    trimmed = []
+    for route in routes:
+        route = tuple(job for job in route if job not in jobs)
+        while route and route[-1] == DEPOT:
+            route = route[:-1]
+        trimmed.append(route)
+    return tuple(trimmed)
