@@ -13,11 +13,16 @@ from restoration.case.model import CASE_FORMAT, Case
 from restoration.formats.bundled import bundled_cases, bundled_folder
 
 
+def case_path(case: str | os.PathLike[str]) -> Path:
+    """The file that a path or a bundled case's name stands for. A file of that name wins."""
+    if os.fspath(case) in bundled_cases() and not Path(case).is_file():
+        return bundled_folder("cases") / f"{os.fspath(case)}.json"
+    return Path(case)
+
+
 def load_case(case: str | os.PathLike[str]) -> Case:
     """Read a case from a path, or by a bundled case's name. Raises `CaseError`."""
-    path, source = Path(case), os.fspath(case)
-    if source in bundled_cases() and not path.is_file():
-        path = bundled_folder("cases") / f"{source}.json"
+    path, source = case_path(case), os.fspath(case)
     try:
         # Given bytes, json detects UTF-8, UTF-16 and a byte-order mark.
         return parse_case(json.loads(path.read_bytes()), source)

@@ -1,0 +1,14 @@
+"""One module a subcommand, with `add_arguments(parser)` and `run(args)`.
+
+A module's docstring is its help. It imports what is slow inside `run`, so that help is instant.
+"""
+
+from types import ModuleType
+
+from restoration.commands import check, serve, simulate
+
+COMMANDS: dict[str, ModuleType] = {
+    "serve": serve,
+    "simulate": simulate,
+    "check": check,
+}

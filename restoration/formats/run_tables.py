@@ -1,0 +1,61 @@
+"""A run as pandas tables. An empty table has the same columns and types as a full one."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+from restoration.case.model import Case
+from restoration.case.run import Output, Run, served_kw
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def visits(run: Run) -> "pd.DataFrame":
+    rows = []
+    for v in run.visits:
+        stock = dict(v.stock or {}) if v.action == "restock" else None
+        rows.append((v.crew, v.action, v.target, v.depart, v.arrive, v.start, v.end, stock))
+    times = dict.fromkeys(("depart", "arrive", "start", "end"), float)
+    return _table(rows, crew=str, action=str, target=str, **times, stock=object)
+
+
+def steps(case: Case, run: Run) -> "pd.DataFrame":
+    rows = []
+    for step in run.steps:
+        dark = sum(case.bus[bus].p_kw for bus in sorted(case.bus.keys() - set(step.served)))
+        clock, on = case.settings.clock(step.minute), served_kw(case, step)
+        rows.append((step.minute, clock, on, dark, step.served, step.open_switches))
+    loads = {"served_kw": float, "unserved_kw": float}
+    return _table(rows, minute=int, clock=str, **loads, served=object, open_switches=object)
+
+
+def switching(case: Case, run: Run) -> "pd.DataFrame":
+    """Within a step, switches open before any closes."""
+    rows, before = [], case.open_at_start
+    for step in run.steps:
+        now = frozenset(step.open_switches)
+        for action, moved in (("open", now - before), ("close", before - now)):
+            rows += [(step.minute, name, case.switch[name].kind, action) for name in sorted(moved)]
+        before = now
+    return _table(rows, minute=int, switch=str, kind=str, action=str)
+
+
+def output(case: Case, run: Run) -> "pd.DataFrame":
+    kinds = {s.id: str(s.kind) for s in case.sources} | {s.id: "storage" for s in case.storage}
+    rows = []
+    for step in run.steps:
+        for unit, kind in kinds.items():
+            power = step.output.get(unit, Output(0, 0))
+            rows.append((step.minute, unit, kind, power.p_kw, power.q_kvar))
+    return _table(rows, minute=int, unit=str, kind=str, p_kw=float, q_kvar=float)
+
+
+def solves(run: Run) -> "pd.DataFrame":
+    rows = ((s.minute, s.first_seconds, s.seconds, s.notice) for s in run.solves)
+    return _table(rows, minute=float, first_seconds=float, seconds=float, notice=str)
+
+
+def _table(rows: Iterable[tuple[Any, ...]], **columns: type) -> "pd.DataFrame":
+    import pandas as pd  # slow to load, and only the tables need it
+
+    return pd.DataFrame(list(rows), columns=list(columns)).astype(columns)
