@@ -1,0 +1,68 @@
+// The card that opens on a click. The server draws its content; this places it.
+import { byId, delegate, onRender, setStore } from "./dom.js";
+import { on } from "./events.js";
+import { link } from "./link.js";
+import { whenMapped } from "./map/mount.js";
+import { pause, player } from "./player.js";
+
+const GAP = 26;
+const EDGE = 8;
+
+let map = null;
+let chosen = null;
+let serial = 0;
+
+export function startCard() {
+  const kinds = JSON.parse(byId("card").dataset.kinds);
+  whenMapped("dispatch", (mounted) => {
+    close();
+    map = mounted;
+    map.clickable = kinds;
+    map.onPick = (thing) => (thing ? open(thing) : close());
+    map.cy.on("viewport", place);
+  });
+  onRender(place, byId("card"));
+  delegate("click", "[data-close=card]", close);
+  document.addEventListener("keydown", (event) => event.key === "Escape" && close());
+  on("frame", () => (player.playing || player.gliding || player.looking) && close());
+
+  // A new event changes what can be reported. A better plan must not wipe what is being typed.
+  let entry;
+  on("scene", (scene) => {
+    if (chosen && scene.entry !== entry) request();
+    entry = scene.entry;
+  });
+}
+
+function open(thing) {
+  pause();
+  chosen = thing;
+  map.highlight("chosen", [thing]);
+  byId("card").classList.remove("open");
+  request();
+}
+
+function request() {
+  serial += 1;
+  setStore("selection", { secret: link.secret, kind: chosen.kind, id: chosen.id, serial });
+}
+
+function close() {
+  if (!chosen) return;
+  chosen = null;
+  map.highlight("chosen", []);
+  byId("card").classList.remove("open");
+}
+
+// Beside the thing, and only once the content is the one last asked for.
+function place() {
+  const card = byId("card");
+  if (!chosen || !byId(`card-${serial}`)) return;
+  card.classList.add("open");
+  const { x, y } = map.toScreen(chosen);
+  const [stage, width, height] = [byId("stage"), card.offsetWidth, card.offsetHeight];
+  const left = x + GAP + width < stage.clientWidth ? x + GAP : x - GAP - width;
+  const within = (value, room) => `${Math.max(EDGE, Math.min(value, room - EDGE))}px`;
+  card.style.left = within(left, stage.clientWidth - width);
+  card.style.top = within(y - 60, stage.clientHeight - height);
+}

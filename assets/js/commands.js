@@ -1,0 +1,32 @@
+// Buttons and forms made with `sends` in widgets.py.
+import { delegate } from "./dom.js";
+import { send } from "./link.js";
+import { pause } from "./player.js";
+
+export function startCommands() {
+  delegate("click", "button[data-send]", (button) => run(button, JSON.parse(button.dataset.send)));
+  delegate("submit", "form[data-send]", (form, event) => {
+    event.preventDefault();
+    run(form, { ...JSON.parse(form.dataset.send), ...fieldsOf(form) });
+  });
+}
+
+// A card takes no second click while its first is on the way.
+async function run(source, command) {
+  const card = source.closest("#card > *");
+  pause();
+  if (card) card.inert = true;
+  const accepted = await send(command);
+  if (card && !accepted) card.inert = false;
+}
+
+// An input named "needs.A" goes into the field `needs`, under the key "A". Blank there is none.
+function fieldsOf(form) {
+  const fields = {};
+  for (const [name, text] of new FormData(form)) {
+    const [, field, key] = name.match(/^([^.]*)(?:\.(.*))?$/s);
+    if (key === undefined) fields[field] = text.trim();
+    else if (text.trim()) fields[field] = { ...fields[field], [key]: text.trim() };
+  }
+  return fields;
+}

@@ -1,0 +1,20 @@
+// Finds each map that Dash draws, and hands it to whoever asked for it by name.
+import { onRender } from "../dom.js";
+import { NetworkMap } from "./network_map.js";
+
+const waiting = [];
+
+// Calls back for every map drawn under this name: there is a new one for each case.
+export const whenMapped = (name, callback) => waiting.push({ name, callback });
+
+export function startMaps() {
+  const roots = document.getElementsByClassName("network-map");
+  onRender(() => {
+    for (const root of roots) {
+      const cy = root.querySelector(".graph")?._cyreg?.cy;
+      if (!cy || root.map) continue;
+      root.map = new NetworkMap(root, cy);
+      for (const { name, callback } of waiting) if (name === root.dataset.name) callback(root.map);
+    }
+  });
+}

@@ -1,0 +1,67 @@
+// The things on a map, from `geometry` in network_map.py. Each has a kind, an id and a place.
+
+export class Network {
+  constructor(data) {
+    Object.assign(this, data);
+    const { buses, lines, switches, units, depots, crews } = data;
+    const tables = { line: lines, switch: switches, depot: depots, bus: buses, unit: units, crew: crews };
+    this.byKind = {};
+    for (const [kind, rows] of Object.entries(tables)) {
+      rows.forEach((row, index) => Object.assign(row, { kind, index }));
+      this.byKind[kind] = new Map(rows.map((row) => [row.id, row]));
+    }
+    for (const bus of buses) bus.bearings = [];
+    for (const line of lines) {
+      const [a, b] = (line.ends = line.ends.map((n) => buses[n]));
+      Object.assign(line, { x: (a.x + b.x) / 2, y: (a.y + b.y) / 2 });
+      a.bearings.push(bearing(a, b));
+      b.bearings.push(bearing(b, a));
+    }
+    for (const row of [...switches, ...units]) {
+      row.bus = buses[row.bus];
+      Object.assign(row, { x: row.bus.x, y: row.bus.y });
+    }
+    for (const row of switches) row.line = lines[row.line];
+    for (const unit of units) unit.bus.bearings.push((unit.bearing = widestGap(unit.bus.bearings)));
+    for (const bus of buses) bus.bearing = widestGap(bus.bearings);
+    for (const crew of crews) {
+      crew.depot = this.find(crew.depot, "depot");
+      Object.assign(crew, { x: crew.depot.x, y: crew.depot.y });
+    }
+  }
+
+  find(id, kind = null) {
+    const tables = kind ? [this.byKind[kind]] : Object.values(this.byKind);
+    return tables.find((table) => table.has(id))?.get(id);
+  }
+
+  // Exact ids first, then those that start with the text, then those that hold it.
+  search(text, limit) {
+    const wanted = text.trim().toLowerCase();
+    const found = [[], [], []];
+    for (const table of wanted ? Object.values(this.byKind) : []) {
+      for (const [id, thing] of table) {
+        const at = id.toLowerCase().indexOf(wanted);
+        if (at >= 0) found[id.length === wanted.length ? 0 : at ? 2 : 1].push(thing);
+      }
+    }
+    return found.flat().slice(0, limit);
+  }
+
+  fromKm([x, y]) {
+    return { x: x * this.scale, y: -y * this.scale };
+  }
+}
+
+const bearing = (from, to) => Math.atan2(to.y - from.y, to.x - from.x);
+
+// The direction from a bus that is clearest of its lines.
+function widestGap(bearings) {
+  const sorted = bearings.toSorted((a, b) => a - b);
+  let [best, width] = [-Math.PI / 2, 0];
+  sorted.forEach((from, n) => {
+    const gap = (sorted[n + 1] ?? sorted[0] + 2 * Math.PI) - from;
+    if (gap > width + 0.01) [best, width] = [from + gap / 2, gap];
+  });
+  return best;
+}

@@ -1,0 +1,161 @@
+// One map. Cytoscape pans, zooms and draws the wires; two canvases over it draw the rest.
+import { rem } from "../dom.js";
+import { drawCrews } from "./crews.js";
+import { Layer } from "./layer.js";
+import { Network } from "./network.js";
+import { pick } from "./picking.js";
+import { moveCrews, stateAt } from "./state.js";
+import { drawSymbols } from "./symbols.js";
+import { addTools } from "./tools.js";
+import { Wires } from "./wires.js";
+
+const SETTLE_MS = 150;
+const LARGE = 1500; // lines, past which a moving map is drawn from a snapshot
+const CLOSE_SPAN = 70; // pixels that a typical line takes after a search
+
+export class NetworkMap {
+  clickable = []; // the kinds of thing that `onPick` takes
+  onPick = () => {};
+  state = null;
+  #lit = new Map();
+  #drawn = { symbols: [], crews: [] };
+  #symbolsStale = true;
+  #frame = null;
+  #fitted = true;
+
+  constructor(root, cy) {
+    Object.assign(this, { root, cy, network: new Network(JSON.parse(root.dataset.network)) });
+    const overlays = root.querySelector(".overlays");
+    this.wires = new Wires(cy, this.network);
+    this.symbols = new Layer(overlays, this.network.icons);
+    this.crews = new Layer(overlays, this.network.icons);
+    cy.renderer().textureOnViewport = this.network.lines.length > LARGE;
+
+    // dash-cytoscape would have Dash redraw the component on every move.
+    cy.off("viewport");
+    let settling;
+    cy.on("viewport", () => {
+      this.#fitted = false;
+      this.#measure();
+      clearTimeout(settling);
+      settling = setTimeout(() => this.wires.resize(this.view), SETTLE_MS);
+    });
+    cy.on("tap", (event) => this.#choose(this.clickTarget(this.pick(event.renderedPosition))));
+    const watcher = new ResizeObserver(() => {
+      if (!root.isConnected) return watcher.disconnect();
+      cy.resize();
+      if (this.#fitted) this.fit();
+      else this.#measure();
+    });
+    watcher.observe(root);
+    this.fit();
+    addTools(this);
+  }
+
+  // Draw a scene as it stands at one minute.
+  show(scene, minute) {
+    if (scene.case !== this.network.case) return;
+    const state = stateAt(this.network, scene, minute, this.state);
+    if (state !== this.state) {
+      this.state = state;
+      this.wires.paint(state);
+      this.#symbolsStale = true;
+      this.root.classList.add("drawn");
+    }
+    moveCrews(this.network, scene, minute);
+    this.#redraw();
+  }
+
+  // Light up things from `network.find`. Each named group replaces only itself.
+  highlight(group, things) {
+    if (!things.length && !this.#lit.get(group)?.length) return;
+    this.#lit.set(group, things.filter(Boolean));
+    this.#redraw();
+  }
+
+  pick(point) {
+    return pick(this.view, this.network, Object.values(this.#drawn).flat(), point);
+  }
+
+  clickTarget(things) {
+    return things.find((thing) => this.clickable.includes(thing.kind));
+  }
+
+  toScreen(thing) {
+    return this.view.toScreen(thing);
+  }
+
+  fit() {
+    const { cy, network, root } = this;
+    const extent = (axis) =>
+      [...network.buses, ...network.depots].reduce(
+        ([low, high], thing) => [Math.min(low, thing[axis]), Math.max(high, thing[axis])],
+        [Infinity, -Infinity],
+      );
+    const [[x0, x1], [y0, y1]] = [extent("x"), extent("y")];
+    const [side, top, bottom] = [5 * rem(), 4.4 * rem(), 2.2 * rem()];
+    const [width, height] = [root.clientWidth - 2 * side, root.clientHeight - top - bottom];
+    const zoom = Math.max(1e-4, Math.min(width / (x1 - x0 || 1), height / (y1 - y0 || 1), 4));
+    const pan = { x: side + (width - zoom * (x0 + x1)) / 2, y: top + (height - zoom * (y0 + y1)) / 2 };
+    cy.zoomRange({ min: zoom / 2, max: 12 });
+    cy.viewport({ zoom, pan });
+    this.#measure();
+    this.wires.resize(this.view);
+    this.#fitted = true;
+  }
+
+  zoomBy(factor) {
+    const renderedPosition = { x: this.view.width / 2, y: this.view.height / 2 };
+    this.cy.zoom({ level: this.cy.zoom() * factor, renderedPosition });
+  }
+
+  goTo(thing) {
+    const zoom = Math.max(this.cy.zoom(), CLOSE_SPAN / this.network.span);
+    const pan = { x: this.view.width / 2 - zoom * thing.x, y: this.view.height / 2 - zoom * thing.y };
+    this.cy.viewport({ zoom, pan });
+    this.#choose(this.clickTarget([thing]));
+    this.highlight("found", [thing]);
+  }
+
+  #choose(thing) {
+    this.highlight("found", []);
+    this.onPick(thing);
+  }
+
+  #measure() {
+    const [zoom, { x, y }] = [this.cy.zoom(), this.cy.pan()];
+    const [width, height, text] = [this.root.clientWidth, this.root.clientHeight, rem() / 13];
+    const span = zoom * this.network.span;
+    const size = text * Math.max(0.55, Math.min(1.15, Math.sqrt(span / text / 45)));
+    const badge = Math.max(size, 0.85 * text);
+    const toScreen = (at) => ({ x: at.x * zoom + x, y: at.y * zoom + y });
+    const shows = (at) => at.x > -40 && at.y > -40 && at.x < width + 40 && at.y < height + 40;
+    this.view = { zoom, width, height, span, size, badge, text, toScreen, shows };
+    this.#symbolsStale = true;
+    this.#redraw();
+  }
+
+  #redraw() {
+    this.#frame ??= requestAnimationFrame(() => {
+      const { view, network, state } = this;
+      this.#frame = null;
+      if (!state) return;
+      if (this.#symbolsStale) this.#drawn.symbols = drawSymbols(this.symbols, view, network, state);
+      this.crews.clear(view);
+      this.#drawHighlights();
+      this.#drawn.crews = drawCrews(this.crews, view, network.crews);
+      this.#symbolsStale = false;
+    });
+  }
+
+  #drawHighlights() {
+    const { view, crews: layer } = this;
+    const things = [...this.#lit.values()].flat();
+    const lines = things.filter((thing) => thing.kind === "line");
+    layer.stroke(lines.map((line) => line.ends.map(view.toScreen)), "#ffffff55", 12 * view.size);
+    for (const thing of things.filter(({ kind }) => kind !== "line")) {
+      const at = this.#drawn.symbols.find((symbol) => symbol.thing === thing) ?? view.toScreen(thing);
+      layer.shape("disc", at, (at.radius ?? 4) + 7, "#ffffff22", "#fff", 2);
+    }
+  }
+}

@@ -1,0 +1,44 @@
+// The dispatcher's map follows the time cursor, under a banner that says what it shows.
+import { byId, setText } from "./dom.js";
+import { on } from "./events.js";
+import { clock } from "./format.js";
+import { whenMapped } from "./map/mount.js";
+import { player } from "./player.js";
+
+export function startMapPanel() {
+  let map = null;
+  const draw = () => map?.show(player.scene, player.cursor);
+  whenMapped("dispatch", (mounted) => {
+    map = mounted;
+    draw();
+  });
+  on("frame", draw);
+  on("frame", showBanner);
+  document.addEventListener("pointerover", (event) => {
+    const lights = event.target.closest?.("[data-lights]")?.dataset.lights;
+    const { ids = [], kind = null } = lights ? JSON.parse(lights) : {};
+    map?.highlight("pointed", ids.map((id) => map.network.find(id, kind)));
+  });
+}
+
+function showBanner() {
+  const [kind, text] = banner(player);
+  byId("banner").dataset.kind = kind;
+  setText(byId("banner-text"), text);
+}
+
+function banner({ scene, cursor, looking, playing, gliding }) {
+  const [there, now] = [clock(scene, cursor), clock(scene, scene.minute)];
+  if (looking === "ahead") return ["looking", `Looking ahead to ${there} in the plan. The clock stays at ${now}.`];
+  if (looking === "back") return ["looking", `Looking back at ${there}. The clock stays at ${now}.`];
+  if (gliding) return ["none", ""];
+  if (playing && scene.status === "planning") return ["hint", "The clock waits for the new plan."];
+  if (playing) return ["none", ""];
+  if (scene.finished && scene.restored !== null) {
+    return ["done", `Everyone has been back on since ${clock(scene, scene.restored)}.`];
+  }
+  if (scene.finished) return ["hint", "Nothing more is planned, and some load is still out."];
+  if (scene.undoes !== null) return ["none", ""];
+  const line = scene.unchecked ? "a dashed line" : "a line";
+  return ["hint", `Click ${line} to report on it, or press Play to run the storm.`];
+}

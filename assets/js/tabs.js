@@ -1,0 +1,17 @@
+// Tabs made with `tab_bar` in widgets.py.
+import { delegate, setStore } from "./dom.js";
+
+export function startTabs() {
+  delegate("click", "[data-tab]", (chosen) => {
+    const bar = chosen.closest("[data-tabs]");
+    const group = bar.dataset.tabs;
+    for (const tab of bar.querySelectorAll("[data-tab]")) {
+      tab.classList.toggle("chosen", tab === chosen);
+      tab.ariaSelected = String(tab === chosen);
+    }
+    for (const pane of document.querySelectorAll(`[data-pane^="${group}/"]`)) {
+      pane.hidden = pane.dataset.pane !== `${group}/${chosen.dataset.tab}`;
+    }
+    setStore(`${group}-tab`, chosen.dataset.tab);
+  });
+}

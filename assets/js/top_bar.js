@@ -1,0 +1,59 @@
+// The figures in the top bar, and starting another storm.
+import { byId, setText } from "./dom.js";
+import { on } from "./events.js";
+import { clock, frameAt, percent, whole } from "./format.js";
+import { link, send } from "./link.js";
+import { pause } from "./player.js";
+
+export function startTopBar() {
+  const picker = byId("case-picker");
+  on("frame", showFigures);
+  on("arrived", showOutlook);
+  on("scene", showPlanner);
+  on("scene", (scene) => (picker.value = scene.case));
+  on("link", (connected) => showPlanner(connected ? link.scene : null));
+  picker.addEventListener("change", () => restart(picker.value));
+  byId("restart").addEventListener("click", () => restart(link.scene.case));
+}
+
+function restart(digest) {
+  pause();
+  const begun = link.scene.undoes !== null;
+  if (!begun || confirm("Leave this storm and start a new one?")) send({ kind: "restart", case: digest });
+  else byId("case-picker").value = link.scene.case;
+}
+
+function show(name, value, note) {
+  setText(byId(name), value);
+  setText(byId(`${name}-note`), note);
+}
+
+// The clock never shows a time that is only being looked at.
+function showFigures({ scene, cursor, looking }) {
+  const frame = frameAt(scene, cursor);
+  const when = looking && `at ${clock(scene, cursor)}`;
+  const load = `${whole(frame.kw)} of ${whole(scene.totalKw)} kW`;
+  show("clock", clock(scene, looking ? scene.minute : cursor), "");
+  show("served", percent(frame.kw, scene.totalKw), when || load);
+  show("customers", whole(frame.out), when || (scene.estimated ? "estimate" : ""));
+}
+
+function showOutlook(scene) {
+  if (scene.unchecked) show("restored", "Assessing", `${whole(scene.unchecked)} unchecked`);
+  else if (scene.restored !== null) {
+    const done = scene.restored <= scene.minute;
+    show("restored", clock(scene, scene.restored), done ? "restored" : "estimated");
+  } else show("restored", scene.status === "planning" ? "Planning" : "Not in plan", "");
+}
+
+function showPlanner(scene) {
+  const state = scene?.status ?? "offline";
+  const text = {
+    planning: scene?.stage === "first" ? "Improving plan" : "Planning",
+    settled: `Plan ready · ${scene?.seconds.toFixed(1)} s`,
+    failed: "Planner failed",
+    offline: "No connection",
+  };
+  byId("planner").dataset.state = state;
+  setText(byId("planner"), text[state]);
+}

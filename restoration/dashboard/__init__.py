@@ -1,0 +1,1 @@
+"""The screen. It shows what `restoration.exercise` knows, and decides nothing itself."""

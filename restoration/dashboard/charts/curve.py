@@ -1,0 +1,41 @@
+"""The served-load curve: the past solid, the plan dashed, the previous plan faint."""
+
+from typing import Any
+
+from restoration.case.model import Case
+from restoration.case.run import Plan, served_kw
+from restoration.dashboard.charts.axes import FAINT, LIVE, Figure, figure
+
+
+def served_curve(case: Case, plan: Plan, previous: Plan | None, now: float, end: float) -> Figure:
+    past = _trace("So far", case, plan, 0, now, {"color": LIVE, "width": 2.5})
+    traces = [past | {"fill": "tozeroy", "fillcolor": "rgba(86,180,233,0.16)"}]
+    if previous:
+        faint = {"color": FAINT, "width": 1.5}
+        traces.append(_trace("Previous plan", case, previous, plan.knowledge.minute, end, faint))
+    if plan.stage != "hold":
+        dashed = {"color": LIVE, "width": 2, "dash": "6px,4px"}
+        traces.append(_trace("Plan", case, plan, now, end, dashed))
+    y = {"range": [0, 106], "tickvals": [0, 50, 100], "ticksuffix": "%"}
+    return figure(traces, case.settings, end, y)
+
+
+def _trace(
+    name: str, case: Case, plan: Plan, start: float, end: float, line: dict[str, Any]
+) -> dict[str, Any]:
+    """A plan that ends sooner keeps its last step."""
+    step, last = case.settings.step_minutes, len(plan.steps) - 1
+    minutes = range(case.settings.boundary(start), int(end) + 1, step)
+    kw = [served_kw(case, plan.steps[min(minute // step, last)]) for minute in minutes]
+    return {
+        "type": "scatter",
+        "mode": "lines",
+        "name": name,
+        "x": list(minutes),
+        "y": [100 * each / case.total_kw if case.total_kw else 100 for each in kw],
+        "text": [
+            f"{case.settings.clock(m)}: {p:,.0f} kW" for m, p in zip(minutes, kw, strict=True)
+        ],
+        "hovertemplate": f"{name}, %{{text}}<extra></extra>",
+        "line": line | {"shape": "hv"},
+    }

@@ -1,0 +1,63 @@
+"""What each crew does, against time."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from restoration.case.model import Case
+from restoration.case.run import Visit
+from restoration.dashboard.charts.axes import FAINT, Figure, figure, plain
+from restoration.exercise.wording import job_text
+
+COLOURS = {"repair": "#f08a7a", "open": "#8fc7f0", "close": "#8fc7f0", "restock": "#b9c4d3"}
+MAX_LABELLED_CREWS = 10
+
+
+def crew_gantt(case: Case, visits: Sequence[Visit], now: float, end: float) -> Figure:
+    row, clock = {crew.id: n for n, crew in enumerate(case.crews)}, case.settings.clock
+    trips = [visit for visit in visits if visit.arrive > visit.depart]
+    jobs = [visit for visit in visits if visit.action in COLOURS]
+    driving = _bars([(row[v.crew], v.depart, v.arrive) for v in trips], 0.14) | {
+        "marker": {"color": FAINT},
+        "hovertext": [
+            plain(f"{v.crew} drives to {v.target}, until {clock(v.arrive)}") for v in trips
+        ],
+    }
+    # A depot stop may take no time, and must still be seen.
+    spans = [(row[v.crew], v.start, max(v.end, v.start + end / 250)) for v in jobs]
+    working = _bars(spans, 0.74) | {
+        "marker": {
+            "color": [COLOURS[visit.action] for visit in jobs],
+            "opacity": [0.55 if visit.end <= now else 1 for visit in jobs],
+            "line": {"width": 0},
+        },
+        "text": [plain(v.target if v.action == "repair" else job_text(v)) for v in jobs],
+        "textposition": "inside",
+        "insidetextanchor": "middle",
+        "textangle": 0,
+        "textfont": {"color": "#0b111a", "size": 11},
+        "hovertext": [
+            plain(f"{v.crew}: {job_text(v)}, {clock(v.start)} to {clock(v.end)}") for v in jobs
+        ],
+    }
+    named = case.crews[:: len(case.crews) // (MAX_LABELLED_CREWS + 1) + 1]
+    y = {
+        "range": [max(len(row), 1) - 0.5, -0.5],
+        "tickvals": [row[crew.id] for crew in named],
+        "ticktext": [plain(crew.id) for crew in named],
+        "showgrid": False,
+    }
+    chart = figure([driving, working], case.settings, end, y)
+    chart["layout"]["uniformtext"] = {"mode": "hide", "minsize": 9}
+    return chart
+
+
+def _bars(spans: Sequence[tuple[int, float, float]], thickness: float) -> dict[str, Any]:
+    return {
+        "type": "bar",
+        "orientation": "h",
+        "y": [row for row, _, _ in spans],
+        "base": [start for _, start, _ in spans],
+        "x": [end - start for _, start, end in spans],
+        "width": thickness,
+        "hoverinfo": "text",
+    }

@@ -1,0 +1,38 @@
+"""What each crew is doing, and does next."""
+
+from dash import html
+
+from restoration.dashboard.icons import icon
+from restoration.dashboard.widgets import lights
+from restoration.exercise.moment import Moment
+from restoration.exercise.outlook import Duty, duties
+from restoration.exercise.wording import job_text, units_text
+
+_DOING = {"repair": "Repairing", "open": "Opening", "close": "Closing", "restock": "Restocking at"}
+
+
+def crews_tab(moment: Moment) -> html.Ul | html.P:
+    rows = [_row(moment, duty) for duty in duties(moment)]
+    return html.Ul(rows, className="rows") if rows else html.P("No crews.", className="empty")
+
+
+def _row(moment: Moment, duty: Duty) -> html.Li:
+    clock, job = moment.case.settings.clock, duty.current
+    if job is None:
+        state, symbol, doing, until = "idle", "truck", "Standing by", ""
+    elif duty.driving or job.action not in _DOING:
+        state, symbol = "driving", "truck"
+        doing, until = f"On the way to {job_text(job)}", f"there {clock(job.arrive)}"
+    else:
+        state, symbol = "working", "wrench"
+        doing, until = f"{_DOING[job.action]} {job.target}", f"until {clock(job.end)}"
+    later = [visit for visit in duty.later if visit.action != "divert"]
+    lines = [html.Div([html.Strong(doing), html.Time(until)], className="spread")]
+    if later:
+        more = f" (+{len(later) - 1} more)" if later[1:] else ""
+        then = [html.Span(f"Next: {job_text(later[0])}{more}"), html.Time(clock(later[0].start))]
+        lines.append(html.Div(then, className="spread muted"))
+    lines.append(html.Div(f"On board: {units_text(duty.stock)}", className="muted small"))
+    badge = html.Div([icon(symbol), duty.crew.id], className=f"badge {state}")
+    targets = [visit.target for visit in (job, *later) if visit]
+    return html.Li([badge, html.Div(lines, className="grow")], **lights(targets))

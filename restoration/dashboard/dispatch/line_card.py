@@ -1,0 +1,75 @@
+"""The card for reporting on a line."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from dash import dcc, html
+
+from restoration.dashboard.widgets import button, lights, sends
+from restoration.exercise.moment import Moment
+from restoration.exercise.reports import USUAL_REPAIR_MINUTES, usual_needs
+from restoration.network.safety import repaired_at
+
+
+def line_card(moment: Moment, line: str) -> list[Any]:
+    state = moment.line_state(line)
+    heading = html.H2([line, html.Span(state.capitalize(), className=f"chip {state}")])
+    parts: list[Any] = [heading, html.P(_summary(moment, line), className="muted")]
+    if state == "unchecked":
+        parts.append(button("Report clear", "check", "good", **sends("clear", line=line)))
+    parts += _area_button(moment, line)
+    if state == "damaged":
+        damage = moment.situation.damage[line]
+        save = button("Save correction", "pen", type="submit")
+        parts.append(_repair_form(moment, line, damage.repair_minutes, damage.needs, save))
+        parts.append(button("No fault after all", "check", **sends("clear", line=line)))
+    else:
+        report = button("Report damaged", "triangle-exclamation", "danger", type="submit")
+        needs = usual_needs(moment.case)
+        parts.append(_repair_form(moment, line, USUAL_REPAIR_MINUTES, needs, report))
+    return parts
+
+
+def _summary(moment: Moment, line: str) -> str:
+    clock, state = moment.case.settings.clock, moment.line_state(line)
+    if state == "unchecked":
+        return f"Kept dead until it is reported. A report now counts from {clock(moment.minute)}."
+    if state == "damaged":
+        damage = moment.situation.damage[line]
+        done = repaired_at(damage, moment.plan.visits)
+        due = f", repair due by {clock(done)}" if done <= moment.plan.steps[-1].minute else ""
+        return f"Reported at {clock(damage.reported)}{due}."
+    supply = moment.feeder.supply(moment.step, moment.unsafe(moment.minute))
+    if source := supply[moment.feeder.line_zone[line]]:
+        return f"Live from {source}. Damage here trips its supply."
+    return "No fault is known, but it is dead for now."
+
+
+def _area_button(moment: Moment, line: str) -> list[html.Button]:
+    patrol = next((patrol for patrol in moment.case.patrols if line in patrol.lines), None)
+    rest = moment.situation.unchecked.intersection(patrol.lines if patrol else ())
+    if patrol is None or rest <= {line}:
+        return []
+    extent = "all" if len(rest) == len(patrol.lines) else "rest"
+    label = f"Report {extent} of area {patrol.id} clear ({len(rest)})"
+    command = sends("area_clear", area=patrol.id)
+    return [button(label, "check-double", **command, **lights(sorted(rest)))]
+
+
+def _repair_form(
+    moment: Moment, line: str, minutes: float, needs: Mapping[str, int], submit: html.Button
+) -> html.Form:
+    materials = [
+        _field(resource.id, f"needs.{resource.id}", needs.get(resource.id, 0))
+        for resource in moment.case.resources
+    ]
+    fields = [
+        html.Fieldset([html.Legend("Repair"), _field("Minutes", "repair_minutes", minutes)]),
+        html.Fieldset([html.Legend("Materials"), *materials], hidden=not materials),
+    ]
+    return html.Form([html.Div(fields, className="fields"), submit], **sends("damage", line=line))
+
+
+def _field(label: str, name: str, value: float) -> html.Label:
+    box = dcc.Input(name=name, value=f"{value:g}", inputMode="numeric", autoComplete="off")
+    return html.Label([html.Span(label), box])

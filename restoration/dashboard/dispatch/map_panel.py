@@ -1,0 +1,47 @@
+"""The map, and the card that opens on what the user clicks."""
+
+from collections.abc import Callable
+from typing import Any
+
+from dash import Input, Output, dcc, html
+from dash.exceptions import PreventUpdate
+
+from restoration.dashboard.dispatch.line_card import line_card
+from restoration.dashboard.gate import ON_NEW_CASE, Gate
+from restoration.dashboard.maps.legend import legend
+from restoration.dashboard.maps.network_map import network_map
+from restoration.dashboard.widgets import button, data, icon_button
+from restoration.exercise.event import RefusedError
+from restoration.exercise.moment import Moment
+
+# By the kind of thing clicked: line, switch, bus, unit (a source or storage), depot or crew.
+CARDS: dict[str, Callable[[Moment, str], list[Any]]] = {
+    "line": line_card,
+}
+
+
+def layout() -> html.Section:
+    banner = [html.Span(id="banner-text"), button("Back to now", "clock", id="back-to-now")]
+    stage = [
+        html.Div(id="map-host"),
+        html.Div(banner, id="banner"),
+        html.Div(id="card", role="dialog", **data(kinds=list(CARDS))),
+    ]
+    selection = dcc.Store(id="selection")  # a ticket, with the `kind` and `id` that was clicked
+    return html.Section([html.Div(stage, id="stage"), legend(), selection], id="map-panel")
+
+
+def register(gate: Gate) -> None:
+    @gate.panel(Output("map-host", "children"), ticket=ON_NEW_CASE)
+    def draw_map(moment: Moment) -> html.Div:
+        return network_map("dispatch", moment.feeder)
+
+    @gate.panel(Output("card", "children"), Input("selection", "data"), ticket="selection")
+    def draw_card(moment: Moment, selection: dict[str, Any]) -> html.Div:
+        try:
+            content = CARDS[selection["kind"]](moment, str(selection["id"]))
+        except (KeyError, RefusedError):
+            raise PreventUpdate from None
+        close = icon_button("Close", "xmark", **data(close="card"))
+        # A new id each time, so that no input keeps what was typed for another line.
+        return html.Div([close, *content], id=f"card-{selection.get('serial')}")

@@ -1,0 +1,31 @@
+"""How far the assessment has come, area by area."""
+
+from dash import html
+
+from restoration.case.model import Patrol
+from restoration.dashboard.icons import icon
+from restoration.dashboard.widgets import button, lights, sends
+from restoration.exercise.moment import Moment
+from restoration.exercise.wording import count
+
+
+def patrols_tab(moment: Moment) -> html.Ul | html.P:
+    rows = [_row(moment, patrol) for patrol in moment.case.patrols]
+    return html.Ul(rows, className="rows") if rows else html.P("No patrols.", className="empty")
+
+
+def _row(moment: Moment, patrol: Patrol) -> html.Li:
+    known = moment.situation
+    left = len(known.unchecked.intersection(patrol.lines))
+    faults = count(sum(line in known.damage for line in patrol.lines), "fault")
+    if left:
+        due = f"Report due {moment.case.settings.clock(patrol.minute)}"
+        title, note = f"{left} of {len(patrol.lines)} unchecked", due
+        actions = [button("All clear", "check-double", **sends("area_clear", area=patrol.id))]
+    else:
+        title, note, actions = "Checked", f"{count(len(patrol.lines), 'line')}, {faults}", []
+    badge = html.Div(
+        [icon("binoculars"), patrol.id], className=f"badge {'open' if left else 'idle'}"
+    )
+    text = html.Div([html.Strong(title), html.Div(note, className="muted")], className="grow")
+    return html.Li([badge, text, *actions], **lights(patrol.lines))

@@ -1,0 +1,49 @@
+"""The side panel: what the last re-plan changed, and one tab of detail."""
+
+from collections.abc import Callable
+from typing import Any
+
+from dash import Input, Output, html
+
+from restoration.dashboard.dispatch.crews_tab import crews_tab
+from restoration.dashboard.dispatch.log_tab import log_tab
+from restoration.dashboard.dispatch.patrols_tab import patrols_tab
+from restoration.dashboard.dispatch.switching_tab import switching_tab
+from restoration.dashboard.gate import Gate
+from restoration.dashboard.icons import icon
+from restoration.dashboard.widgets import tab_bar
+from restoration.exercise.moment import Moment
+
+TABS: dict[str, Callable[[Moment], Any]] = {
+    "Crews": crews_tab,
+    "Patrols": patrols_tab,
+    "Switching": switching_tab,
+    "Log": log_tab,
+}
+
+
+def layout() -> html.Aside:
+    tabs = tab_bar("side", {title: title for title in TABS})
+    return html.Aside([html.Div(id="change"), tabs, html.Div(id="side-body")], id="side-panel")
+
+
+def register(gate: Gate) -> None:
+    @gate.panel(
+        Output("change", "children"), Output("side-body", "children"), Input("side-tab", "data")
+    )
+    def draw(moment: Moment, tab: str) -> tuple[Any, Any]:
+        return latest_change(moment), TABS.get(tab, crews_tab)(moment)
+
+
+def latest_change(moment: Moment) -> list[Any]:
+    entry = next(entry for entry in reversed(moment.log) if entry.replans)
+    pending = "Re-planning. The network is held safe meanwhile." * (moment.status == "planning")
+    when = moment.case.settings.clock(entry.situation.minute)
+    parts = [
+        html.Span(f"Plan of {when}", className="label"),
+        html.P(moment.changes.get(entry.id, pending)),
+    ]
+    if moment.notice:
+        warning = [icon("triangle-exclamation"), html.Span(moment.notice)]
+        return [*parts, html.P(warning, className="notice", role="alert")]
+    return parts

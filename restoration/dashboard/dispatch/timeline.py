@@ -1,0 +1,66 @@
+"""The bottom panel: the controls, the served-load curve and the crews' chart."""
+
+from dash import Output, dcc, html
+
+from restoration.dashboard.charts.axes import Figure
+from restoration.dashboard.charts.curve import served_curve
+from restoration.dashboard.charts.gantt import crew_gantt
+from restoration.dashboard.gate import Gate
+from restoration.dashboard.icons import icon
+from restoration.dashboard.maps.scene import horizon
+from restoration.dashboard.widgets import button, sends
+from restoration.exercise.moment import Moment
+
+MINUTES_A_SECOND = (2, 5, 10, 20, 60)
+_CURVE_KEY = {"past": "So far", "planned": "Plan", "previous": "Previous plan"}
+_GANTT_KEY = {"drive": "Drive", "repair": "Repair", "operate": "Switch", "restock": "Restock"}
+
+
+def layout() -> html.Section:
+    charts = [_chart("curve", "Load served", _CURVE_KEY), _chart("gantt", "Crews", _GANTT_KEY)]
+    return html.Section([_controls(), html.Div(charts, className="charts")], id="timeline")
+
+
+def register(gate: Gate) -> None:
+    @gate.panel(Output("curve", "figure"), Output("gantt", "figure"))
+    def draw(moment: Moment) -> tuple[Figure, Figure]:
+        case, now, end = moment.case, moment.minute, horizon(moment)
+        curve = served_curve(case, moment.plan, moment.previous, now, end)
+        return curve, crew_gantt(case, moment.plan.visits, now, end)
+
+
+def _controls() -> html.Div:
+    play = [
+        html.Span([icon("play"), "Play"], className="when-paused"),
+        html.Span([icon("pause"), "Pause"], className="when-playing"),
+    ]
+    speeds = [html.Option(f"{n} min/s", value=str(n)) for n in MINUTES_A_SECOND]
+    script = "The case's patrols report by themselves as the clock runs"
+    return html.Div(
+        [
+            html.Button(play, id="play", className="button primary", title="Run the clock (Space)"),
+            button("Step", "forward-step", id="step", title="Advance the clock one step"),
+            html.Select(speeds, id="speed", title="Speed"),
+            html.Button("Scripted reports", id="script", role="switch", title=script),
+            button("Undo", "rotate-left", id="undo", **sends("undo")),
+            html.Span(className="divider"),
+            button("Look ahead", "eye", id="preview", title="Watch the plan. The clock stays put"),
+            html.Div(id="scrubber"),
+        ],
+        className="controls",
+    )
+
+
+def _chart(name: str, title: str, key: dict[str, str]) -> html.Div:
+    swatches = [html.Li([html.Span(className=f"stroke {k}"), text]) for k, text in key.items()]
+    heading = [html.Span(title, className="label"), html.Ul(swatches, className="legend")]
+    blank = {"visible": False}
+    clear = {"paper_bgcolor": "rgba(0,0,0,0)", "plot_bgcolor": "rgba(0,0,0,0)"}
+    graph = dcc.Graph(
+        id=name,
+        figure={"layout": clear | {"xaxis": blank, "yaxis": blank}},
+        responsive=True,
+        config={"displayModeBar": False},
+    )
+    plot = html.Div([graph, html.Div(className="cursor")], className="plot")
+    return html.Div([html.Div(heading, className="spread"), plot], className="chart")

@@ -1,0 +1,49 @@
+"""Font Awesome Free icons (CC BY 4.0), from the faicons package."""
+
+import re
+from functools import lru_cache
+
+from dash import html
+from faicons import icon_svg
+from flask import Flask, Response, abort
+
+FAVICON = '<link rel="icon" type="image/svg+xml" href="/icons/bolt.svg">'
+# What stands for each kind of thing, on the map and in its legend.
+SYMBOLS = {
+    "substation": "bolt",
+    "generator": "gear",
+    "pv": "solar-panel",
+    "storage": "car-battery",
+    "depot": "warehouse",
+    "crew": "truck",
+    "working": "wrench",
+    "fault": "xmark",
+    "repaired": "check",
+}
+
+
+def icon(name: str) -> html.Span:
+    """An icon in the colour of the text around it."""
+    return html.Span(className="icon", style={"maskImage": f"url(/icons/{name}.svg)"})
+
+
+@lru_cache(256)
+def outline(name: str) -> tuple[int, str]:
+    """Its width, for a height of 512, and its SVG path. Raises `ValueError` if unknown."""
+    found = re.search(r'viewBox="0 0 (\d+) .*<path d="([^"]+)"', str(icon_svg(name)), re.DOTALL)
+    assert found
+    return int(found[1]), found[2]
+
+
+def register(server: Flask) -> None:
+    @server.get("/icons/<name>.svg")
+    def icon_file(name: str) -> Response:
+        try:
+            width, path = outline(name)
+        except ValueError:
+            abort(404)
+        svg = (
+            f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} 512">'
+            f'<path fill="#56b4e9" d="{path}"/></svg>'
+        )
+        return Response(svg, mimetype="image/svg+xml", headers={"Cache-Control": "max-age=86400"})

@@ -1,0 +1,1 @@
+"""The network map that any view may use, and the data that the browser draws it from."""

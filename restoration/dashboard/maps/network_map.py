@@ -1,0 +1,110 @@
+"""The map component. assets/js/map/ brings each one on the page to life."""
+
+import math
+import statistics
+from typing import Any
+
+import dash_cytoscape as cyto
+from dash import html
+
+from restoration.case.model import Case
+from restoration.dashboard.icons import SYMBOLS, icon, outline
+from restoration.dashboard.widgets import data, icon_button
+from restoration.exercise.feeder import Feeder
+
+SPAN = 50  # a typical line's length, in Cytoscape's units
+
+
+def network_map(name: str, feeder: Feeder) -> html.Div:
+    """A map that the browser finds with `whenMapped(name, ...)`. Draw it once a case."""
+    network = geometry(feeder)
+    graph = cyto.Cytoscape(
+        id=f"{name}-{feeder.digest[:12]}",  # a new id: swapped elements lose their positions
+        elements=_elements(network),
+        layout={"name": "preset", "fit": False},
+        autoRefreshLayout=False,
+        autoungrabify=True,
+        autounselectify=True,
+        className="graph",
+        style={"position": "absolute", "width": "100%", "height": "100%"},
+    )
+    tools = [
+        html.Label(icon("magnifying-glass"), className="search"),
+        icon_button("Zoom in", "plus", **data(zoom="1.6")),
+        icon_button("Zoom out", "minus", **data(zoom="0.625")),
+        icon_button("Fit to view", "expand", **data(zoom="fit")),
+    ]
+    return html.Div(
+        [graph, html.Div(className="overlays"), html.Div(tools, className="map-tools")],
+        id=f"{name}-map-{feeder.digest[:12]}",
+        className="network-map",
+        **data(name=name, network=network),
+    )
+
+
+def geometry(feeder: Feeder) -> dict[str, Any]:
+    """All that never changes in a storm. Rows refer to each other by position."""
+    case, scale = feeder.case, _scale(feeder.case)
+    bus = {row.id: n for n, row in enumerate(case.buses)}
+    line = {row.id: n for n, row in enumerate(case.lines)}
+    area = {name: patrol.id for patrol in case.patrols for name in patrol.lines}
+
+    def place(x: float, y: float) -> dict[str, float]:
+        return {"x": round(x * scale, 2), "y": round(-y * scale, 2)}
+
+    return {
+        "case": feeder.digest,
+        "scale": scale,
+        "span": SPAN,
+        "icons": {kind: outline(name) for kind, name in SYMBOLS.items()},
+        "buses": [
+            {
+                "id": row.id,
+                **place(row.x, row.y),
+                "zone": feeder.bus_zone[row.id],
+                "kw": row.p_kw,
+                "priority": row.priority,
+                "customers": feeder.customers.by_bus[row.id],
+            }
+            for row in case.buses
+        ],
+        "lines": [
+            {
+                "id": row.id,
+                "ends": [bus[row.from_bus], bus[row.to_bus]],
+                "zone": feeder.line_zone[row.id],
+                "area": area.get(row.id),
+            }
+            for row in case.lines
+        ],
+        "switches": [
+            {"id": s.id, "line": line[s.line], "bus": bus[s.at], "type": s.kind, "normal": s.closed}
+            for s in case.switches
+        ],
+        "units": [
+            {"id": u.id, "bus": bus[u.bus], "type": getattr(u, "kind", "storage"), "kw": u.p_max_kw}
+            for u in (*case.sources, *case.storage)
+        ],
+        "leaders": [source.id for source in case.sources if source.kind != "pv"],
+        "depots": [{"id": depot.id, **place(depot.x, depot.y)} for depot in case.depots],
+        "crews": [{"id": crew.id, "depot": crew.depot} for crew in case.crews],
+    }
+
+
+def _scale(case: Case) -> float:
+    ends = ((case.bus[line.from_bus], case.bus[line.to_bus]) for line in case.lines)
+    lengths = [km for a, b in ends if (km := math.hypot(a.x - b.x, a.y - b.y)) > 1e-9]
+    return SPAN / statistics.median(lengths or [1])
+
+
+def _elements(network: dict[str, Any]) -> list[dict[str, Any]]:
+    nodes = [
+        {"data": {"id": f"b{n}"}, "position": {"x": bus["x"], "y": bus["y"]}}
+        for n, bus in enumerate(network["buses"])
+    ]
+    ends = (line["ends"] for line in network["lines"])
+    edges = [
+        {"data": {"id": f"l{n}", "source": f"b{a}", "target": f"b{b}"}}
+        for n, (a, b) in enumerate(ends)
+    ]
+    return [*nodes, *edges]

@@ -1,0 +1,120 @@
+"""What the browser gets once a plan, and animates by itself."""
+
+import math
+from collections import defaultdict
+from typing import Any
+
+from restoration.case.roads import Roads
+from restoration.case.run import served_kw
+from restoration.exercise.moment import Moment
+from restoration.exercise.outlook import restored_at
+from restoration.exercise.wording import job_text, repair_text
+from restoration.network.safety import repaired_at
+
+
+def scene(moment: Moment) -> dict[str, Any]:
+    case, frames = moment.case, _frames(moment)
+    upcoming = [frame for frame in frames if frame["minute"] > moment.minute]
+    busy = upcoming or any(visit.end > moment.minute for visit in moment.plan.visits)
+    last = moment.log[-1].event.describe()
+    return {
+        "version": moment.version,
+        "entry": moment.log[-1].id,
+        "case": moment.feeder.digest,
+        "start": case.settings.start,
+        "step": case.settings.step_minutes,
+        "minute": moment.minute,
+        "end": moment.plan.steps[-1].minute,
+        "horizon": horizon(moment),
+        "status": moment.status,
+        "stage": moment.plan.stage,
+        "seconds": moment.plan.seconds,
+        "scripted": moment.situation.scripted,
+        "finished": moment.finished,
+        # Nothing more will happen until the user reports something.
+        "waiting": bool(moment.situation.unchecked) and not (moment.situation.scripted or busy),
+        "undoes": None if len(moment.log) == 1 else (last or ["one step of the clock"])[0],
+        "unchecked": len(moment.situation.unchecked),
+        "restored": restored_at(moment),
+        "totalKw": case.total_kw,
+        "estimated": moment.feeder.customers.estimated,
+        "frames": frames,
+        "checks": _checks(moment),
+        "faults": _faults(moment),
+        "tracks": _tracks(moment),
+    }
+
+
+def horizon(moment: Moment) -> int:
+    """The last minute on the time axis."""
+    plans = [moment.plan, moment.previous or moment.plan]
+    return max(plan.steps[-1].minute for plan in plans) + moment.case.settings.step_minutes
+
+
+def _frames(moment: Moment) -> list[dict[str, Any]]:
+    """One for each step that differs from the step before. Supply goes by zone."""
+    case, feeder = moment.case, moment.feeder
+    leader = {s.id: n for n, s in enumerate(s for s in case.sources if s.kind != "pv")}
+    switch = {row.id: n for n, row in enumerate(case.switches)}
+    loads = [(n, bus.id) for n, bus in enumerate(case.buses) if bus.p_kw]
+    frames, last = [], None
+    for step in moment.plan.steps:
+        unsafe = moment.unsafe(step.minute)
+        if (this := (step.open_switches, step.served, step.output, unsafe)) == last:
+            continue
+        last, supply, served = this, feeder.supply(step, unsafe), set(step.served)
+        frames.append(
+            {
+                "minute": step.minute,
+                "supply": [-1 if source is None else leader[source] for source in supply],
+                "open": [switch[name] for name in step.open_switches],
+                "shed": [n for n, b in loads if b not in served and supply[feeder.bus_zone[b]]],
+                "output": {unit: round(output.p_kw) for unit, output in step.output.items()},
+                "kw": served_kw(case, step),
+                "out": feeder.customers.out(step),
+            }
+        )
+    return frames
+
+
+def _checks(moment: Moment) -> list[dict[str, Any]]:
+    """Lines by the minute until which they are unchecked: None if they still are."""
+    known, groups = moment.situation, defaultdict(list)
+    for n, line in enumerate(moment.case.lines):
+        if line.id in known.unchecked or line.id in known.checked:
+            groups[known.checked.get(line.id)].append(n)
+    return [{"until": until, "lines": lines} for until, lines in groups.items()]
+
+
+def _faults(moment: Moment) -> list[dict[str, Any]]:
+    faults = []
+    for damage in moment.situation.damage.values():
+        repaired = repaired_at(damage, moment.plan.visits)
+        faults.append(
+            {
+                "line": damage.line,
+                "reported": damage.reported,
+                "repaired": None if math.isinf(repaired) else repaired,
+                "work": repair_text(damage.repair_minutes, damage.needs),
+            }
+        )
+    return faults
+
+
+def _tracks(moment: Moment) -> list[list[dict[str, Any]]]:
+    """Each crew's legs, with places in km."""
+    roads = Roads(moment.case)
+    return [
+        [
+            {
+                "from": roads.point(origin),
+                "to": roads.point(place),
+                "depart": visit.depart,
+                "arrive": visit.arrive,
+                "end": visit.end,
+                "job": job_text(visit),
+            }
+            for origin, visit, place in roads.legs(crew, moment.plan.visits)
+        ]
+        for crew in moment.case.crews
+    ]

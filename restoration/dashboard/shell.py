@@ -1,0 +1,38 @@
+"""The page: the top bar, and one view under it."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+from dash import dcc, html
+
+from restoration.dashboard import top_bar
+from restoration.dashboard.dispatch import view as dispatch
+from restoration.dashboard.gate import ON_CHANGE, ON_NEW_CASE, Gate
+from restoration.dashboard.widgets import pane, tab_bar
+
+
+class View(NamedTuple):
+    title: str
+    layout: Callable[[], Any]
+    register: Callable[[Gate], None]
+
+
+VIEWS = {
+    "dispatch": View("Dispatch", dispatch.layout, dispatch.register),
+}
+
+
+def layout(cases: Mapping[str, str]) -> html.Div:
+    tabs = tab_bar("view", {name: view.title for name, view in VIEWS.items()})
+    panes = [
+        pane("view", name, view.layout(), shown=n == 0)
+        for n, (name, view) in enumerate(VIEWS.items())
+    ]
+    stores = [dcc.Store(id=ON_CHANGE), dcc.Store(id=ON_NEW_CASE)]
+    toast = html.Div(id="toast", role="alert", hidden=True)
+    return html.Div([top_bar.layout(cases, tabs), *panes, toast, *stores], id="shell")
+
+
+def register(gate: Gate) -> None:
+    for view in VIEWS.values():
+        view.register(gate)

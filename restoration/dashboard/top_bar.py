@@ -1,0 +1,38 @@
+"""The top bar. assets/js/top_bar.js fills in its figures, which follow the time cursor."""
+
+from collections.abc import Mapping
+
+from dash import html
+
+from restoration.dashboard.icons import icon
+from restoration.dashboard.widgets import icon_button
+
+
+def layout(cases: Mapping[str, str], view_tabs: html.Nav) -> html.Header:
+    options = [html.Option(name, value=digest) for digest, name in cases.items()]
+    return html.Header(
+        [
+            html.Div([icon("bolt"), html.Span("Restoration")], className="brand"),
+            html.Div(
+                [
+                    html.Select(options, id="case-picker", title="Start a storm on another case"),
+                    icon_button("Restart this storm", "arrows-rotate", id="restart"),
+                ],
+                className="case",
+            ),
+            view_tabs,
+            _figure("clock", "Clock"),
+            _figure("served", "Load served"),
+            _figure("customers", "Customers out"),
+            _figure("restored", "Full restoration"),
+            html.Div(id="planner", role="status"),
+        ],
+        id="top-bar",
+    )
+
+
+def _figure(name: str, label: str) -> html.Div:
+    value = [html.Strong(id=name), html.Small(id=f"{name}-note")]
+    return html.Div(
+        [html.Span(label, className="label"), html.Div(value)], className=f"figure {name}"
+    )

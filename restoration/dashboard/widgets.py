@@ -1,0 +1,59 @@
+"""Small parts that panels share. The browser acts on their `data-` attributes."""
+
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from dash import dcc, html
+
+from restoration.dashboard.icons import icon
+
+
+def data(**values: Any) -> dict[str, Any]:
+    """`data-` attributes. Anything but a string goes as JSON."""
+    return {
+        f"data-{name}": value
+        if isinstance(value, str)
+        else json.dumps(value, separators=(",", ":"))
+        for name, value in values.items()
+    }
+
+
+def sends(kind: str, **fields: Any) -> dict[str, Any]:
+    """Makes a button or a form send this command. A form adds its named inputs."""
+    return data(send={"kind": kind, **fields})
+
+
+def lights(ids: Iterable[str], kind: str | None = None) -> dict[str, Any]:
+    """Makes an element highlight these things on the map while the pointer is over it.
+
+    Lines, switches and depots need no `kind`: they share one set of ids.
+    """
+    return data(lights={"kind": kind, "ids": list(ids)})
+
+
+def button(label: str, symbol: str, look: str = "", **props: Any) -> html.Button:
+    props = {"type": "button", "className": f"button {look}"} | props
+    return html.Button([icon(symbol), html.Span(label)], **props)
+
+
+def icon_button(label: str, symbol: str, **props: Any) -> html.Button:
+    named: dict[str, Any] = {"title": label, "aria-label": label, "type": "button"}
+    return html.Button(icon(symbol), className="button square", **named, **props)
+
+
+def tab_bar(group: str, titles: Mapping[str, str]) -> html.Nav:
+    """Tabs. The store `<group>-tab` holds the chosen name, and only its `pane` is shown."""
+    first = next(iter(titles))
+    tabs: Sequence[Any] = [
+        html.Button(title, role="tab", className="chosen" * (name == first), **data(tab=name))
+        for name, title in titles.items()
+    ]
+    store = dcc.Store(id=f"{group}-tab", data=first)
+    return html.Nav(
+        [*tabs, store], className=f"tabs {group}-tabs", role="tablist", **data(tabs=group)
+    )
+
+
+def pane(group: str, name: str, content: Any, *, shown: bool) -> html.Div:
+    return html.Div(content, className="pane", hidden=not shown, **data(pane=f"{group}/{name}"))

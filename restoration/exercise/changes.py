@@ -1,0 +1,47 @@
+"""What a re-plan changed and what it gained, in a sentence or two."""
+
+from restoration.case.model import Case
+from restoration.case.run import Plan, Visit, served_kw
+from restoration.exercise.wording import count, job_text
+
+CREWS_NAMED = 2
+
+
+def describe_change(case: Case, plan: Plan, previous: Plan | None) -> str:
+    now = plan.knowledge.minute
+    if previous is None:
+        served = served_kw(case, plan.steps[0])
+        opening = f"The first plan serves {served:,.0f} of {case.total_kw:,.0f} kW at once."
+        return " ".join([opening, *_crew_news(case, plan, None)])
+    crews = _crew_news(case, plan, previous) or ["No crew changes its next job."]
+    end = max(plan.steps[-1].minute, previous.steps[-1].minute) + case.settings.step_minutes
+    gain = _served_kwh(case, plan, now, end) - _served_kwh(case, previous, now, end)
+    if abs(gain) < 1:
+        return " ".join([*crews, "The load served is unchanged."])
+    energy = f"{abs(gain):,.0f} kWh {'more' if gain > 0 else 'less'}"
+    return " ".join([*crews, f"Serves {energy} by {case.settings.clock(end)} than the last plan."])
+
+
+def _crew_news(case: Case, plan: Plan, previous: Plan | None) -> list[str]:
+    now, news = plan.knowledge.minute, []
+    for crew in case.crews:
+        new, old = _next_job(plan, crew.id, now), _next_job(previous, crew.id, now)
+        if new and not (old and job_text(old) == job_text(new)):
+            news.append(f"{crew.id} is to {job_text(new)}")
+        elif old and not new:
+            news.append(f"{crew.id} is no longer to {job_text(old)}")
+    if len(news) > CREWS_NAMED + 1:
+        news[CREWS_NAMED:] = [f"{count(len(news) - CREWS_NAMED, 'more crew')} change jobs"]
+    return ["; ".join(news) + "."] if news else []
+
+
+def _next_job(plan: Plan | None, crew: str, now: float) -> Visit | None:
+    jobs = (v for v in (plan.visits if plan else ()) if v.crew == crew and v.action != "divert")
+    return next((visit for visit in jobs if visit.start >= now), None)
+
+
+def _served_kwh(case: Case, plan: Plan, start: float, end: float) -> float:
+    """A plan that ends sooner is taken to keep its last step."""
+    step, last = case.settings.step_minutes, len(plan.steps) - 1
+    indexes = range(case.settings.boundary(start) // step, int(end // step))
+    return sum(served_kw(case, plan.steps[min(n, last)]) for n in indexes) * step / 60

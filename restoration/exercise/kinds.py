@@ -1,0 +1,37 @@
+"""Every kind of event, and reading one from a request."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from pydantic import ValidationError
+
+from restoration.exercise.event import Event, RefusedError
+from restoration.exercise.reports import ReportAreaClear, ReportClear, ReportDamage
+from restoration.exercise.script import Advance, SetScript, Start
+
+_EVENTS: tuple[type[Event], ...] = (
+    Start,
+    Advance,
+    SetScript,
+    ReportClear,
+    ReportAreaClear,
+    ReportDamage,
+)
+KINDS = {event.kind: event for event in _EVENTS}
+
+
+def parse_event(request: Mapping[str, Any]) -> Event:
+    """From `kind` and that kind's fields. Raises `RefusedError`."""
+    fields = dict(request)
+    kind = str(fields.pop("kind", None))
+    if kind not in KINDS:
+        raise RefusedError(f"There is no kind of event called {kind!r:.60}.")
+    try:
+        return KINDS[kind].model_validate(fields)
+    except ValidationError as error:
+        causes = (
+            f"{' '.join(map(str, e['loc'])).replace('_', ' '):.60} "
+            f"{e['msg'].removeprefix('Input ').split(',')[0].lower()}"
+            for e in error.errors()[:5]
+        )
+        raise RefusedError(f"Not accepted: {'; '.join(causes)}.") from None

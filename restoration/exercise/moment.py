@@ -1,0 +1,72 @@
+"""One point in a storm's log, with its plan: all that a view may know."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+from restoration.case.model import Case
+from restoration.case.run import Plan, Step
+from restoration.exercise.event import Entry, RefusedError
+from restoration.exercise.feeder import Feeder
+from restoration.exercise.situation import Situation
+from restoration.network.safety import repaired_at
+
+LineState = Literal["unchecked", "damaged", "repaired", "clear"]
+
+
+@dataclass(frozen=True)
+class Moment:
+    feeder: Feeder
+    log: tuple[Entry, ...]  # from the start of the storm to this moment
+    plan: Plan
+    previous: Plan | None  # the full plan that this one replaced
+    changes: Mapping[int, str]  # by entry: what its re-plan changed
+    status: Literal["planning", "settled", "failed"]
+    notice: str
+    version: str  # differs whenever anything here does
+
+    @property
+    def case(self) -> Case:
+        """The case without its hidden faults."""
+        return self.feeder.case
+
+    @property
+    def situation(self) -> Situation:
+        return self.log[-1].situation
+
+    @property
+    def minute(self) -> float:
+        return self.situation.minute
+
+    @property
+    def step(self) -> Step:
+        return self.plan.steps[int(self.minute // self.case.settings.step_minutes)]
+
+    @property
+    def finished(self) -> bool:
+        """Whether every line is checked and the plan has run its course."""
+        ended = self.minute >= self.plan.steps[-1].minute
+        return self.status == "settled" and ended and not self.situation.unchecked
+
+    def line_state(self, line: str) -> LineState:
+        """Raises `RefusedError` if the case has no such line."""
+        if line not in self.case.line:
+            raise RefusedError(f"This feeder has no line {line!r:.60}.")
+        if line in self.situation.unchecked:
+            return "unchecked"
+        if damage := self.situation.damage.get(line):
+            mended = repaired_at(damage, self.plan.visits) <= self.minute
+            return "repaired" if mended else "damaged"
+        return "clear"
+
+    def unsafe(self, minute: float) -> set[str]:
+        """The lines that are unchecked or faulted at `minute`, past or planned."""
+        known, visits = self.situation, self.plan.visits
+        lines = {line for line, checked in known.checked.items() if checked > minute}
+        lines |= {
+            line
+            for line, damage in known.damage.items()
+            if damage.reported <= minute < repaired_at(damage, visits) - 1e-6
+        }
+        # A plan that has yet to hear a patrol's report keeps those lines dead.
+        return lines | known.unchecked | self.plan.knowledge.unchecked
