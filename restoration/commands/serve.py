@@ -34,7 +34,7 @@ def run(args: argparse.Namespace) -> None:
         cause = error.strerror or error
         if error.filename:
             raise CommandError(f"{error.filename}: {cause}; choose another --data") from None
-        raise CommandError(f"cannot serve on {args.host}, port {args.port}: {cause}") from None
+        raise CommandError(f"restoration serve: {cause}") from None
 
 
 def _port(text: str) -> int:

@@ -1,6 +1,7 @@
 """A run as pandas tables. An empty table has the same columns and types as a full one."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from restoration.case.model import Case
@@ -22,7 +23,7 @@ def visits(run: Run) -> "pd.DataFrame":
 def steps(case: Case, run: Run) -> "pd.DataFrame":
     rows = []
     for step in run.steps:
-        dark = sum(case.bus[bus].p_kw for bus in sorted(case.bus.keys() - set(step.served)))
+        dark = served_kw(case, replace(step, served=tuple(sorted(case.bus.keys() - step.served))))
         clock, on = case.settings.clock(step.minute), served_kw(case, step)
         rows.append((step.minute, clock, on, dark, step.served, step.open_switches))
     loads = {"served_kw": float, "unserved_kw": float}

@@ -30,8 +30,10 @@ def find_notes(case: Case) -> list[Note]:
     opened = [switch.id for switch in case.switches if not switch.closed]
     islands = find_islands(case, opened)
     notes = [*_typos(case), *_unsupplied(case, islands)]
-    for island in (island for island in islands if island.substations):
-        if island.radial and len(island.substations) == 1:
+    for island in islands:
+        if not island.substations:
+            notes += _microgrid(case, island)
+        elif island.radial and len(island.substations) == 1:
             notes += _limits(case, opened, island)
         else:
             names = tuple(source.id for source in island.substations)
@@ -73,6 +75,17 @@ def _unsupplied(case: Case, islands: Sequence[Island]) -> Iterator[Note]:
         if loads := tuple(bus.id for bus in case.buses if bus.id in buses and bus.p_kw):
             kw = sum(case.bus[bus].p_kw for bus in loads)
             yield Note(kind, f"{opening} {kw:,.0f} kW of load, at bus {_some(loads)}.", loads)
+
+
+def _microgrid(case: Case, island: Island) -> Iterator[Note]:
+    load = sum(bus.p_kw for bus in case.buses if bus.id in island.buses)
+    size = sum(source.p_max_kw for source in island.generators)
+    if (names := tuple(source.id for source in island.generators)) and load > size + KVA:
+        text = (
+            f"The normal configuration leaves {load:,.0f} kW of load with no substation, "
+            f"and {size:,.0f} kW from {_some(names)}."
+        )
+        yield Note("capacity", text, names)
 
 
 def _limits(case: Case, opened: Sequence[str], island: Island) -> Iterator[Note]:
