@@ -1,0 +1,95 @@
+"""Whatever the solver does, the user gets a safe plan and is told."""
+
+import os
+import signal
+import threading
+from dataclasses import replace
+
+import pytest
+
+from restoration.case.knowledge import Damage, scripted_knowledge
+from restoration.formats.case_json import load_case
+from restoration.network.verify import verify_plan
+from restoration.planning.hold import hold_plan
+from restoration.planning.simulate import simulate
+from restoration.planning.worker import Worker
+from tests.helpers import assert_valid, chain, dark_at_end, fault, generator, substation, switch
+
+# The generator cannot carry its whole island, so the planner needs the solver.
+CASE = chain(
+    switches=[switch("CB", "L0-1", "0"), switch("RCS", "L2-3", "3")],
+    sources=[substation(), generator("5", 150)],
+    faults=[fault("L1-2")],
+)
+KNOWN = scripted_knowledge(CASE, 0)
+SABOTAGE = """
+import os, time, mip
+
+def optimize(*args, **options):
+    {}
+
+mip.Model.optimize = optimize
+"""
+
+
+@pytest.mark.parametrize(
+    ("body", "notice"),
+    [
+        ("raise MemoryError('full')", "The solver failed (MemoryError: full)"),
+        ("return mip.OptimizationStatus.ERROR", "The solver failed (SolverError"),
+        ("time.sleep(600)", "The solver stopped answering"),
+        ("os._exit(1)", "The solver crashed"),
+    ],
+    ids=["raises", "errs", "hangs", "crashes"],
+)
+def test_a_bad_solver_still_gives_a_safe_run_with_a_notice(tmp_path, monkeypatch, body, notice):
+    # The planner process imports `sitecustomize` as it starts.
+    (tmp_path / "sitecustomize.py").write_text(SABOTAGE.format(body))
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    with Worker() as worker:
+        worker.wait_until_ready()
+        monkeypatch.delenv("PYTHONPATH")
+        with monkeypatch.context() as patch:
+            if "sleep" in body:
+                patch.setattr("restoration.planning.worker.SILENCE_SECONDS", 1)
+            run = simulate(CASE, worker)
+        assert run.solves[0].notice.startswith(notice)
+        assert_valid(CASE, run)
+        assert dark_at_end(CASE, run) == set()
+        if "answering" in notice or "crashed" in notice:
+            assert simulate(CASE, worker).solves[0].notice == "", "a fresh process takes over"
+
+
+def test_a_process_killed_between_requests_is_replaced():
+    with Worker() as worker:
+        worker.wait_until_ready()
+        killed = worker.pid
+        os.kill(killed, signal.SIGTERM)
+        *_, plan = worker.plans(CASE, KNOWN, None)
+        assert (plan.stage, verify_plan(CASE, plan)) == ("settled", [])
+        assert worker.pid != killed
+
+
+def test_a_first_plan_comes_before_the_settled_one(shared_worker):
+    case = load_case("ieee123")
+    plans = list(shared_worker.plans(case, scripted_knowledge(case, 0), None))
+    assert (plans[0].stage, plans[-1].stage) == ("first", "settled")
+    assert [verify_plan(case, plan) for plan in plans] == [[]] * len(plans)
+
+
+def test_a_cancelled_request_does_not_answer_the_next(shared_worker):
+    cancel = threading.Event()
+    cancel.set()
+    assert list(shared_worker.plans(CASE, KNOWN, None, cancel=cancel)) == []
+    calm = replace(KNOWN, damage=())
+    assert {plan.knowledge for plan in shared_worker.plans(CASE, calm, None)} == {calm}
+
+
+def test_the_hold_plan_makes_a_new_fault_safe(shared_worker):
+    case = chain()
+    calm = scripted_knowledge(case, 0)
+    *_, previous = shared_worker.plans(case, calm, None)
+    struck = replace(calm, damage=(Damage("L4-5", 60, {}, 0),), tripped=frozenset({"CB"}))
+    plan = hold_plan(case, struck, previous)
+    assert (plan.stage, plan.visits, verify_plan(case, plan)) == ("hold", (), [])
+    assert set(plan.steps[-1].served) <= {"0"}
