@@ -1,0 +1,33 @@
+"""The docs' examples work, and their links lead somewhere."""
+
+import json
+import re
+
+from restoration.formats.case_json import parse_case
+from tests.helpers import ROOT, dark_at_end, python
+
+
+def example(page, language):
+    text = (ROOT / "docs" / page).read_text(encoding="utf-8")
+    return text.split(f"```{language}\n")[1].split("```")[0]
+
+
+def test_the_example_case_is_restored(play):
+    case = parse_case(json.loads(example("formats.md", "json")))
+    assert dark_at_end(case, play(case)) == set()
+
+
+def test_the_python_example_runs(tmp_path):
+    done = python("-c", example("commands.md", "python"), cwd=tmp_path)
+    assert done.returncode == 0, done.stderr
+    assert (tmp_path / "run.json").is_file()
+
+
+def test_links_lead_to_files():
+    missing = [
+        f"{page.name}: {link}"
+        for page in (ROOT / "README.md", *ROOT.glob("docs/*.md"))
+        for link in re.findall(r"]\(([^):#]+)[#)]", page.read_text(encoding="utf-8"))
+        if not (page.parent / link).exists()
+    ]
+    assert missing == []
