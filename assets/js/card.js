@@ -10,7 +10,8 @@ const EDGE = 8;
 
 let map = null;
 let chosen = null;
-let serial = 0;
+let serial = 0; // of the last request for content
+let openedAt = 0;
 
 export function startCard() {
   const kinds = JSON.parse(byId("card").dataset.kinds);
@@ -23,6 +24,12 @@ export function startCard() {
   });
   onRender(place, byId("card"));
   delegate("click", "[data-close=card]", close);
+  // The second half of a double click would land on whichever button took the first one's place.
+  byId("card").addEventListener("click", (event) => {
+    if (event.detail < 2 || !event.target.closest("button")) return;
+    event.preventDefault();
+    event.stopPropagation();
+  });
   document.addEventListener("keydown", (event) => event.key === "Escape" && close());
   on("frame", () => (player.playing || player.gliding || player.looking) && close());
 
@@ -34,9 +41,15 @@ export function startCard() {
   });
 }
 
+// Unless the user has moved on to another thing since `content` was drawn.
+export function closeCard(content) {
+  if (Number(content.id.replace("card-", "")) >= openedAt) close();
+}
+
 function open(thing) {
   pause();
   chosen = thing;
+  openedAt = serial + 1;
   map.highlight("chosen", [thing]);
   byId("card").classList.remove("open");
   request();

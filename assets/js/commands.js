@@ -1,4 +1,5 @@
 // Buttons and forms made with `sends` in widgets.py.
+import { closeCard } from "./card.js";
 import { delegate } from "./dom.js";
 import { send } from "./link.js";
 import { pause } from "./player.js";
@@ -11,13 +12,15 @@ export function startCommands() {
   });
 }
 
-// A card takes no second click while its first is on the way.
+// A card takes no second click while its first is on the way. It then closes, to show the
+// result, unless the button or form is marked `data-stay`.
 async function run(source, command) {
   const card = source.closest("#card > *");
   pause();
   if (card) card.inert = true;
   const accepted = await send(command);
   if (card && !accepted) card.inert = false;
+  if (card && accepted && source.dataset.stay !== "true") closeCard(card);
 }
 
 // An input named "needs.A" goes into the field `needs`, under the key "A". Blank there is none.

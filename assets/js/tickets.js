@@ -8,6 +8,7 @@ const REDRAW_MS = 450;
 
 export function startTickets() {
   let shownCase, waiting, timer;
+  let serial = 0;
 
   function flush() {
     timer = waiting && setTimeout(flush, REDRAW_MS);
@@ -15,10 +16,15 @@ export function startTickets() {
     waiting = null;
   }
 
-  on("arrived", (scene) => {
+  function issue(scene) {
+    serial += 1;
     if (scene.case !== shownCase) setStore("case-ticket", { secret: link.secret, case: scene.case });
     shownCase = scene.case;
-    waiting = { secret: link.secret, entry: scene.entry, version: scene.version };
+    waiting = { secret: link.secret, entry: scene.entry, serial };
     if (!timer) flush();
-  });
+  }
+
+  on("arrived", issue);
+  // A panel's request may have been lost with the connection.
+  on("link", (connected) => connected && link.scene && issue(link.scene));
 }

@@ -7,8 +7,8 @@ import webbrowser
 from pathlib import Path
 
 import platformdirs
-import waitress
 from dash import Dash
+from waitress.server import create_server
 
 from restoration.case.model import Case
 from restoration.dashboard import icons, routes, shell
@@ -48,7 +48,7 @@ def serve(case: Case, *, host: str, port: int, data: Path | None, open_browser: 
     """Serve until interrupted. Raises `OSError` if the port or the data folder is unusable."""
     folder = data or platformdirs.user_data_path("restoration", appauthor=False)
     with _listen(host, port) as listener, ControlRoom(folder) as room:
-        server = waitress.create_server(
+        server = create_server(
             create_app(case, room).server,
             sockets=[listener],
             threads=THREADS,

@@ -13,16 +13,22 @@ export function drawCrews(layer, view, crews) {
   for (const crew of crews) {
     const spot = view.toScreen(crew);
     const [w, h] = [layer.pen.measureText(crew.id).width / 2 + 13 * unit, 9 * unit];
-    // A tag flies above its crew, and above any other tag that is there first.
-    const at = { x: spot.x, y: spot.y - 24 * unit };
-    const covers = (other) => Math.abs(other.x - at.x) < w + other.w && Math.abs(other.y - at.y) < 2 * h + 1;
-    for (let other; (other = drawn.find(covers)); ) at.y = other.y - 2 * h - 2;
+    const at = freeSpot({ x: spot.x, y: spot.y - 24 * unit }, w, h, drawn);
     drawn.push({ thing: crew, ...at, w, h, spot, radius: w });
-    layer.stroke([[spot, at]], COLOUR.ink, 1.2);
+    if (crew.leg) layer.stroke([[spot, at]], COLOUR.ink, 1.2);
     if (crew.driving) layer.shape("disc", spot, 2.5 * unit, COLOUR.ink, COLOUR.ground, 1);
   }
   for (const tag of drawn) drawTag(layer, tag, unit);
   return drawn;
+}
+
+// A tag flies above its crew. Tags that would overlap stand three abreast.
+function freeSpot({ x, y }, w, h, tags) {
+  for (let n = 0; ; n++) {
+    const at = { x: x + [0, 1, -1][n % 3] * (2 * w + 2), y: y - Math.floor(n / 3) * (2 * h + 2) };
+    const covers = (tag) => Math.abs(tag.x - at.x) < w + tag.w && Math.abs(tag.y - at.y) < 2 * h;
+    if (!tags.some(covers)) return at;
+  }
 }
 
 function drawTag(layer, { thing: crew, x, y, w, h }, unit) {

@@ -14,6 +14,6 @@ export const COLOUR = {
   muted: "#8b9bb1",
 };
 
-export const FONT = 'system-ui, "Liberation Sans", sans-serif';
+export const FONT = '-apple-system, "Segoe UI", Roboto, "Liberation Sans", sans-serif';
 
 export const supplyColour = (leader) => (leader < 0 ? COLOUR.dead : ISLANDS[leader % ISLANDS.length]);

@@ -8,6 +8,7 @@ from restoration.case.model import Settings
 Figure = dict[str, Any]
 
 TEXT, GRID, LIVE, FAINT = "#9aa9bd", "#1f2b3c", "#56b4e9", "#66758a"
+FONT = "-apple-system, Segoe UI, Roboto, Liberation Sans, sans-serif"
 MAX_TICKS = 9
 
 
@@ -26,7 +27,7 @@ def figure(
             "margin": {"l": 48, "r": 14, "t": 4, "b": 22, "pad": 4, "autoexpand": False},
             "paper_bgcolor": "rgba(0,0,0,0)",
             "plot_bgcolor": "rgba(0,0,0,0)",
-            "font": {"color": TEXT, "size": 12, "family": "system-ui, Liberation Sans, sans-serif"},
+            "font": {"color": TEXT, "size": 12, "family": FONT},
             "hoverlabel": {"bgcolor": "#1b2636", "bordercolor": GRID, "font": {"color": "#fff"}},
             "showlegend": False,
             "dragmode": False,

@@ -16,7 +16,7 @@ def served_curve(case: Case, plan: Plan, previous: Plan | None, now: float, end:
     if plan.stage != "hold":
         dashed = {"color": LIVE, "width": 2, "dash": "6px,4px"}
         traces.append(_trace("Plan", case, plan, now, end, dashed))
-    y = {"range": [0, 106], "tickvals": [0, 50, 100], "ticksuffix": "%"}
+    y = {"range": [0, 106], "tickvals": [0, 50, 100], "ticktext": ["0", "50%", "100%"]}
     return figure(traces, case.settings, end, y)
 
 

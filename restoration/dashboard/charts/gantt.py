@@ -34,7 +34,7 @@ def crew_gantt(case: Case, visits: Sequence[Visit], now: float, end: float) -> F
         "textposition": "inside",
         "insidetextanchor": "middle",
         "textangle": 0,
-        "textfont": {"color": "#0b111a", "size": 11},
+        "textfont": {"color": "#0b111a", "size": 13},
         "hovertext": [
             plain(f"{v.crew}: {job_text(v)}, {clock(v.start)} to {clock(v.end)}") for v in jobs
         ],
@@ -47,7 +47,7 @@ def crew_gantt(case: Case, visits: Sequence[Visit], now: float, end: float) -> F
         "showgrid": False,
     }
     chart = figure([driving, working], case.settings, end, y)
-    chart["layout"]["uniformtext"] = {"mode": "hide", "minsize": 9}
+    chart["layout"]["uniformtext"] = {"mode": "hide", "minsize": 10}
     return chart
 
 

@@ -22,7 +22,7 @@ def _row(moment: Moment, duty: Duty) -> html.Li:
         state, symbol, doing, until = "idle", "truck", "Standing by", ""
     elif duty.driving or job.action not in _DOING:
         state, symbol = "driving", "truck"
-        doing, until = f"On the way to {job_text(job)}", f"there {clock(job.arrive)}"
+        doing, until = f"Driving to {job_text(job)}", f"there {clock(job.arrive)}"
     else:
         state, symbol = "working", "wrench"
         doing, until = f"{_DOING[job.action]} {job.target}", f"until {clock(job.end)}"

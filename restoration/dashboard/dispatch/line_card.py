@@ -5,7 +5,7 @@ from typing import Any
 
 from dash import dcc, html
 
-from restoration.dashboard.widgets import button, lights, sends
+from restoration.dashboard.widgets import button, data, lights, sends
 from restoration.exercise.moment import Moment
 from restoration.exercise.reports import USUAL_REPAIR_MINUTES, usual_needs
 from restoration.network.safety import repaired_at
@@ -15,18 +15,22 @@ def line_card(moment: Moment, line: str) -> list[Any]:
     state = moment.line_state(line)
     heading = html.H2([line, html.Span(state.capitalize(), className=f"chip {state}")])
     parts: list[Any] = [heading, html.P(_summary(moment, line), className="muted")]
+    area = _area_button(moment, line)
+    # After a first report the card stays open, so that one more click clears the area.
+    stay = data(stay=bool(area) and state == "unchecked")
     if state == "unchecked":
-        parts.append(button("Report clear", "check", "good", **sends("clear", line=line)))
-    parts += _area_button(moment, line)
+        parts.append(button("Report clear", "check", "good", **sends("clear", line=line), **stay))
+    parts += area
     if state == "damaged":
         damage = moment.situation.damage[line]
         save = button("Save correction", "pen", type="submit")
-        parts.append(_repair_form(moment, line, damage.repair_minutes, damage.needs, save))
+        fields = _repair_fields(moment, damage.repair_minutes, damage.needs)
+        parts.append(html.Form([fields, save], **sends("damage", line=line)))
         parts.append(button("No fault after all", "check", **sends("clear", line=line)))
     else:
         report = button("Report damaged", "triangle-exclamation", "danger", type="submit")
-        needs = usual_needs(moment.case)
-        parts.append(_repair_form(moment, line, USUAL_REPAIR_MINUTES, needs, report))
+        fields = _repair_fields(moment, USUAL_REPAIR_MINUTES, usual_needs(moment.case))
+        parts.append(html.Form([fields, report], **sends("damage", line=line), **stay))
     return parts
 
 
@@ -56,9 +60,7 @@ def _area_button(moment: Moment, line: str) -> list[html.Button]:
     return [button(label, "check-double", **command, **lights(sorted(rest)))]
 
 
-def _repair_form(
-    moment: Moment, line: str, minutes: float, needs: Mapping[str, int], submit: html.Button
-) -> html.Form:
+def _repair_fields(moment: Moment, minutes: float, needs: Mapping[str, int]) -> html.Div:
     materials = [
         _field(resource.id, f"needs.{resource.id}", needs.get(resource.id, 0))
         for resource in moment.case.resources
@@ -67,7 +69,7 @@ def _repair_form(
         html.Fieldset([html.Legend("Repair"), _field("Minutes", "repair_minutes", minutes)]),
         html.Fieldset([html.Legend("Materials"), *materials], hidden=not materials),
     ]
-    return html.Form([html.Div(fields, className="fields"), submit], **sends("damage", line=line))
+    return html.Div(fields, className="fields")
 
 
 def _field(label: str, name: str, value: float) -> html.Label:

@@ -4,12 +4,12 @@ from dash import html
 
 from restoration.dashboard.icons import SYMBOLS, icon
 
-_STROKES = {"live": "Live, by island", "dead": "Dead", "unchecked": "Unchecked"}
+_STROKES = {"live": "Live", "dead": "Dead", "unchecked": "Unchecked", "shed": "Shed"}
 _SWITCHES = {
     "breaker": "Breaker",
     "remote": "Remote",
     "manual": "Manual",
-    "open": "Hollow: open",
+    "open": "Open",
 }
 _ICONS = {
     "fault": "Fault",

@@ -7,7 +7,7 @@ from typing import Any
 import dash_cytoscape as cyto
 from dash import html
 
-from restoration.case.model import Case
+from restoration.case.model import Case, Source, Storage
 from restoration.dashboard.icons import SYMBOLS, icon, outline
 from restoration.dashboard.widgets import data, icon_button
 from restoration.exercise.feeder import Feeder
@@ -47,6 +47,7 @@ def geometry(feeder: Feeder) -> dict[str, Any]:
     case, scale = feeder.case, _scale(feeder.case)
     bus = {row.id: n for n, row in enumerate(case.buses)}
     line = {row.id: n for n, row in enumerate(case.lines)}
+    units: list[Source | Storage] = [*case.sources, *case.storage]
     area = {name: patrol.id for patrol in case.patrols for name in patrol.lines}
 
     def place(x: float, y: float) -> dict[str, float]:
@@ -83,7 +84,7 @@ def geometry(feeder: Feeder) -> dict[str, Any]:
         ],
         "units": [
             {"id": u.id, "bus": bus[u.bus], "type": getattr(u, "kind", "storage"), "kw": u.p_max_kw}
-            for u in (*case.sources, *case.storage)
+            for u in units
         ],
         "leaders": [source.id for source in case.sources if source.kind != "pv"],
         "depots": [{"id": depot.id, **place(depot.x, depot.y)} for depot in case.depots],
