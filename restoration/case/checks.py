@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from networkx.utils import UnionFind
 
-from restoration.case.model import Case
+from restoration.case.model import ASSESSORS, Case
 from restoration.case.roads import Roads
 
 MAX_STEPS = 20_000
@@ -73,6 +73,7 @@ def _references(case: Case) -> Iterator[Mistake]:
         "depot, switch or line": depots | set(case.switch) | set(case.line),
     }
     references = (
+        ("buses", "profile", "profile"),
         ("lines", "from_bus", "bus"),
         ("lines", "to_bus", "bus"),
         ("switches", "line", "line"),
@@ -138,6 +139,8 @@ def _storage(case: Case) -> Iterator[Mistake]:
 
 def _trucks(case: Case) -> Iterator[Mistake]:
     for n, crew in enumerate(case.crews):
+        if crew.id == ASSESSORS:
+            yield Mistake(f"{ASSESSORS!r} is kept for the damage assessors", "crews", n, "id")
         if (space := case.space(crew.stock)) > crew.capacity:
             cause = f"takes {space:g} of space, and the truck holds {crew.capacity:g}"
             yield Mistake(cause, "crews", n, "stock", crew.id)

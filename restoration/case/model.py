@@ -9,6 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 CASE_FORMAT = 1
 MAX_MINUTES = 30 * 24 * 60
+ASSESSORS = "assessors"  # stands as the crew in the visits that assessors make
 
 Id = Annotated[str, Field(min_length=1)]
 Amount = Annotated[float, Field(ge=0, le=1e9)]
@@ -46,6 +47,9 @@ class Settings(Row):
     setup_minutes: Minutes
     speed_kmh: Positive
     isolation_minutes: Minutes = 30
+    cold_load_factor: Annotated[float, Field(ge=1, le=10)] = 1
+    cold_load_minutes: Annotated[float, Field(gt=0, le=24 * 60)] = 30
+    cold_load_after_minutes: Annotated[float, Field(ge=0, le=24 * 60)] = 30
 
     def boundary(self, minute: float) -> int:
         """The first step boundary at or after `minute`."""
@@ -65,6 +69,7 @@ class Bus(Row):
     p_kw: Amount
     q_kvar: Signed
     priority: Amount = 1
+    profile: Id | None = None
 
 
 class Line(Row):
@@ -217,6 +222,15 @@ class Case(Row):
         """A profile's factor at `minute`: 1 before its first row, and with no profile."""
         past = [row for row in self.profiles if row.profile == profile and row.minute <= minute]
         return max(past, key=lambda row: row.minute).factor if past else 1.0
+
+    def factors(self, minute: float) -> dict[str | None, float]:
+        """Every profile's factor at `minute`, and 1 for None."""
+        return {name: self.factor(name, minute) for name in (None, *self.profile_names)}
+
+    def demand_kw(self, minute: float) -> float:
+        """All the load at `minute`, by its profiles."""
+        factors = self.factors(minute)
+        return sum(bus.p_kw * factors[bus.profile] for bus in self.buses)
 
     def space(self, units: Mapping[str, int]) -> float:
         """The truck space that these materials take."""

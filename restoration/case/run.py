@@ -41,11 +41,29 @@ class Step:
 
 
 @dataclass(frozen=True)
+class Proof:
+    """What the joint model showed. Costs are weighted kWh from the re-plan to `horizon`."""
+
+    status: Literal["optimal", "time limit", "unproven"]
+    solver: str
+    horizon: int  # the minute of the model's last step
+    cost: float  # of the plan that this proof comes with
+    bound: float  # no plan that is done by the horizon costs less
+    start_cost: float  # of the plan that the solver had to beat
+
+    @property
+    def gap(self) -> float:
+        """The share of the plan's cost that a better one might save."""
+        return max(0.0, 1 - self.bound / self.cost) if self.cost > 1e-9 else 0.0
+
+
+@dataclass(frozen=True)
 class Solve:
     minute: float
     first_seconds: float
     seconds: float
     notice: str = ""
+    proof: Proof | None = None
 
 
 @dataclass(frozen=True)
@@ -55,6 +73,7 @@ class Run:
     visits: tuple[Visit, ...]
     steps: tuple[Step, ...]
     solves: tuple[Solve, ...]
+    repair_scale: float = 1
 
 
 @dataclass(frozen=True)
@@ -73,17 +92,20 @@ class Plan:
     begun: tuple[Visit, ...] = ()
     seconds: float = 0.0  # from the request to this plan
     notice: str = ""  # for the user: a solver failed, or a fault has no crew
+    proof: Proof | None = None  # from the exact planner
 
 
 def served_kw(case: Case, step: Step) -> float:
-    return sum(case.bus[bus].p_kw for bus in step.served)
+    """By the loads' profiles. What cold loads draw on top is not counted as service."""
+    factors = case.factors(step.minute)
+    return sum(bus.p_kw * factors[bus.profile] for bus in map(case.bus.__getitem__, step.served))
 
 
 def unserved_kwh(case: Case, steps: Sequence[Step], *, weighted: bool = False) -> float:
     """Energy not served over all steps but the last, optionally times each bus's priority."""
     total = 0.0
     for step in steps[:-1]:
-        served = set(step.served)
+        served, factors = set(step.served), case.factors(step.minute)
         dark = (bus for bus in case.buses if bus.id not in served)
-        total += sum(bus.p_kw * (bus.priority if weighted else 1) for bus in dark)
+        total += sum(b.p_kw * factors[b.profile] * (b.priority if weighted else 1) for b in dark)
     return total * case.settings.step_minutes / 60

@@ -14,9 +14,14 @@ def run_to_json(run: Run) -> str:
     for visit in data["visits"]:
         if visit["action"] != "restock":
             del visit["stock"]
-    for solve in data["solves"]:
-        if not solve["notice"]:
-            del solve["notice"]
+    for row, solve in zip(data["solves"], run.solves, strict=True):
+        proof = row.pop("proof")
+        if solve.proof:
+            row |= proof | {"gap": round(solve.proof.gap, 6)}
+        if not solve.notice:
+            del row["notice"]
+    if run.repair_scale == 1:
+        del data["repair_scale"]
     return json.dumps(_tidy(data), indent=1) + "\n"
 
 

@@ -1,4 +1,13 @@
-"""Making and solving python-mip models, with the settings that suit small ones."""
+"""Making and solving python-mip models."""
+
+import contextlib
+import math
+import shutil
+import tempfile
+import time
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
 
 import mip
 import numpy as np
@@ -7,6 +16,7 @@ from restoration.network.trees import Floats
 
 # Searches stop on a node count, so that a run repeats exactly. The clock is only a guard.
 GUARD_SECONDS = 15
+PROOF_GAP = 1e-4  # how near its bound a plan must be to count as optimal
 
 
 class SolverError(RuntimeError):
@@ -14,6 +24,7 @@ class SolverError(RuntimeError):
 
 
 def new_model(*, presolve: bool = False) -> mip.Model:
+    """An empty CBC model, with the settings that suit small ones."""
     from mip.cbc import cbc_set_parameter  # importing it loads the library
 
     model = mip.Model(sense=mip.MAXIMIZE, solver_name=mip.CBC)
@@ -33,6 +44,76 @@ def solve(model: mip.Model, *, nodes: int, gap: float) -> bool:
     if status in (mip.OptimizationStatus.ERROR, mip.OptimizationStatus.UNBOUNDED):
         raise SolverError(f"CBC ended with status {status.name}")
     return status in (mip.OptimizationStatus.OPTIMAL, mip.OptimizationStatus.FEASIBLE)
+
+
+def joint_model(solver: str) -> mip.Model:
+    """An empty model on "cbc", "highs" or "gurobi". Raises `SolverError` if that is missing."""
+    advice = {
+        "cbc": "reinstall the mip package",
+        "highs": "install this project's extra, highs",
+        "gurobi": "install Gurobi and its licence, and set GUROBI_HOME",
+    }[solver]
+    try:
+        model = mip.Model(solver_name={"cbc": mip.CBC, "highs": mip.HIGHS}.get(solver, mip.GRB))
+    except Exception as error:  # each solver's loader fails in its own way
+        raise SolverError(f"the solver {solver} cannot be loaded; {advice}") from error
+    model.verbose, model.threads = 0, 1
+    if solver == "cbc":
+        from mip.cbc import cbc_set_parameter
+
+        # With its own choices, CBC spends most of a short time limit at the root.
+        model.lp_method, model.cut_passes = mip.LP_Method.DUAL, 5
+        cbc_set_parameter(model.solver, "lift", "off")
+    return model
+
+
+class Outcome(NamedTuple):
+    found: bool
+    proven: bool
+    bound: float | None
+
+
+def find(model: mip.Model, seconds: float) -> bool:
+    """Solve to `PROOF_GAP`, or until the time is up. Whether there is a solution."""
+    model.max_mip_gap, model.max_mip_gap_abs = PROOF_GAP, 1e-4
+    status = model.optimize(max_seconds=seconds)
+    return status in (mip.OptimizationStatus.OPTIMAL, mip.OptimizationStatus.FEASIBLE)
+
+
+def prove(model: mip.Model, seconds: float) -> Outcome:
+    """As `find`, with a lower bound that can be trusted."""
+    deadline, relaxed = time.monotonic() + seconds, 0.0
+    cbc = model.solver_name == mip.CBC
+    if cbc and model.optimize(max_seconds=seconds, relax=True) == mip.OptimizationStatus.OPTIMAL:
+        relaxed = model.objective_value
+    found = find(model, max(deadline - time.monotonic(), seconds / 10))
+    if model.status == mip.OptimizationStatus.OPTIMAL:
+        return Outcome(found, True, model.objective_bound)
+    if not found and model.status != mip.OptimizationStatus.NO_SOLUTION_FOUND:
+        return Outcome(found, False, None)
+    # Stopped in the middle of an LP, CBC gives its best answer, or worse, as the bound.
+    bound = model.solver.get_objective_bound()
+    sound = bound < model.objective_value * (1 - PROOF_GAP) if found else not cbc
+    return Outcome(found, False, max(relaxed, bound if sound and math.isfinite(bound) else 0))
+
+
+@contextlib.contextmanager
+def fixed(values: Sequence[tuple[mip.Var, float]]) -> Iterator[None]:
+    bounds = [(var, var.lb, var.ub) for var, _ in values]
+    for var, value in values:
+        var.lb = var.ub = value
+    try:
+        yield
+    finally:
+        for var, low, high in bounds:
+            var.lb, var.ub = low, high
+
+
+def write_model(model: mip.Model, path: str) -> None:
+    """As LP or MPS, by the suffix. CBC adds suffixes of its own and aborts on a bad path."""
+    with tempfile.TemporaryDirectory() as folder:
+        model.write(str(Path(folder, "model").with_suffix(Path(path).suffix)))
+        shutil.copyfile(next(Path(folder).iterdir()), path)
 
 
 def row(variables: list[mip.Var], coefficients: Floats) -> mip.LinExpr:

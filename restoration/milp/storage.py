@@ -1,4 +1,4 @@
-"""Stored energy from step to step: the paper's (9)."""
+"""Stored energy from step to step: the paper's (8) and (9)."""
 
 from collections.abc import Sequence
 
@@ -26,3 +26,11 @@ def constraint_storage_energy(
                     after = model.add_var(lb=unit.e_min_kwh, ub=unit.e_max_kwh)
                     model.add_constr(after == held + hours * (gained - spent))
                     held = after
+
+
+def constraint_storage_mode(model: mip.Model, grid: Grid, made: Injections) -> None:
+    """A unit charges or discharges, never both."""
+    for u, charge in made.charge.items():
+        charging, most = model.add_var(var_type=mip.BINARY), grid.units[u].p_max_kw
+        model.add_constr(charge <= most * charging)
+        model.add_constr(made.p[u] <= most * (1 - charging))

@@ -4,7 +4,7 @@ A block is a set of zones that switches which cannot move hold together.
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import mip
 
@@ -18,6 +18,7 @@ class Topology:
     live: dict[int, mip.Var]  # by zone; the zones of a block share one variable
     closed: dict[int, mip.Var]  # by switch
     joined: dict[int, mip.Var]  # by switch: closed and live
+    roots: list[mip.Var] = field(default_factory=list)  # whether each generator leads an island
 
 
 def add_topology(model: mip.Model, grid: Grid, blocks: list[int], free: Iterable[int]) -> Topology:
@@ -63,6 +64,8 @@ def constraint_radial_topology(model: mip.Model, grid: Grid, topology: Topology)
         if block & grid.substations:
             continue
         live = topology.live[next(bits(block))]
-        root = model.add_var(var_type=mip.BINARY) if block & grid.firm else 0
+        root: mip.Var | int = 0
+        if block & grid.firm:
+            topology.roots.append(root := model.add_var(var_type=mip.BINARY))
         model.add_constr(live - root - mip.xsum(parents[n]) == 0)
         model.add_constr(live - count * root - mip.xsum(tokens[n]) <= 0)

@@ -1,5 +1,6 @@
 """Loads and unit limits as they stand in one step."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,13 +20,14 @@ class Conditions:
     p_max: Floats  # by unit
 
 
-def conditions_at(grid: Grid, minute: float) -> Conditions:
-    case = grid.case
-    load = np.array([complex(bus.p_kw, bus.q_kvar) for bus in case.buses])
+def conditions_at(grid: Grid, minute: float, cold: Iterable[str] = ()) -> Conditions:
+    case, factors = grid.case, grid.case.factors(minute)
+    load = np.array([complex(bus.p_kw, bus.q_kvar) * factors[bus.profile] for bus in case.buses])
     priority = np.array([max(bus.priority, LEAST_PRIORITY) for bus in case.buses])
     worth = np.where(load.real > 0, priority * load.real, LEAST_PRIORITY * np.abs(load))
+    load[[grid.bus_index[bus] for bus in cold]] *= case.settings.cold_load_factor
     p_max = [
-        source.p_max_kw * (case.factor(source.profile, minute) if source.kind == "pv" else 1)
+        source.p_max_kw * (factors[source.profile] if source.kind == "pv" else 1)
         for source in case.sources
     ]
     return Conditions(load, worth, np.array(p_max + [unit.p_max_kw for unit in case.storage]))

@@ -19,6 +19,9 @@ class Feeders:
         self._grid = grid
         buses = grid.case.buses
         everything = complex(sum(b.p_kw for b in buses), sum(abs(b.q_kvar) for b in buses))
+        followed = {bus.profile for bus in buses}
+        peak = max([1.0, *(p.factor for p in grid.case.profiles if p.profile in followed)])
+        everything *= peak * grid.case.settings.cold_load_factor
         self.heads = 0  # switches beyond which a feeder barely affects the others
         for unit, bus, zone in zip(grid.units, grid.unit_bus, grid.unit_zone, strict=True):
             if not isinstance(unit, Source) or unit.kind != "substation":

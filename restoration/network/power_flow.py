@@ -1,10 +1,11 @@
 """Linearized DistFlow on a finished step, by a plain tree sweep."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import networkx as nx
 
+from restoration.case.cold_load import cold_buses
 from restoration.case.model import Case
 from restoration.case.run import Step
 from restoration.network.islands import Node
@@ -17,9 +18,13 @@ class PowerFlow:
     drops: dict[str, float]  # by bus, in pu below the root
 
 
-def net_demand(case: Case, step: Step) -> dict[str, complex]:
-    """Load served less output, by bus."""
-    demand = {name: complex(case.bus[name].p_kw, case.bus[name].q_kvar) for name in step.served}
+def net_demand(case: Case, step: Step, before: Sequence[Step] = ()) -> dict[str, complex]:
+    """Load served less output, by bus. `before` is every earlier step, to tell which are cold."""
+    factors, cold = case.factors(step.minute), cold_buses(case, [s.served for s in before])
+    demand = {}
+    for bus in map(case.bus.__getitem__, step.served):
+        pickup = case.settings.cold_load_factor if bus.id in cold else 1
+        demand[bus.id] = complex(bus.p_kw, bus.q_kvar) * factors[bus.profile] * pickup
     for unit in case.units:
         if output := step.output.get(unit.id):
             demand[unit.bus] = demand.get(unit.bus, 0) - complex(output.p_kw, output.q_kvar)

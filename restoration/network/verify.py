@@ -4,8 +4,9 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 
 from restoration.case.knowledge import Damage, scripted_knowledge
-from restoration.case.model import Case
+from restoration.case.model import ASSESSORS, Case
 from restoration.case.run import Plan, Run, Step, Visit, unserved_kwh
+from restoration.case.strategies import as_reported, first_move, scale_repairs
 from restoration.network.safety import mends, repaired_at
 from restoration.network.verify_crews import EPS, crew_violations
 from restoration.network.verify_step import step_violations
@@ -15,11 +16,18 @@ KWH = 0.5
 
 def verify_run(case: Case, run: Run) -> list[str]:
     """Every rule that the run breaks, judged against the case's true faults."""
+    start = first_move(case, run.strategy)
+    case = as_reported(scale_repairs(case, run.repair_scale), run.strategy)
     damage = scripted_knowledge(case, math.inf).damage
     found = [
         *_violations(case, run.visits, run.steps, damage, case.patrol_minute, 0),
         *_unfinished(case, run.visits, run.steps, damage),
     ]
+    for visit in run.visits:
+        if visit.crew == ASSESSORS and run.strategy != "isolate-first":
+            found.append(f"assessors do no switching in a {run.strategy} run")
+        elif visit.crew != ASSESSORS and visit.depart < start - EPS:
+            found.append(f"{visit.crew} sets out before minute {start:g}")
     if abs(run.unserved_kwh - (actual := unserved_kwh(case, run.steps))) > KWH:
         found.append(f"unserved_kwh should be {actual:.1f}")
     return found
@@ -57,13 +65,15 @@ def _violations(
         safe_from[report.line] = max(repaired_at(report, visits), checked_at.get(report.line, 0))
     by_hand = sorted((v for v in visits if v.action in ("open", "close")), key=lambda v: v.end)
     last = None
-    for step in (step for step in steps if step.minute >= now):
+    for n, step in enumerate(steps):
+        if step.minute < now:
+            continue
         found = list(_manual_switches(case, by_hand, step))
         unsafe = {line for line, minute in safe_from.items() if minute > step.minute + EPS}
-        factors = [case.factor(name, step.minute) for name in case.profile_names]
+        loads = case.factors(step.minute), case.settings.cold_load_factor > 1 and n
         # Most steps repeat the one before, and would only repeat its verdict.
-        if (this := (step.open_switches, step.served, step.output, unsafe, factors)) != last:
-            found += step_violations(case, step, unsafe)
+        if (this := (step.open_switches, step.served, step.output, unsafe, loads)) != last:
+            found += step_violations(case, step, unsafe, steps[:n])
         last = this
         yield from (f"minute {step.minute}: {text}" for text in found)
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from restoration.case.knowledge import Damage
-from restoration.case.model import Case, Crew
+from restoration.case.model import ASSESSORS, Case, Crew
 from restoration.case.roads import Roads
 from restoration.case.run import Visit
 
@@ -15,7 +15,8 @@ def crew_violations(
 ) -> Iterator[str]:
     """Visits over by `now` are history: their reports may have been corrected since."""
     roads, reports = Roads(case), {report.line: report for report in damage}
-    for name in sorted({visit.crew for visit in visits} - {crew.id for crew in case.crews}):
+    at_work = {v.crew for v in visits if (v.crew, v.action) != (ASSESSORS, "open")}
+    for name in sorted(at_work - {crew.id for crew in case.crews}):
         yield f"there is no crew {name}"
     for crew in case.crews:
         stock, free = dict(crew.stock), 0.0

@@ -1,7 +1,7 @@
 """The rules that one step obeys: safety, radiality, unit limits and power flow."""
 
 import math
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 
 from restoration.case.model import Case
 from restoration.case.run import Step
@@ -12,9 +12,11 @@ KVA = 0.5
 PU = 2e-4
 
 
-def step_violations(case: Case, step: Step, unsafe: Collection[str]) -> Iterator[str]:
+def step_violations(
+    case: Case, step: Step, unsafe: Collection[str], before: Sequence[Step] = ()
+) -> Iterator[str]:
     yield from _unit_limits(case, step)
-    graph, demand = wiring(case, step.open_switches), net_demand(case, step)
+    graph, demand = wiring(case, step.open_switches), net_demand(case, step, before)
     for island in live_islands(case, step, unsafe):
         name = f"the island of bus {island.leader.bus if island.leader else min(island.buses)}"
         if danger := island.lines.intersection(unsafe):

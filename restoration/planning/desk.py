@@ -1,7 +1,6 @@
 """What every planner needs: the network's caches, and turning routes into a verified plan."""
 
 import time
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Literal
 
@@ -17,11 +16,14 @@ from restoration.planning.costs import Costs
 from restoration.planning.finish import Finish
 from restoration.planning.jobs import Jobs, Routes
 from restoration.planning.present import find_present
+from restoration.planning.request import Poll, carry_on
 from restoration.planning.timeline import Player
 from restoration.planning.values import Values
 
 # While lines are unchecked, a plan runs at least this far past the present and the last patrol.
 LOOK_AHEAD_MINUTES = 60
+# A patrol that is late is expected this much later.
+OVERDUE_MINUTES = 120
 
 
 class UnsafePlanError(RuntimeError):
@@ -37,9 +39,7 @@ class Desk:
         self._forester = Forester(self.grid)
         self._values: dict[bytes, Values] = {}
 
-    def open(
-        self, knowledge: Knowledge, previous: Plan | None, poll: Callable[[], None] = lambda: None
-    ) -> "Replan":
+    def open(self, knowledge: Knowledge, previous: Plan | None, poll: Poll = carry_on) -> "Replan":
         return Replan(self, knowledge, previous, poll)
 
     def values(self, minute: float, energy: tuple[float, ...]) -> Values:
@@ -63,9 +63,7 @@ class Desk:
 class Replan:
     """One re-plan, from one present state."""
 
-    def __init__(
-        self, desk: Desk, knowledge: Knowledge, previous: Plan | None, poll: Callable[[], None]
-    ) -> None:
+    def __init__(self, desk: Desk, knowledge: Knowledge, previous: Plan | None, poll: Poll) -> None:
         self._started = time.perf_counter()
         self.desk, self.previous, self.poll = desk, previous, poll
         self.present = find_present(desk.case, desk.roads, knowledge, previous)
@@ -74,19 +72,31 @@ class Replan:
         self.values = desk.values(self.present.boundary, self.present.energy)
         self._finish = Finish(self.values, self.present, desk.costs, poll)
 
+    def hopeful_player(self) -> Player:
+        """Supposes each unchecked line clear from its patrol's minute. Good for choosing routes,
+        since it invites no switching that the next report undoes; never for a plan's steps."""
+        known = self.present.knowledge
+        due = {line: self.desk.case.patrol_minute.get(line, 0) for line in known.unchecked}
+        late = known.minute + OVERDUE_MINUTES
+        hoped = {line: at if at > known.minute else late for line, at in due.items()}
+        return Player(self.desk.grid, self.jobs, hoped)
+
+    def last_step(self, done: float) -> int:
+        """The minute that a plan whose new jobs are `done` by then must run to."""
+        case, known = self.desk.case, self.present.knowledge
+        last = max([done, known.minute, *(visit.end for visit in self.present.visits)])
+        if known.tripped:
+            last = max(last, self.present.boundary + case.settings.step_minutes)
+        if known.unchecked:
+            due = max(case.patrol_minute.get(line, 0) for line in known.unchecked)
+            last = max(last, max(due, known.minute) + LOOK_AHEAD_MINUTES)
+        return case.settings.boundary(last)
+
     def plan(self, routes: Routes, stage: Literal["first", "settled"], *, solver: bool) -> Plan:
-        case, knowledge = self.desk.case, self.present.knowledge
+        case = self.desk.case
         _, timeline = self.player.playable(routes)
         states = self.player.states(timeline)
-        last = max(states)
-        if knowledge.tripped:
-            last = max(last, self.present.boundary + case.settings.step_minutes)
-        if knowledge.unchecked:
-            due = max(case.patrol_minute.get(line, 0) for line in knowledge.unchecked)
-            last = max(
-                last, case.settings.boundary(max(due, knowledge.minute) + LOOK_AHEAD_MINUTES)
-            )
-        steps = self._finish.steps(states, last, solver=solver)
+        steps = self._finish.steps(states, self.last_step(max(states)), solver=solver)
         plan = self.verified(self.player.visits(timeline), steps, stage)
         if left := [d.line for d in self.present.waiting if not case.repairable(d.needs)]:
             return replace(plan, notice=f"No crew can repair {', '.join(left)}.")

@@ -6,27 +6,19 @@ from restoration.case.run import Plan
 from restoration.planning.desk import Replan
 from restoration.planning.jobs import Routes
 from restoration.planning.search import Search
-from restoration.planning.timeline import Player
 
 # Effort is counted in moves tried, never in seconds, so that a run repeats exactly.
 FIRST_TRIES = 600
 TRIES_PER_JOB = 300
+FEWEST_TRIES = 2500
 MOST_TRIES = 8000
 ROUNDS = 4
 HEAT = 3.0
-# A patrol that is late is expected this much later.
-OVERDUE_MINUTES = 120
 
 
 def fast_plans(replan: Replan, seed: int, *, solver: bool = True) -> Iterator[Plan]:
     """A first plan that needs no solver, then the settled one."""
-    desk, known = replan.desk, replan.present.knowledge
-    due = {line: desk.case.patrol_minute.get(line, 0) for line in known.unchecked}
-    hoped = {
-        line: at if at > known.minute else known.minute + OVERDUE_MINUTES
-        for line, at in due.items()
-    }
-    player = Player(desk.grid, replan.jobs, hoped)
+    desk, player = replan.desk, replan.hopeful_player()
     search = Search(player, replan.values, desk.costs, seed, replan.poll)
 
     def confirm(routes: Routes, solver: bool) -> bool:
@@ -37,10 +29,11 @@ def fast_plans(replan: Replan, seed: int, *, solver: bool = True) -> Iterator[Pl
     routes = search.complete(
         replan.jobs.routes_of(replan.previous.visits if replan.previous else ())
     )
+    routes = min(routes, search.back_to_normal(routes), key=search.cost)
     routes = search.anneal(routes, FIRST_TRIES, heat=0.1)
     yield replan.plan(search.prune(routes), "first", solver=False)
 
-    tries = min(MOST_TRIES, TRIES_PER_JOB * (len(replan.jobs.repairs) + 1))
+    tries = min(MOST_TRIES, max(FEWEST_TRIES, TRIES_PER_JOB * len(replan.jobs.repairs)))
     found = [routes]
     confirm(routes, False)
     for n in range(ROUNDS):

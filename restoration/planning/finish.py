@@ -1,12 +1,13 @@
 """With the crews' schedule fixed, settle each step's switches, whole loads, PV and storage."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
 
-from restoration.case.run import Output, Step
+from restoration.case.cold_load import cold_buses
+from restoration.case.run import Step
 from restoration.milp.dispatch import Period
 from restoration.milp.one_step import solve_one_step
 from restoration.network.conditions import Conditions, conditions_at
@@ -14,7 +15,9 @@ from restoration.network.grid import Part
 from restoration.network.sweep import Sweep
 from restoration.planning.costs import DROP_HOURS, Costs
 from restoration.planning.present import Present
-from restoration.planning.refine import refine_dispatch
+from restoration.planning.refine import is_short, refine_dispatch
+from restoration.planning.request import Poll
+from restoration.planning.steps import as_steps
 from restoration.planning.switching import MICROGRID_MOVES, Setting
 from restoration.planning.timeline import State
 from restoration.planning.values import SOLVER_LOADS, WHOLE_LOADS, Values
@@ -24,13 +27,12 @@ LAST_STEP_HOURS = 1e4
 
 
 class Finish:
-    def __init__(
-        self, values: Values, present: Present, costs: Costs, poll: Callable[[], None]
-    ) -> None:
+    def __init__(self, values: Values, present: Present, costs: Costs, poll: Poll) -> None:
         self._values, self._present, self._costs, self._poll = values, present, costs, poll
         self._grid = grid = values.grid
         self._step_hours = grid.case.settings.step_minutes / 60
         self._served = frozenset(grid.bus_index[bus] for bus in present.served)
+        self._cold_loads = grid.case.settings.cold_load_factor > 1
 
     def steps(self, states: Mapping[int, State], last: int, *, solver: bool) -> list[Step]:
         """The steps from the present one to minute `last`, given the state from each minute."""
@@ -38,6 +40,7 @@ class Finish:
         closed, served = grid.closed_mask(present.open_switches), self._served
         energy = list(present.energy)
         periods: list[Period] = []
+        history = [step.served for step in present.steps]
         spells = self._spells(states, last)
         left = sum(len(minutes) for _, _, minutes in spells)
         for n, (state, free, minutes) in enumerate(spells):
@@ -45,7 +48,8 @@ class Finish:
             # A choice lasts until the state changes, however the sun and the loads may vary.
             same = next(groupby(spells[n:], key=lambda spell: spell[:2]))[1]
             hours = sum(len(spell[2]) for spell in same) * self._step_hours
-            conditions = conditions_at(grid, minutes[0])
+            cold = cold_buses(grid.case, history)
+            conditions = conditions_at(grid, minutes[0], cold)
             # Storage is spread over all the steps left, so that it drops nobody by running out.
             rationed = self._rationed(conditions, energy, left * self._step_hours)
             wishes = _keeping(rationed, served, hours)
@@ -57,9 +61,18 @@ class Finish:
             closed = self._all_switches(state, parts, period, closed)
             periods.append(replace(period, closed=closed))
             served, left = period.served, left - len(minutes)
-        if solver:
+            if self._cold_loads:
+                history.append(as_steps(grid, [period], 0)[0].served)
+                waiting = any(is_short(grid, period, zones) for zones in period.islands)
+                if not left and waiting and cold.intersection(history[-1]):
+                    # More can be picked up once these loads have warmed.
+                    minute = minutes[0] + grid.case.settings.step_minutes
+                    spells.append((state, grid.remote, [minute]))
+                    left = 1
+        # Who is cold depends on who was served, which the dispatch model would change.
+        if solver and not self._cold_loads:
             periods = refine_dispatch(self._values, periods, self._served, present.energy)
-        return self._as_steps(periods)
+        return as_steps(grid, periods, present.boundary)
 
     def safe_step(self, state: State, closed: int) -> Step:
         """The present step with `closed` changed only as far as safety demands."""
@@ -67,12 +80,13 @@ class Finish:
         tripped = grid.switch_mask(present.knowledge.tripped)
         parts = grid.parts(grid.spread(*state), state.shut, grid.remote & ~tripped)
         chosen = sum(self._values.switcher.radial(part, closed) for part in parts)
-        conditions, energy = conditions_at(grid, present.boundary), list(present.energy)
+        cold = cold_buses(grid.case, [step.served for step in present.steps])
+        conditions, energy = conditions_at(grid, present.boundary, cold), list(present.energy)
         rationed = self._rationed(conditions, energy, self._step_hours)
         wishes = _keeping(rationed, self._served, self._step_hours)
         period = self._dispatch(parts, chosen, wishes, 1, conditions, energy)
         closed = self._all_switches(state, parts, period, closed & ~tripped)
-        return self._as_steps([replace(period, closed=closed)])[0]
+        return as_steps(grid, [replace(period, closed=closed)], present.boundary)[0]
 
     def _spells(self, states: Mapping[int, State], last: int) -> list[tuple[State, int, list[int]]]:
         """Runs of steps with one state, one set of switches free to move, and the same profiles."""
@@ -82,8 +96,8 @@ class Finish:
         for minute in range(first, last + 1, case.settings.step_minutes):
             state = states.get(minute, state)
             free = grid.remote & ~tripped if minute == first else grid.remote
-            factors = [case.factor(name, minute) for name in case.profile_names]
-            keyed.append(((State(grid.spread(*state), state.shut), free, factors), minute))
+            loads = case.factors(minute), self._cold_loads and minute
+            keyed.append(((State(grid.spread(*state), state.shut), free, loads), minute))
         spells = groupby(keyed, key=lambda pair: pair[0])
         return [(key[0], key[1], [minute for _, minute in pairs]) for key, pairs in spells]
 
@@ -171,27 +185,6 @@ class Finish:
         grid = self._grid
         decided = grid.switches_at(sum(period.islands)) | sum(part.free for part in parts)
         return period.closed | state.shut | before & grid.remote & ~decided
-
-    def _as_steps(self, periods: Sequence[Period]) -> list[Step]:
-        grid, case, minute = self._grid, self._grid.case, self._present.boundary
-        steps = []
-        for period in periods:
-            on = set(period.served)
-            with_load = sum({1 << grid.bus_zone[bus] for bus in on})
-            for zones in period.islands:
-                if zones & (with_load | grid.substations):
-                    on |= {bus for bus in grid.buses_in(zones) if not period.conditions.load[bus]}
-            served = tuple(case.buses[bus].id for bus in sorted(on))
-            output = {
-                grid.units[unit].id: Output(round(kva.real, 3) + 0.0, round(kva.imag, 3) + 0.0)
-                for unit, kva in sorted(period.output.items())
-                if abs(kva) > 1e-3
-            }
-            opened = grid.open_names(period.closed)
-            for _ in range(period.steps):
-                steps.append(Step(minute, opened, served, output))
-                minute += case.settings.step_minutes
-        return steps
 
 
 def _keeping(conditions: Conditions, served: frozenset[int], hours: float) -> Conditions:

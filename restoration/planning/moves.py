@@ -106,11 +106,22 @@ class Moves:
         if len(planned) > 1:
             return None
         if planned:
-            return self._place(routes, back, near=max(map(len, routes)))
+            return self._move_back(routes, back)
         routes = self._place(routes, there, near=0)
-        if self._random.random() < (0.6 if is_shut else 0.15):
-            routes = self._place(routes, back, near=max(map(len, routes)))
-        return routes
+        return self._move_back(routes, back) if self._random.random() < 0.6 else routes
+
+    def _move_back(self, routes: Routes, job: int) -> Routes:
+        """Late in a route, or just before a closing that would otherwise make a loop."""
+        table = self._jobs.table
+        closings = [
+            (crew, n)
+            for crew, route in enumerate(routes)
+            for n, other in enumerate(route)
+            if table[other].action == "close" and table[other].where != table[job].where
+        ]
+        if table[job].kind is Kind.OPEN and closings and self._random.random() < 0.5:
+            return inserted(routes, *closings[self._below(len(closings))], job)
+        return self._place(routes, job, near=max(map(len, routes)))
 
     def _add_two(self, routes: Routes) -> Routes | None:
         """Some faults are isolated, and some loads moved, only by two switches together."""

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from restoration.case.knowledge import Damage, Knowledge
-from restoration.case.model import Case, Crew
+from restoration.case.model import ASSESSORS, Case, Crew
 from restoration.case.roads import Place, Roads
 from restoration.case.run import Plan, Step, Visit
 from restoration.network.safety import mends
@@ -47,7 +47,7 @@ def find_present(case: Case, roads: Roads, knowledge: Knowledge, previous: Plan 
     else:
         begun = tuple(visit for visit in previous.visits if visit.depart < now)
 
-    visits: list[Visit] = []
+    visits = [visit for visit in (previous.visits if previous else ()) if visit.crew == ASSESSORS]
     crews = [_follow(crew, roads, knowledge, begun, visits) for crew in case.crews]
     opened = set(steps[-1].open_switches if steps else case.open_at_start) | knowledge.tripped
     for visit in sorted(visits, key=lambda visit: visit.end):

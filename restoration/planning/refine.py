@@ -67,7 +67,8 @@ def _loads(grid: Grid, period: Period, zones: int) -> int:
     return int((period.conditions.load[grid.buses_in(zones)] != 0).sum())
 
 
-def _short(grid: Grid, period: Period, zones: int) -> bool:
+def is_short(grid: Grid, period: Period, zones: int) -> bool:
+    """Whether some load in these zones is not served."""
     load = period.conditions.load
     return any(load[bus] and bus not in period.served for bus in grid.buses_in(zones))
 
@@ -84,7 +85,7 @@ def _undecided(grid: Grid, periods: Sequence[Period]) -> list[list[int]]:
                 if u >= first_store and kva.real
             }
         )
-        short = [z for z in period.islands if z & drawn or _short(grid, period, z)]
+        short = [z for z in period.islands if z & drawn or is_short(grid, period, z)]
         undecided.append([z for z in period.islands if z in short or z & needed_later])
         needed_later |= stores & sum(short)
     return undecided[::-1]

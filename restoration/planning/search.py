@@ -2,11 +2,12 @@
 
 import math
 import random
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 from restoration.planning.costs import DROP_HOURS, Costs
 from restoration.planning.jobs import DEPOT, Kind, Routes
 from restoration.planning.moves import Moves, inserted
+from restoration.planning.request import Poll
 from restoration.planning.timeline import NO_CREW, Player, without
 from restoration.planning.values import Values
 
@@ -15,9 +16,7 @@ HORIZON_HOURS = 1000
 
 
 class Search:
-    def __init__(
-        self, player: Player, values: Values, costs: Costs, seed: int, poll: Callable[[], None]
-    ) -> None:
+    def __init__(self, player: Player, values: Values, costs: Costs, seed: int, poll: Poll) -> None:
         """`poll` is called now and then, and may raise to stop the search."""
         self.player, self.values, self._poll = player, values, poll
         self._jobs, self._manual_job = player.jobs, costs.manual_job

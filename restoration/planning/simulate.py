@@ -1,27 +1,80 @@
-"""Play a case's own storm from start to end, re-planning at every report."""
+"""Play a case's own storm from start to end, re-planning whenever the strategy learns something."""
 
+import threading
+from collections.abc import Callable
+from dataclasses import replace
+
+from restoration.case.checks import CaseError, find_mistakes
 from restoration.case.knowledge import scripted_knowledge
-from restoration.case.model import Case
-from restoration.case.run import Plan, Run, Solve, unserved_kwh
+from restoration.case.model import ASSESSORS, Case
+from restoration.case.run import Plan, Run, Solve, Visit, unserved_kwh
+from restoration.case.strategies import as_reported, first_move, scale_repairs
 from restoration.network.verify import verify_run
-from restoration.planning.desk import UnsafePlanError
+from restoration.planning.desk import Desk, UnsafePlanError
+from restoration.planning.request import FAST, Method
 from restoration.planning.worker import Worker
 
 
-def simulate(case: Case, worker: Worker, *, seed: int = 0) -> Run:
-    """The verified run. Raises `UnsafePlanError` rather than return one that breaks a rule."""
+class CancelledError(Exception):
+    """The caller gave up on the work."""
+
+
+def simulate(
+    case: Case,
+    worker: Worker,
+    *,
+    seed: int = 0,
+    strategy: str = "coordinated",
+    method: Method = FAST,
+    repair_scale: float = 1,
+    progress: Callable[[int, int], None] = lambda done, total: None,
+    cancel: threading.Event | None = None,
+) -> Run:
+    """The verified run. Raises `UnsafePlanError` rather than return one that breaks a rule.
+
+    `progress` is told how many of how many re-plans are done.
+    """
+    scaled = scale_repairs(case, repair_scale)
+    if scaled is not case and (mistakes := find_mistakes(scaled)):
+        raise CaseError(f"{case.name} at repair scale {repair_scale:g}", mistakes)
+    told, start = as_reported(scaled, strategy), first_move(case, strategy)
+    plan = _waiting(told, start)
+    if plan and strategy == "isolate-first":
+        plan = replace(plan, visits=_isolation(case, start))
     worker.wait_until_ready()
-    plan: Plan | None = None
-    solves = []
-    for minute in sorted({0, *case.patrol_minute.values()}):
-        first, *_ = plans = list(
-            worker.plans(case, scripted_knowledge(case, minute), plan, seed=seed)
-        )
+    solves: list[Solve] = []
+    minutes = sorted({start, *told.patrol_minute.values()})
+    for minute in minutes:
+        progress(len(solves), len(minutes))
+        known = scripted_knowledge(told, minute)
+        plans = list(worker.plans(told, known, plan, seed=seed, method=method, cancel=cancel))
+        if not plans or plans[-1].stage != "settled":
+            raise CancelledError
         plan = plans[-1]
-        solves.append(Solve(minute, round(first.seconds, 3), round(plan.seconds, 3), plan.notice))
+        seconds = round(plans[0].seconds, 3), round(plan.seconds, 3)
+        solves.append(Solve(minute, *seconds, plan.notice, plan.proof))
+    progress(len(solves), len(minutes))
     assert plan is not None
     unserved = round(unserved_kwh(case, plan.steps), 3)
-    run = Run("coordinated", unserved, plan.visits, plan.steps, tuple(solves))
+    run = Run(strategy, unserved, plan.visits, plan.steps, tuple(solves), repair_scale)
     if broken := verify_run(case, run):
         raise UnsafePlanError("; ".join(broken[:3]))
     return run
+
+
+def _waiting(case: Case, until: float) -> Plan | None:
+    """The steps before minute `until`, in which the network is only kept safe."""
+    plan, desk = None, Desk(case)
+    for minute in range(0, case.settings.boundary(until), case.settings.step_minutes):
+        plan = desk.open(scripted_knowledge(case, minute), plan).hold()
+    return plan
+
+
+def _isolation(case: Case, end: float) -> tuple[Visit, ...]:
+    """The assessors open every manual switch in the patrolled areas."""
+    start = max(case.patrol_minute.values())
+    return tuple(
+        Visit(ASSESSORS, "open", switch.id, start, start, start, end)
+        for switch in case.switches
+        if switch.kind == "manual" and switch.closed and switch.line in case.patrol_minute
+    )

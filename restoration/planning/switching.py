@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+import numpy as np
 from networkx.utils import UnionFind
 
 from restoration.network.conditions import Conditions
@@ -24,7 +25,7 @@ class Setting:
     before: int  # the switches closed in the step before
     move_cost: float  # in weighted kW
     conditions: Conditions  # worth includes the wish to keep served loads on
-    swept: dict[tuple[int, int], float] = field(default_factory=dict)
+    swept: dict[tuple[int, int], tuple[float, bool]] = field(default_factory=dict)
 
 
 class Choice(NamedTuple):
@@ -77,25 +78,36 @@ class Switcher:
     def judge(self, part: Part, closed: int, setting: Setting | None) -> Choice:
         score, short = -self._switching_cost(part, closed, setting), part.zones
         for own, hub, inside in self._feeders.split(part.zones, closed):
-            if (own, inside) not in self._swept:
-                if len(self._swept) > 100_000:
-                    self._swept.clear()
-                self._swept[own, inside] = self._sweep(own, hub, inside, self.conditions)
-            worth, complete = self._swept[own, inside]
+            if setting is None:
+                worth, complete = self._usual(own, hub, inside)
+            else:
+                if (own, inside) not in setting.swept:
+                    setting.swept[own, inside] = self._in_setting(own, hub, inside, setting)
+                worth, complete = setting.swept[own, inside]
             if complete:
                 short &= ~own
-            if setting:
-                if (own, inside) not in setting.swept:
-                    setting.swept[own, inside] = (
-                        float(setting.conditions.worth[self.grid.buses_in(own)].sum())
-                        if complete
-                        else self._sweep(own, hub, inside, setting.conditions)[0]
-                    )
-                worth = setting.swept[own, inside]
-                if not (own | hub) & self.grid.substations:
-                    worth -= MICROGRID_MOVES * setting.move_cost
             score += worth
         return Choice(score, closed, short)
+
+    def _usual(self, own: int, hub: int, inside: int) -> tuple[float, bool]:
+        """A feeder's worth, and whether it serves all its load."""
+        if (own, inside) not in self._swept:
+            if len(self._swept) > 100_000:
+                self._swept.clear()
+            self._swept[own, inside] = self._sweep(own, hub, inside, self.conditions)
+        return self._swept[own, inside]
+
+    def _in_setting(self, own: int, hub: int, inside: int, setting: Setting) -> tuple[float, bool]:
+        grid, now, usual = self.grid, setting.conditions, self.conditions
+        units = grid.units_in(own | hub)
+        same = np.array_equal(now.load, usual.load) and (now.p_max >= usual.p_max)[units].all()
+        if same and self._usual(own, hub, inside)[1]:
+            worth, complete = float(now.worth[grid.buses_in(own)].sum()), True
+        else:
+            worth, complete = self._sweep(own, hub, inside, now)
+        if not (own | hub) & grid.substations:
+            worth -= MICROGRID_MOVES * setting.move_cost
+        return worth, complete
 
     def _sweep(self, own: int, hub: int, closed: int, conditions: Conditions) -> tuple[float, bool]:
         dispatch = Sweep(self.grid, self.forester, own | hub, closed, conditions).estimate()

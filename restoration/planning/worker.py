@@ -17,7 +17,8 @@ from restoration.case.knowledge import Knowledge
 from restoration.case.model import Case
 from restoration.case.run import Plan
 from restoration.planning.desk import Desk
-from restoration.planning.planners import Request, make_plans
+from restoration.planning.planners import make_plans
+from restoration.planning.request import FAST, Method, Request
 
 # A planner at work reports in between solves. One that is silent for this long has hung.
 SILENCE_SECONDS = 20.0
@@ -61,6 +62,7 @@ class Worker:
         previous: Plan | None,
         *,
         seed: int = 0,
+        method: Method = FAST,
         cancel: threading.Event | None = None,
     ) -> Iterator[Plan]:
         """Verified plans, each better than the last, ending in a settled one unless cancelled.
@@ -69,15 +71,22 @@ class Worker:
         its notice says so.
         """
         started, cancel = time.perf_counter(), cancel or threading.Event()
-        request = Request(knowledge, previous, seed)
+        request = Request(knowledge, previous, seed, method)
+        plan = None
         try:
             for plan in self._ask(case.replace(faults=()), request, cancel):
                 yield replace(plan, seconds=time.perf_counter() - started)
         except WorkerError as error:
             if cancel.is_set() or self._closed:
                 return
-            *_, plan = make_plans(Desk(case), replace(request, solver=False), lambda: None)
-            notice = f"The solver {error}. This plan was made without it: safe, but maybe slower."
+            if plan and plan.proof:  # only the joint model was left to solve
+                plan = replace(plan, stage="settled")
+                notice = f"The solver {error}. This is the plan it started from, not proven best."
+            else:
+                *_, plan = make_plans(Desk(case), replace(request, solver=False))
+                notice = (
+                    f"The solver {error}. This plan was made without it: safe, but maybe slower."
+                )
             notice = f"{notice} {plan.notice}".strip()
             yield replace(plan, notice=notice, seconds=time.perf_counter() - started)
 
@@ -107,7 +116,8 @@ class Worker:
                 if not told:
                     if kind == "plan":
                         yield content
-                    deadline = time.monotonic() + SILENCE_SECONDS
+                    busy = content if kind == "alive" else 0
+                    deadline = time.monotonic() + SILENCE_SECONDS + busy
         finally:
             if not finished:
                 self._restart()

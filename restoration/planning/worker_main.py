@@ -12,7 +12,8 @@ from typing import Any, BinaryIO
 from restoration.case.model import Case
 from restoration.milp.solver import new_model
 from restoration.planning.desk import Desk
-from restoration.planning.planners import Request, make_plans
+from restoration.planning.planners import make_plans
+from restoration.planning.request import Request
 
 DESKS = 3  # networks whose caches are kept
 
@@ -39,10 +40,10 @@ def main() -> None:
     while True:
         case, request, cancelled = requests.get()
 
-        def poll(cancelled: threading.Event = cancelled) -> None:
+        def poll(busy_seconds: float = 0, cancelled: threading.Event = cancelled) -> None:
             if cancelled.is_set():
                 raise CancelledError
-            send("alive")
+            send("alive", busy_seconds)
 
         try:
             desk = next((desk for desk in desks if desk.case == case), None) or Desk(case)

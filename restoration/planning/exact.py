@@ -1,0 +1,77 @@
+"""The exact planner: the joint model, started from the fast plan and stopped by a time limit."""
+
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+
+from restoration.case.run import Plan, Proof
+from restoration.milp.solver import PROOF_GAP, Outcome, write_model
+from restoration.planning.desk import Replan, UnsafePlanError
+from restoration.planning.fast import fast_plans
+from restoration.planning.horizon import horizon
+from restoration.planning.problem import Problem
+from restoration.planning.readout import read_plan
+from restoration.planning.request import Method
+
+# Past this many buses times steps, building the model alone takes minutes and gigabytes.
+MOST_BUS_STEPS = 60_000
+BUILD_SECONDS_PER_BUS_STEP = 0.005
+
+
+def exact_plans(replan: Replan, seed: int, method: Method) -> Iterator[Plan]:
+    """The plan to beat, then the better of it and the solver's, with what the solver proved."""
+    if method.start == "previous" and replan.previous:
+        best = replan.previous
+    else:
+        for best in fast_plans(replan, seed):
+            if best.stage == "first":
+                yield best
+    done = max((visit.end for visit in best.visits), default=0)
+    last = max(replan.last_step(horizon(replan.jobs, done)), best.steps[-1].minute)
+    problem = Problem(replan, last)
+    cost = problem.cost(best)
+    proof = Proof("unproven", method.solver, last, cost, 0, cost)
+    yield replace(best, stage="first", proof=proof)
+
+    size = len(replan.desk.case.buses) * len(problem.boundaries)
+    if size > MOST_BUS_STEPS:
+        why = f"The joint model would have {size:,} bus-steps, and its limit is {MOST_BUS_STEPS:,}."
+        yield _settled(best, proof, why)
+        return
+    replan.poll(size * BUILD_SECONDS_PER_BUS_STEP)
+    joint = problem.build(method.solver)
+    if method.model_path:
+        minute = f"{replan.present.knowledge.minute:g}"
+        write_model(joint.model, method.model_path.replace("{minute}", minute))
+    replan.poll(1.2 * method.time_limit)
+    deadline = time.monotonic() + method.time_limit
+    if method.start != "nothing" and (schedule := problem.schedule(best, joint.routing)):
+        joint.start_from(schedule, method.time_limit / 2)
+    outcome, schedule = joint.solve(max(deadline - time.monotonic(), method.time_limit / 4))
+    why = ""
+    try:
+        found = schedule and read_plan(replan, problem, schedule, joint.routing.margin)
+    except UnsafePlanError as error:
+        found, outcome = None, Outcome(found=False, proven=False, bound=None)
+        why = f"The solver's plan broke a rule and was set aside: {error}."
+    if method.start == "nothing" and not found:
+        why = why or "The solver found no plan in the time, so this is the fast planner's."
+    if found and (method.start == "nothing" or problem.cost(found) < cost * (1 - 1e-6)):
+        best = replace(found, notice=best.notice)
+    yield _settled(best, _judged(replace(proof, cost=problem.cost(best)), outcome), why)
+
+
+def _judged(proof: Proof, outcome: Outcome) -> Proof:
+    """A bound above a verified plan's cost is no bound, whatever the solver says."""
+    slack = 2 * PROOF_GAP * proof.cost + 1e-3
+    if outcome.bound is None or outcome.bound > proof.cost + slack:
+        return proof
+    proven = outcome.proven and proof.cost <= outcome.bound + slack
+    bound = min(max(outcome.bound, 0), proof.cost)
+    if not outcome.proven:
+        return replace(proof, status="time limit", bound=bound)
+    return replace(proof, status="optimal" if proven else "unproven", bound=bound)
+
+
+def _settled(plan: Plan, proof: Proof, why: str) -> Plan:
+    return replace(plan, stage="settled", proof=proof, notice=f"{why} {plan.notice}".strip())

@@ -1,0 +1,54 @@
+"""What a planner is asked for."""
+
+import math
+from dataclasses import dataclass
+from typing import Protocol
+
+from restoration.case.knowledge import Knowledge
+from restoration.case.run import Plan
+
+PLANNERS = ("fast", "exact", "rule")
+SOLVERS = ("cbc", "highs", "gurobi")
+MOST_SECONDS = 7 * 24 * 3600
+
+
+@dataclass(frozen=True)
+class Method:
+    """Which planner. The other fields are for `exact`."""
+
+    planner: str = "fast"
+    time_limit: float = 30  # seconds for the solver, at each re-plan
+    solver: str = "cbc"
+    # The solver starts from a new "fast" plan, the "previous" plan as it stands, or "nothing".
+    start: str = "fast"
+    model_path: str | None = None  # LP or MPS; "{minute}" in it becomes the re-plan's minute
+
+    def __post_init__(self) -> None:
+        for kind, known in (("planner", PLANNERS), ("solver", SOLVERS)):
+            if (name := getattr(self, kind)) not in known:
+                raise ValueError(f"there is no {kind} {name!r}; choose from {', '.join(known)}")
+        if not (math.isfinite(self.time_limit) and 0 < self.time_limit <= MOST_SECONDS):
+            raise ValueError(f"the time limit must be 0 s to a week, not {self.time_limit:g} s")
+        if self.model_path and not self.model_path.endswith((".lp", ".mps")):
+            raise ValueError(f"{self.model_path}: a model file's name ends in .lp or .mps")
+
+
+FAST = Method()
+
+
+@dataclass(frozen=True)
+class Request:
+    knowledge: Knowledge
+    previous: Plan | None
+    seed: int = 0
+    method: Method = FAST
+    solver: bool = True  # False once the solver has failed
+
+
+class Poll(Protocol):
+    def __call__(self, busy_seconds: float = 0) -> None:
+        """Say that the planner is alive, and may now be silent for so long. Raises to stop it."""
+
+
+def carry_on(busy_seconds: float = 0) -> None:
+    """A `Poll` that never stops the planner."""
