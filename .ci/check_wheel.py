@@ -1,6 +1,9 @@
 """Build the wheel, install it in a new environment, and use it from another folder."""
 
+import contextlib
 import json
+import os
+import signal
 import socket
 import subprocess
 import sys
@@ -44,7 +47,7 @@ def check_dashboard(restoration: Path, folder: Path) -> None:
             return bytes(answer.read())
 
     command = [str(restoration), "--port", str(port), "--data", "storms", "--no-browser"]
-    with subprocess.Popen(command, cwd=folder) as server:
+    with subprocess.Popen(command, cwd=folder, start_new_session=True) as server:
         try:
             deadline = time.monotonic() + START_SECONDS
             while not is_listening(port):
@@ -55,7 +58,8 @@ def check_dashboard(restoration: Path, folder: Path) -> None:
             for asset in (path for path in (ROOT / "assets").rglob("*") if path.is_file()):
                 assert get(asset.relative_to(ROOT).as_posix()) == asset.read_bytes(), asset
         finally:
-            server.terminate()
+            with contextlib.suppress(ProcessLookupError):
+                os.killpg(server.pid, signal.SIGTERM)  # with its planner processes
 
 
 def is_listening(port: int) -> bool:
