@@ -1,18 +1,22 @@
 // The line to the server. Requests go one at a time, so that commands keep their order and an
 // older scene never replaces a newer one.
-import { toast } from "./dom.js";
+import { byId, toast } from "./dom.js";
 import { emit } from "./events.js";
 
-const KEY = "restoration.secret";
 const POLL_MS = { planning: 120, resting: 2000 };
 
-export const link = { secret: stored(), scene: null };
+export const link = { secret: null, scene: null };
 
 let queue = Promise.resolve();
-let timer;
+let key, timer;
 let connected = true;
 
-export const startLink = () => poll();
+export function startLink() {
+  // One storm for each case that the server is started on, so that `restoration CASE` shows CASE.
+  key = `restoration.secret.${byId("case-picker").options[0].value}`;
+  link.secret = stored();
+  poll();
+}
 
 // Resolves to whether the server accepted the command.
 export async function send(command) {
@@ -50,7 +54,7 @@ async function exchange(route, body) {
 // A browser that forbids storage still works, with a new storm on each visit.
 function stored() {
   try {
-    return localStorage.getItem(KEY);
+    return localStorage.getItem(key);
   } catch {
     return null;
   }
@@ -58,7 +62,7 @@ function stored() {
 
 function store(secret) {
   try {
-    localStorage.setItem(KEY, secret);
+    localStorage.setItem(key, secret);
   } catch {
     toast("This browser blocks site data, so a reload will start a new storm.");
   }

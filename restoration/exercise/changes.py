@@ -5,6 +5,7 @@ from restoration.case.run import Plan, Visit, served_kw
 from restoration.exercise.wording import count, job_text
 
 CREWS_NAMED = 2
+JOBS = ("repair", "open", "close")  # a depot stop only serves one of these
 
 
 def describe_change(case: Case, plan: Plan, previous: Plan | None) -> str:
@@ -36,7 +37,7 @@ def _crew_news(case: Case, plan: Plan, previous: Plan | None) -> list[str]:
 
 
 def _next_job(plan: Plan | None, crew: str, now: float) -> Visit | None:
-    jobs = (v for v in (plan.visits if plan else ()) if v.crew == crew and v.action != "divert")
+    jobs = (v for v in (plan.visits if plan else ()) if v.crew == crew and v.action in JOBS)
     return next((visit for visit in jobs if visit.start >= now), None)
 
 

@@ -19,7 +19,8 @@ def test_play_runs_the_storm_until_all_load_is_served(screen, case, fault):
     screen.expect_line(fault, "live")
     expect(screen.tab("Log")).to_contain_text(f"{fault} damaged")
     screen.page.wait_for_function(
-        "document.querySelector('#curve .js-plotly-plot').data[0].y.at(-1) > 99.999"
+        """document.querySelector('#curve .js-plotly-plot').data
+            .find((trace) => trace.name === 'So far').y.at(-1) > 99.999"""
     )
 
 

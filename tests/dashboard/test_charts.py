@@ -15,7 +15,7 @@ PLAN = replace(DARK, steps=(*DARK.steps, Step(15, (), (), {}), Step(30, (), tupl
 
 
 def test_the_curve_is_solid_until_now_and_dashed_from_then_on():
-    past, previous, plan = go.Figure(served_curve(CASE, PLAN, DARK, now=15, end=45)).data
+    previous, past, plan = go.Figure(served_curve(CASE, PLAN, DARK, now=15, end=45)).data
     assert (past.x, past.line.dash) == ((0, 15), None)
     assert plan.line.dash
     assert (plan.x, plan.y) == ((15, 30, 45), pytest.approx((0, 100, 100)))

@@ -10,7 +10,6 @@ import { addTools } from "./tools.js";
 import { Wires } from "./wires.js";
 
 const SETTLE_MS = 150;
-const LARGE = 1500; // lines, past which a moving map is drawn from a snapshot
 const CLOSE_SPAN = 70; // pixels that a typical line takes after a search
 
 export class NetworkMap {
@@ -29,7 +28,6 @@ export class NetworkMap {
     this.wires = new Wires(cy, this.network);
     this.symbols = new Layer(overlays, this.network.icons);
     this.crews = new Layer(overlays, this.network.icons);
-    cy.renderer().textureOnViewport = this.network.lines.length > LARGE;
 
     // dash-cytoscape would have Dash redraw the component on every move.
     cy.off("viewport");
@@ -43,6 +41,7 @@ export class NetworkMap {
     cy.on("tap", (event) => this.#choose(this.clickTarget(this.pick(event.renderedPosition))));
     const watcher = new ResizeObserver(() => {
       if (!root.isConnected) return watcher.disconnect();
+      if (!root.clientWidth) return; // its view is hidden
       cy.resize();
       if (this.#fitted) this.fit();
       else this.#measure();

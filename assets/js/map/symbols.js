@@ -4,7 +4,7 @@ import { COLOUR, supplyColour } from "./palette.js";
 
 const FORMS = { breaker: "square", remote: "disc", manual: "diamond" };
 // How long a typical line must be on screen, in pixels, before each detail is drawn.
-const SPAN_FOR = { closedSwitches: 9, busLabels: 30, switchLabels: 95 };
+const SPAN_FOR = { closedSwitches: 14, busLabels: 30, switchLabels: 95 };
 
 // Returns what it drew and where, for picking.
 export function drawSymbols(layer, view, network, state) {
@@ -41,9 +41,20 @@ function drawSwitches({ layer, view, network, state, labels, place }) {
     const share = Math.min(0.6, (15 * view.size) / Math.hypot(middle.x - bus.x, middle.y - bus.y));
     const at = { x: bus.x + share * (middle.x - bus.x), y: bus.y + share * (middle.y - bus.y) };
     if (!place(row, at, radius + 1)) continue;
+    if (open) drawStub(layer, view, bus, at, state.frame.supply[row.bus.zone]);
     layer.shape(FORMS[row.type], at, radius, open ? COLOUR.ground : COLOUR.ink, COLOUR.ink, 1.4 * view.size);
     if (view.span > SPAN_FOR.switchLabels) labels.add(row.id, at, radius + 2, { rank: 2, colour: COLOUR.ink });
   }
+}
+
+// Between an open switch and its bus, the wire is in the state of the bus and not of the line.
+function drawStub(layer, { size }, bus, at, leader) {
+  const length = Math.hypot(at.x - bus.x, at.y - bus.y);
+  const share = (4 * size) / length;
+  if (!(share < 1)) return;
+  const stub = [[{ x: bus.x + share * (at.x - bus.x), y: bus.y + share * (at.y - bus.y) }, at]];
+  layer.stroke(stub, COLOUR.ground, 4.2 * size);
+  layer.stroke([[bus, at]], supplyColour(leader), (leader < 0 ? 1.7 : 3.4) * size);
 }
 
 function drawUnits({ layer, view, network, state, labels, place }) {
@@ -83,7 +94,9 @@ function drawFaults({ layer, view, state, labels, place }) {
     } else {
       layer.shape("disc", at, radius, COLOUR.fault, "#ff544955", 7 * view.size);
       layer.icon("fault", at, 1.6 * radius, "#fff");
-      labels.add(line.id, at, radius + 3, { rank: 0, colour: "#ff9a92", bearing: Math.PI / 2 });
+      const [a, b] = line.ends;
+      const bearing = Math.abs(a.x - b.x) > Math.abs(a.y - b.y) ? Math.PI / 2 : 0; // off the line
+      labels.add(line.id, at, radius + 3, { rank: 0, colour: "#ff9a92", bearing });
     }
   }
 }

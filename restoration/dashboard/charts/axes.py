@@ -24,7 +24,7 @@ def figure(
         "data": traces,
         "layout": {
             # Fixed, because the browser lays the time cursor over the chart by them.
-            "margin": {"l": 48, "r": 14, "t": 4, "b": 22, "pad": 4, "autoexpand": False},
+            "margin": {"l": 52, "r": 14, "t": 4, "b": 22, "pad": 4, "autoexpand": False},
             "paper_bgcolor": "rgba(0,0,0,0)",
             "plot_bgcolor": "rgba(0,0,0,0)",
             "font": {"color": TEXT, "size": 12, "family": FONT},

@@ -12,7 +12,7 @@ def served_curve(case: Case, plan: Plan, previous: Plan | None, now: float, end:
     traces = [past | {"fill": "tozeroy", "fillcolor": "rgba(86,180,233,0.16)"}]
     if previous:
         faint = {"color": FAINT, "width": 1.5}
-        traces.append(_trace("Previous plan", case, previous, plan.knowledge.minute, end, faint))
+        traces.insert(0, _trace("Previous plan", case, previous, plan.knowledge.minute, end, faint))
     if plan.stage != "hold":
         dashed = {"color": LIVE, "width": 2, "dash": "6px,4px"}
         traces.append(_trace("Plan", case, plan, now, end, dashed))

@@ -10,6 +10,7 @@ from restoration.exercise.wording import job_text
 
 COLOURS = {"repair": "#f08a7a", "open": "#8fc7f0", "close": "#8fc7f0", "restock": "#b9c4d3"}
 MAX_LABELLED_CREWS = 10
+LETTERS_ACROSS = 85
 
 
 def crew_gantt(case: Case, visits: Sequence[Visit], now: float, end: float) -> Figure:
@@ -30,11 +31,12 @@ def crew_gantt(case: Case, visits: Sequence[Visit], now: float, end: float) -> F
             "opacity": [0.55 if visit.end <= now else 1 for visit in jobs],
             "line": {"width": 0},
         },
-        "text": [plain(v.target if v.action == "repair" else job_text(v)) for v in jobs],
+        "text": [_label(visit, end) if len(row) <= MAX_LABELLED_CREWS else "" for visit in jobs],
         "textposition": "inside",
         "insidetextanchor": "middle",
         "textangle": 0,
-        "textfont": {"color": "#0b111a", "size": 13},
+        "constraintext": "none",
+        "textfont": {"color": "#0b111a", "size": 12 if len(row) <= 5 else 10},
         "hovertext": [
             plain(f"{v.crew}: {job_text(v)}, {clock(v.start)} to {clock(v.end)}") for v in jobs
         ],
@@ -46,9 +48,14 @@ def crew_gantt(case: Case, visits: Sequence[Visit], now: float, end: float) -> F
         "ticktext": [plain(crew.id) for crew in named],
         "showgrid": False,
     }
-    chart = figure([driving, working], case.settings, end, y)
-    chart["layout"]["uniformtext"] = {"mode": "hide", "minsize": 10}
-    return chart
+    return figure([driving, working], case.settings, end, y)
+
+
+def _label(visit: Visit, end: float) -> str:
+    """The fullest label that fits the bar on a laptop."""
+    room = LETTERS_ACROSS * (visit.end - visit.start) / end
+    labels = [visit.target] if visit.action == "repair" else [job_text(visit), visit.action]
+    return plain(next((label for label in labels if len(label) <= room), ""))
 
 
 def _bars(spans: Sequence[tuple[int, float, float]], thickness: float) -> dict[str, Any]:

@@ -24,6 +24,7 @@ def network_map(name: str, feeder: Feeder) -> html.Div:
         layout={"name": "preset", "fit": False},
         autoRefreshLayout=False,
         autoungrabify=True,
+        wheelSensitivity=0.25,
         autounselectify=True,
         className="graph",
         style={"position": "absolute", "width": "100%", "height": "100%"},
