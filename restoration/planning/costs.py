@@ -6,8 +6,8 @@ from restoration.case.model import Case
 
 # Switching is priced as minutes of outage for the feeder's average load, so that it scales
 # with the feeder. It has only to be dear enough that a movement which gains nothing is not made.
-MANUAL_MINUTES = 5
-REMOTE_MINUTES = 1
+MANUAL_MINUTES = 2
+REMOTE_MINUTES = 0.5
 # Cutting off a customer who is on counts as this much more outage for them.
 DROP_HOURS = 1.0
 

@@ -5,15 +5,19 @@ from collections.abc import Iterator
 from restoration.case.run import Plan
 from restoration.planning.desk import Replan
 from restoration.planning.jobs import Routes
+from restoration.planning.polish import polish
 from restoration.planning.search import Search
 
 # Effort is counted in moves tried, never in seconds, so that a run repeats exactly.
 FIRST_TRIES = 600
 TRIES_PER_JOB = 300
-FEWEST_TRIES = 2500
+FEWEST_TRIES = 1000
 MOST_TRIES = 8000
 ROUNDS = 4
 HEAT = 3.0
+# With few jobs, good plans lie far apart and a search is cheap, so it also starts afresh.
+FEW_REPAIRS = 8
+FRESH_STARTS = 5
 
 
 def fast_plans(replan: Replan, seed: int, *, solver: bool = True) -> Iterator[Plan]:
@@ -36,11 +40,17 @@ def fast_plans(replan: Replan, seed: int, *, solver: bool = True) -> Iterator[Pl
     tries = min(MOST_TRIES, max(FEWEST_TRIES, TRIES_PER_JOB * len(replan.jobs.repairs)))
     found = [routes]
     confirm(routes, False)
-    for n in range(ROUNDS):
+    few = 0 < len(replan.jobs.repairs) <= FEW_REPAIRS
+    for _ in range(FRESH_STARTS if few else 0):
+        found.append(search.anneal(search.shuffled(), FEWEST_TRIES, heat=HEAT))
+    confirm(min(found, key=search.cost), False)
+    for n in range(ROUNDS // 2 if few else ROUNDS):
         routes = search.anneal(min(found, key=search.cost), tries, heat=HEAT * 0.6**n)
         found.append(routes)
         confirm(routes, False)
     found.append(search.back_to_normal(min(found, key=search.cost)))
+    if few:
+        found.append(polish(search, min(found, key=search.cost)))
     for _ in range(12):
         routes = search.prune(min(found, key=search.cost))
         found.append(routes)

@@ -28,7 +28,8 @@ class Moves:
         likely = grid.manual & (
             grid.switches_at(grid.spread(unsafe, self._shut)) | self._shut ^ grid.normal
         )
-        self._switches = [*bits(grid.manual), *(list(bits(likely)) * 3)]
+        self._likely = list(bits(likely))
+        self._switches = [*bits(grid.manual), *(self._likely * 3)]
         self._kinds = [self._move] * 6 + [self._swap] * 4 + [self._cross, self._depot]
         if self._switches:
             self._kinds += [self._add] * 4 + [self._add_two, self._replace, self._retime]
@@ -38,6 +39,12 @@ class Moves:
         """None when the move drawn does not apply."""
         changed = self._kinds[self._below(len(self._kinds))](routes)
         return None if changed == routes else changed
+
+    def likely_visits(self) -> list[tuple[int, int, int]]:
+        """Each switch in an outage, with the job that would move it and the one to move it back."""
+        opening = self._jobs.opening
+        shut = {switch: self._shut >> switch & 1 for switch in self._likely}
+        return [(s, opening[s] + 1 - is_shut, opening[s] + is_shut) for s, is_shut in shut.items()]
 
     def _below(self, count: int) -> int:
         return int(self._random.random() * count)

@@ -18,12 +18,12 @@ HORIZON_HOURS = 1000
 class Search:
     def __init__(self, player: Player, values: Values, costs: Costs, seed: int, poll: Poll) -> None:
         """`poll` is called now and then, and may raise to stop the search."""
-        self.player, self.values, self._poll = player, values, poll
+        self.player, self.values, self.poll = player, values, poll
         self._jobs, self._manual_job = player.jobs, costs.manual_job
         # Between plans that serve the same, prefer the one whose jobs end sooner.
         self._haste = costs.remote_move / 600
         self._random = random.Random(seed)
-        self._moves = Moves(player, self._random)
+        self.moves = Moves(player, self._random)
 
     def cost(self, routes: Routes) -> float:
         timeline = self.player.play(routes)
@@ -69,6 +69,13 @@ class Search:
             routes = inserted(routes, crew, len(routes[crew]), job)
         return self.player.playable(routes)[0]
 
+    def shuffled(self) -> Routes:
+        """The repairs alone, dealt out at random."""
+        routes: Routes = ((),) * len(self._jobs.present.crews)
+        for job in self._random.sample(self._jobs.repairs, len(self._jobs.repairs)):
+            routes = inserted(routes, self._random.choice(self._able(job)), 0, job)
+        return routes
+
     def _able(self, job: int) -> list[int]:
         space, crews = self._jobs.table[job].space, self._jobs.present.crews
         return [n for n, state in enumerate(crews) if state.crew.capacity >= space]
@@ -104,8 +111,8 @@ class Search:
         hot = heat * self._scale(routes)
         for n in range(tries):
             if n % 100 == 0:
-                self._poll()
-            if (candidate := self._moves.any(routes)) is None:
+                self.poll()
+            if (candidate := self.moves.any(routes)) is None:
                 continue
             allowed = -hot * 0.01 ** (n / tries) * math.log(1 - self._random.random())
             if (found := self.cost(candidate)) <= cost + allowed:
