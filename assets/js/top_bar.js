@@ -32,9 +32,9 @@ function show(name, value, note) {
 function showFigures({ scene, cursor, looking }) {
   const frame = frameAt(scene, cursor);
   const when = looking && `at ${clock(scene, cursor)}`;
-  const load = `${whole(frame.kw)} of ${whole(scene.totalKw)} kW`;
+  const load = `${whole(frame.kw)} of ${whole(frame.demand)} kW`;
   show("clock", clock(scene, looking ? scene.minute : cursor), "");
-  show("served", percent(frame.kw, scene.totalKw), when || load);
+  show("served", percent(frame.kw, frame.demand), when || load);
   show("customers", whole(frame.out), when || (scene.estimated ? "estimate" : ""));
 }
 

@@ -1,7 +1,7 @@
 """The one place where a browser's secret becomes what that browser may see and do."""
 
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, Literal
 
 from dash import Dash, Input, Output
 from dash.exceptions import PreventUpdate
@@ -11,6 +11,7 @@ from restoration.exercise.kinds import parse_event
 from restoration.exercise.moment import Moment
 from restoration.exercise.room import ControlRoom, UnknownSecretError
 from restoration.exercise.storm import Storm
+from restoration.exercise.studies import Sight
 
 # A ticket is what a browser sends with every request: its `secret`, and perhaps the `entry`
 # of the log that it is showing. These stores hold tickets, and panels redraw when they change.
@@ -36,7 +37,7 @@ class Gate:
         return self._storm(ticket).moment(ticket.get("entry"))
 
     def act(self, ticket: Ticket, command: Mapping[str, Any]) -> None:
-        """Undo, restart, or record an event. Raises `RefusedError`."""
+        """Undo, restart, start or end long work, or record an event. Raises `RefusedError`."""
         storm = self._storm(ticket)
         match command.get("kind"):
             case "undo":
@@ -46,8 +47,30 @@ class Gate:
                 if digest not in (*self.cases, storm.feeder.digest):
                     raise RefusedError("This server does not offer that case.")
                 self._room.restart(ticket["secret"], digest)
+            case "check":
+                storm.check(command.get("seconds"))
+            case "end_check":
+                storm.end_check()
+            case "compare":
+                self.comparison(ticket, "start")
+            case "end_compare":
+                self.comparison(ticket, "stop")
             case _:
                 storm.record(parse_event(command))
+
+    def comparison(
+        self, ticket: Ticket, action: Literal["look", "start", "stop"] = "look"
+    ) -> Sight | None:
+        """The only way to a comparison, which shows the hidden faults. None until it is started.
+
+        To deny it, raise `RefusedError`: the view shows the message.
+        """
+        storm, studies = self._storm(ticket), self._room.studies
+        if action == "start":
+            studies.start(storm.id, storm.feeder)
+        elif action == "stop":
+            studies.stop(storm.id, storm.feeder)
+        return studies.sight(storm.id, storm.feeder)
 
     def panel(self, *wiring: Output | Input, ticket: str = ON_CHANGE) -> Callable[[Render], Render]:
         """Like `app.callback`, for a function whose first argument is the caller's `Moment`."""

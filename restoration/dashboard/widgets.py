@@ -42,6 +42,17 @@ def icon_button(label: str, symbol: str, **props: Any) -> html.Button:
     return html.Button(icon(symbol), className="button square", **named, **props)
 
 
+def progress_bar(doing: str, share: float) -> html.Div:
+    bar = html.Progress(value=f"{min(share, 1):.3f}", max="1")
+    return html.Div([html.Span(doing, className="small"), bar], className="progress grow")
+
+
+def next_tick(ticks: object) -> int:
+    """An interval's `max_intervals` for one more tick. Free-running ticks could overtake every
+    answer of a busy server, and Dash drops a call that is overtaken."""
+    return ticks + 1 if isinstance(ticks, int) else 1
+
+
 def tab_bar(group: str, titles: Mapping[str, str]) -> html.Nav:
     """Tabs. The store `<group>-tab` holds the chosen name, and only its `pane` is shown."""
     first = next(iter(titles))

@@ -3,6 +3,7 @@
 from restoration.case.model import Case
 from restoration.case.run import Plan, Visit, served_kw
 from restoration.exercise.wording import count, job_text
+from restoration.planning.curves import step_at
 
 CREWS_NAMED = 2
 JOBS = ("repair", "open", "close")  # a depot stop only serves one of these
@@ -11,8 +12,8 @@ JOBS = ("repair", "open", "close")  # a depot stop only serves one of these
 def describe_change(case: Case, plan: Plan, previous: Plan | None) -> str:
     now = plan.knowledge.minute
     if previous is None:
-        served = served_kw(case, plan.steps[0])
-        opening = f"The first plan serves {served:,.0f} of {case.total_kw:,.0f} kW at once."
+        served, demand = served_kw(case, plan.steps[0]), case.demand_kw(0)
+        opening = f"The first plan serves {served:,.0f} of {demand:,.0f} kW at once."
         return " ".join([opening, *_crew_news(case, plan, None)])
     crews = _crew_news(case, plan, previous) or ["No crew changes its next job."]
     end = max(plan.steps[-1].minute, previous.steps[-1].minute) + case.settings.step_minutes
@@ -42,7 +43,6 @@ def _next_job(plan: Plan | None, crew: str, now: float) -> Visit | None:
 
 
 def _served_kwh(case: Case, plan: Plan, start: float, end: float) -> float:
-    """A plan that ends sooner is taken to keep its last step."""
-    step, last = case.settings.step_minutes, len(plan.steps) - 1
-    indexes = range(case.settings.boundary(start) // step, int(end // step))
-    return sum(served_kw(case, plan.steps[min(n, last)]) for n in indexes) * step / 60
+    step = case.settings.step_minutes
+    minutes = range(case.settings.boundary(start), int(end), step)
+    return sum(served_kw(case, step_at(case, plan.steps, m)) for m in minutes) * step / 60

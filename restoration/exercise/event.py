@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, ClassVar, Self
 from pydantic import BaseModel, ConfigDict
 
 from restoration.case.knowledge import Knowledge
+from restoration.case.run import Plan
 from restoration.exercise.situation import Situation
 
 if TYPE_CHECKING:
@@ -35,6 +36,10 @@ class Event(BaseModel):
     def describe(self) -> list[str]:
         """Sentences for the log."""
         raise NotImplementedError
+
+    def brings(self, moment: "Moment") -> Plan | None:
+        """A settled plan that comes with the event, in place of a re-plan."""
+        return None
 
     def replans(self, before: Situation) -> tuple[Knowledge, ...]:
         """What the planner is to be told, in order: nothing if the plan stands."""

@@ -8,6 +8,7 @@ from pydantic import ValidationError
 from restoration.exercise.event import Event, RefusedError
 from restoration.exercise.reports import ReportAreaClear, ReportClear, ReportDamage
 from restoration.exercise.script import Advance, SetScript, Start
+from restoration.exercise.verdict import AdoptPlan
 
 _EVENTS: tuple[type[Event], ...] = (
     Start,
@@ -16,6 +17,7 @@ _EVENTS: tuple[type[Event], ...] = (
     ReportClear,
     ReportAreaClear,
     ReportDamage,
+    AdoptPlan,
 )
 KINDS = {event.kind: event for event in _EVENTS}
 

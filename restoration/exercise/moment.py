@@ -6,6 +6,7 @@ from typing import Literal
 
 from restoration.case.model import Case
 from restoration.case.run import Plan, Step
+from restoration.exercise.check import Check
 from restoration.exercise.event import Entry, RefusedError
 from restoration.exercise.feeder import Feeder
 from restoration.exercise.situation import Situation
@@ -24,6 +25,7 @@ class Moment:
     status: Literal["planning", "settled", "failed"]
     notice: str
     version: str  # differs whenever anything here does
+    check: Check | None = None  # of this plan, at this entry
 
     @property
     def case(self) -> Case:

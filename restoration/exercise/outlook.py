@@ -67,7 +67,7 @@ def restored_at(moment: Moment) -> int | None:
     """The minute from which the plan serves all load, if it ever does."""
     minute = None
     for step in reversed(moment.plan.steps):
-        if served_kw(moment.case, step) < moment.case.total_kw - 1e-6:
+        if served_kw(moment.case, step) < moment.case.demand_kw(step.minute) - 1e-6:
             break
         minute = step.minute
     return minute

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from restoration.case.knowledge import Knowledge
 from restoration.case.model import Case
 from restoration.case.run import Plan
+from restoration.exercise.lane import Lane
 from restoration.planning.worker import Worker
 
 logger = logging.getLogger(__name__)
@@ -31,6 +32,7 @@ class Pool:
         self._queue: deque[Job] = deque()
         self._running: set[Job] = set()
         self._wake, self._closed = threading.Condition(), False
+        self.checks = Lane()  # apart from the workers, so that no re-plan waits for a check
         self.workers = [Worker() for _ in range(size)]
         self._threads = [
             threading.Thread(target=self._serve, args=[worker], daemon=True)
@@ -51,6 +53,7 @@ class Pool:
             for job in self._running:
                 job.cancel.set()
             self._wake.notify_all()
+        self.checks.close()
         for worker in self.workers:
             worker.close()
         for thread in self._threads:

@@ -16,6 +16,7 @@ from restoration.exercise.script import Start
 from restoration.exercise.situation import Situation
 from restoration.exercise.store import Store
 from restoration.exercise.storm import Storm
+from restoration.exercise.studies import Studies
 from restoration.planning.hold import hold_plan
 
 STORMS_KEPT = 64
@@ -30,6 +31,7 @@ class ControlRoom:
     def __init__(self, folder: Path, *, workers: int = 2) -> None:
         self._store = Store(folder)
         self.pool = Pool(workers)
+        self.studies = Studies()
         self._lock = threading.Lock()
         self._storms: OrderedDict[int, Storm] = OrderedDict()
         self._feeder = lru_cache(FEEDERS_KEPT)(lambda d: Feeder(self._store.case(d), d))
@@ -38,6 +40,7 @@ class ControlRoom:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.studies.close()
         self.pool.close()
         self._store.close()
 
@@ -55,6 +58,7 @@ class ControlRoom:
         """Give this secret a fresh storm. The old one stays in the file."""
         old = self.storm(secret)
         self._store.set_key(_hash(secret), self._start(digest))
+        self.studies.stop(old.id, old.feeder)
         self._forget(old.id)
 
     def storm(self, secret: object) -> Storm:

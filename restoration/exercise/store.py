@@ -98,10 +98,12 @@ class Store:
         rows = self._rows("SELECT storm FROM keys WHERE hash = ?", key_hash)
         return rows[0][0] if rows else None
 
-    def append(self, storm: int, parent: int, event: Event, plan: Plan | None) -> int:
+    def append(
+        self, storm: int, parent: int, event: Event, plan: Plan | None, change: str = ""
+    ) -> int:
         """Commit the event with its plan, and make it the head."""
         with self._transaction() as db:
-            return self._append(db, storm, parent, event, plan, "")
+            return self._append(db, storm, parent, event, plan, change)
 
     def child(self, storm: int, parent: int, event: Event) -> int | None:
         """The same event, if it has followed `parent` before."""

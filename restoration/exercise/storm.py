@@ -7,6 +7,7 @@ from typing import Literal
 
 from restoration.case.run import Plan
 from restoration.exercise.changes import describe_change
+from restoration.exercise.check import TIME_LIMITS, Checker
 from restoration.exercise.event import Entry, Event, RefusedError
 from restoration.exercise.feeder import Feeder
 from restoration.exercise.moment import Moment
@@ -35,6 +36,7 @@ class Storm:
         self._revisions: dict[int, int] = {}
         self._job: tuple[int, Job] | None = None  # and the entry that it plans for
         self._failure = ""
+        self._checker: Checker | None = None  # of the head's plan
         with self._lock:
             self._keep_planned()
 
@@ -60,6 +62,7 @@ class Storm:
                 status=status,
                 notice=self._failure if status == "failed" else plan.notice,
                 version=self._version(log),
+                check=self._checker.check if self._checker and len(log) == len(ids) else None,
             )
 
     def record(self, request: Event) -> None:
@@ -69,6 +72,10 @@ class Storm:
             event = request.accept(moment)
             if id := self._store.child(self.id, head, event):
                 self._store.set_head(self.id, id)
+            elif plan := event.brings(moment):
+                change = describe_change(moment.case, plan, moment.plan)
+                id = self._store.append(self.id, head, event, plan, change)
+                self._stages[id], self._changes[id] = plan.stage, change
             else:
                 hold = self._hold(moment, event) if event.needs_hold else None
                 id = self._store.append(self.id, head, event, hold)
@@ -86,9 +93,33 @@ class Storm:
             self._log = self._log[:-1]
             self._keep_planned()
 
-    def rest(self) -> None:
-        """Give up the re-plan under way, if any."""
+    def check(self, seconds: object) -> None:
+        """Start checking the plan, until the head moves. Raises `RefusedError`."""
         with self._lock:
+            moment = self.moment()
+            limit = next((limit for limit in TIME_LIMITS if str(limit) == str(seconds)), None)
+            if limit is None:
+                raise RefusedError(f"A check takes one of {TIME_LIMITS} seconds.")
+            if moment.status != "settled":
+                raise RefusedError("Only a settled plan can be checked.")
+            if moment.finished:
+                raise RefusedError("The storm is over: nothing more is planned.")
+            self.end_check()
+            self._checker = new = Checker(
+                moment.case, moment.situation.knowledge, moment.plan, limit
+            )
+            self._pool.checks.submit(new.run, new.fail, new.cancel)
+
+    def end_check(self) -> None:
+        with self._lock:
+            if self._checker:
+                self._checker.cancel.set()
+            self._checker = None
+
+    def rest(self) -> None:
+        """Give up the re-plan and the check under way, if any."""
+        with self._lock:
+            self.end_check()
             if self._job:
                 self._job[1].cancel.set()
             self._job, self._failure = None, ""
@@ -104,6 +135,7 @@ class Storm:
             raise RefusedError(f"No safe state was found, so nothing changed: {error}.") from None
 
     def _keep_planned(self) -> None:
+        self.end_check()
         entry = _last_replan(self._log)
         if self._job and self._job[0] == entry.id:
             return
@@ -146,7 +178,8 @@ class Storm:
 
     def _version(self, log: Sequence[Entry]) -> str:
         revision = self._revisions.get(_last_replan(log).id, 0)
-        return f"{log[-1].id}.{revision}.{self._status(log)}"
+        check = self._checker.check.stage if self._checker else ""
+        return f"{log[-1].id}.{revision}.{self._status(log)}.{check}"
 
 
 def _last_replan(log: Sequence[Entry]) -> Entry:

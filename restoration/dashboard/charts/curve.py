@@ -5,6 +5,7 @@ from typing import Any
 from restoration.case.model import Case
 from restoration.case.run import Plan, served_kw
 from restoration.dashboard.charts.axes import FAINT, LIVE, Figure, figure
+from restoration.planning.curves import step_at
 
 
 def served_curve(case: Case, plan: Plan, previous: Plan | None, now: float, end: float) -> Figure:
@@ -23,16 +24,15 @@ def served_curve(case: Case, plan: Plan, previous: Plan | None, now: float, end:
 def _trace(
     name: str, case: Case, plan: Plan, start: float, end: float, line: dict[str, Any]
 ) -> dict[str, Any]:
-    """A plan that ends sooner keeps its last step."""
-    step, last = case.settings.step_minutes, len(plan.steps) - 1
-    minutes = range(case.settings.boundary(start), int(end) + 1, step)
-    kw = [served_kw(case, plan.steps[min(minute // step, last)]) for minute in minutes]
+    minutes = range(case.settings.boundary(start), int(end) + 1, case.settings.step_minutes)
+    kw = [served_kw(case, step_at(case, plan.steps, minute)) for minute in minutes]
+    demand = map(case.demand_kw, minutes)
     return {
         "type": "scatter",
         "mode": "lines",
         "name": name,
         "x": list(minutes),
-        "y": [100 * each / case.total_kw if case.total_kw else 100 for each in kw],
+        "y": [100 * p / whole if whole else 100 for p, whole in zip(kw, demand, strict=True)],
         "text": [
             f"{case.settings.clock(m)}: {p:,.0f} kW" for m, p in zip(minutes, kw, strict=True)
         ],

@@ -5,6 +5,7 @@ from typing import Any
 
 from dash import Input, Output, html
 
+from restoration.dashboard.dispatch import check_panel
 from restoration.dashboard.dispatch.crews_tab import crews_tab
 from restoration.dashboard.dispatch.log_tab import log_tab
 from restoration.dashboard.dispatch.patrols_tab import patrols_tab
@@ -24,10 +25,13 @@ TABS: dict[str, Callable[[Moment], Any]] = {
 
 def layout() -> html.Aside:
     tabs = tab_bar("side", {title: title for title in TABS})
-    return html.Aside([html.Div(id="change"), tabs, html.Div(id="side-body")], id="side-panel")
+    parts = [html.Div(id="change"), check_panel.layout(), tabs, html.Div(id="side-body")]
+    return html.Aside(parts, id="side-panel")
 
 
 def register(gate: Gate) -> None:
+    check_panel.register(gate)
+
     @gate.panel(
         Output("change", "children"), Output("side-body", "children"), Input("side-tab", "data")
     )

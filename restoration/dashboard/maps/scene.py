@@ -36,7 +36,6 @@ def scene(moment: Moment) -> dict[str, Any]:
         "undoes": None if len(moment.log) == 1 else (last or ["one step of the clock"])[0],
         "unchecked": len(moment.situation.unchecked),
         "restored": restored_at(moment),
-        "totalKw": case.total_kw,
         "estimated": moment.feeder.customers.estimated,
         "frames": frames,
         "checks": _checks(moment),
@@ -60,7 +59,8 @@ def _frames(moment: Moment) -> list[dict[str, Any]]:
     frames, last = [], None
     for step in moment.plan.steps:
         unsafe = moment.unsafe(step.minute)
-        if (this := (step.open_switches, step.served, step.output, unsafe)) == last:
+        this = step.open_switches, step.served, step.output, unsafe, case.factors(step.minute)
+        if this == last:
             continue
         last, supply, served = this, feeder.supply(step, unsafe), set(step.served)
         frames.append(
@@ -71,6 +71,7 @@ def _frames(moment: Moment) -> list[dict[str, Any]]:
                 "shed": [n for n, b in loads if b not in served and supply[feeder.bus_zone[b]]],
                 "output": {unit: round(output.p_kw) for unit, output in step.output.items()},
                 "kw": served_kw(case, step),
+                "demand": case.demand_kw(step.minute),
                 "out": feeder.customers.out(step),
             }
         )

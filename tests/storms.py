@@ -1,0 +1,17 @@
+"""Small storms that the tests of several layers share."""
+
+from restoration.case.model import Case
+from tests.helpers import bus, chain, fault, line, patrol, switch
+
+
+def second_guessed() -> Case:
+    """The fast planner starts on the large feeder, since it expects the patrol to clear it. The
+    joint model takes that feeder as dead, and so prefers the small one."""
+    return chain(
+        buses=[bus("0", 0, kw=0), bus("1", 1, kw=900), bus("2", 2, kw=900), bus("3", -1)],
+        lines=[line("L0-1"), line("L1-2"), line("L0-3")],
+        switches=[switch("CB1", "L0-1", "0"), switch("CB3", "L0-3", "0")],
+        tripped=["CB1", "CB3"],
+        faults=[fault("L0-1", 30), fault("L0-3", 30)],
+        patrols=[patrol(30, "L1-2")],
+    )
