@@ -1,8 +1,9 @@
 """What the control room knows at one minute: all that a planner learns of the storm."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from restoration.case.choices import Choices
 from restoration.case.model import Case
 
 
@@ -22,6 +23,7 @@ class Knowledge:
     unchecked: frozenset[str]
     damage: tuple[Damage, ...]  # one a line at most; repaired ones may stay listed
     tripped: frozenset[str] = frozenset()  # breakers that tripped now: open for this step
+    choices: Choices = field(default_factory=Choices)
 
 
 def scripted_knowledge(case: Case, minute: float) -> Knowledge:

@@ -7,6 +7,7 @@ from typing import Literal
 from restoration.case.knowledge import Knowledge
 from restoration.case.model import Case
 
+Stage = Literal["hold", "first", "settled", "ordered"]
 Action = Literal["repair", "open", "close", "restock", "divert"]
 
 
@@ -80,19 +81,26 @@ class Run:
 class Plan:
     """The storm from minute 0: history before `knowledge.minute`, and intention from then on.
 
-    Unchecked lines stay dead to the last step. A `hold` plan only makes the present step safe.
+    Unchecked lines stay dead to the last step. A `hold` plan only makes the present step safe,
+    and an `ordered` one is what follows from a person's orders.
     """
 
     knowledge: Knowledge
     visits: tuple[Visit, ...]
     steps: tuple[Step, ...]
-    stage: Literal["hold", "first", "settled"]
+    stage: Stage
     # The visits that had set out before this minute, as they stood. Another re-plan in the
     # same minute starts from these, so it can take back a diversion.
     begun: tuple[Visit, ...] = ()
     seconds: float = 0.0  # from the request to this plan
     notice: str = ""  # for the user: a solver failed, or a fault has no crew
     proof: Proof | None = None  # from the exact planner
+    running: tuple[str, ...] = ()  # in an `ordered` plan, the generators that are started
+
+
+def step_at(plan: Plan, minute: float) -> Step:
+    """The step that holds at `minute`. The last one holds for good."""
+    return next(step for step in reversed(plan.steps) if step.minute <= minute)
 
 
 def served_kw(case: Case, step: Step) -> float:

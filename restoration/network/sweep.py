@@ -1,7 +1,7 @@
 """Dispatch one radial island with no solver: run the units, and shed until every limit holds."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,7 @@ from restoration.network.trees import Floats, Forester, Ints, Tree
 
 KVA = 1e-4
 PU = 1e-7
+TURNS = 6
 # The eight sides of the rating octagon: a flow's reach along each stays within the rating.
 SIDES = np.exp(1j * np.pi / 4 * np.arange(8))
 
@@ -105,6 +106,19 @@ class Sweep:
                 effect = breach.effect(self._load)
                 tight.append((effect, max(effect[n] - breach.excess, 0)))
         return self._result(share, size)
+
+    def settle_carefully(self) -> Dispatch:
+        """As `settle`, then giving each of the dearest dark loads a turn at coming first."""
+        best, worth = self.settle(), self._worth
+        dark = np.flatnonzero(best.share == 0)
+        for n in dark[np.argsort(-worth[dark], kind="stable")][:TURNS]:
+            self._worth = worth.copy()
+            self._worth[n] = 1e3 * worth.sum()
+            found = self.settle()
+            if (earned := float(worth @ found.share)) > best.worth + 1e-6:
+                best = replace(found, worth=earned)
+        self._worth = worth
+        return best
 
     def _shed(self, *, whole: bool) -> tuple[Floats, list[complex]]:
         share, size = np.ones(len(self._load)), self._size

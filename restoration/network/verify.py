@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 
+from restoration.case.choices import amended, without_sources
 from restoration.case.knowledge import Damage, scripted_knowledge
 from restoration.case.model import ASSESSORS, Case
 from restoration.case.run import Plan, Run, Step, Visit, unserved_kwh
@@ -36,14 +37,31 @@ def verify_run(case: Case, run: Run) -> list[str]:
 def verify_plan(case: Case, plan: Plan) -> list[str]:
     """Every rule that the plan breaks from its own minute on, judged by what is known."""
     known = plan.knowledge
+    case = without_sources(amended(case, known.choices), known.choices.lost)
     never = dict.fromkeys(known.unchecked, math.inf)
     found = list(_violations(case, plan.visits, plan.steps, known.damage, never, known.minute))
     present = [step for step in plan.steps if step.minute == case.settings.boundary(known.minute)]
     if not present or not known.tripped.issubset(present[0].open_switches):
         found.append("the present step is missing, or closes a breaker that has just tripped")
-    if plan.stage != "hold":
+    found += _against_choices(plan)
+    if plan.stage in ("first", "settled"):
         found += _unfinished(case, plan.visits, plan.steps, known.damage)
     return found
+
+
+def _against_choices(plan: Plan) -> Iterator[str]:
+    now, choices = plan.knowledge.minute, plan.knowledge.choices
+    for visit in (v for v in plan.visits if v.start >= now and v.action != "divert"):
+        if visit.target in choices.locked:
+            yield f"{visit.crew} visits {visit.target}, which is locked"
+        if plan.stage != "ordered" and choices.pins.get(visit.target, visit.crew) != visit.crew:
+            yield f"{visit.crew} visits {visit.target}, which is pinned to another crew"
+        if now < choices.delays.get(visit.crew, 0) > visit.depart + EPS:
+            yield f"{visit.crew} sets out while it is delayed"
+    for step in (step for step in plan.steps if step.minute >= now):
+        for name, closed in choices.locked.items():
+            if not closed and name not in step.open_switches:
+                yield f"minute {step.minute}: {name} is locked open"
 
 
 def _violations(

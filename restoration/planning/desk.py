@@ -1,13 +1,16 @@
 """What every planner needs: the network's caches, and turning routes into a verified plan."""
 
+import threading
 import time
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Literal
 
+from restoration.case.choices import amended, without_sources
 from restoration.case.knowledge import Knowledge
 from restoration.case.model import Case
 from restoration.case.roads import Roads
-from restoration.case.run import Plan, Step, Visit
+from restoration.case.run import Plan, Stage, Step, Visit
 from restoration.network.conditions import conditions_at
 from restoration.network.grid import Grid
 from restoration.network.trees import Forester
@@ -15,15 +18,17 @@ from restoration.network.verify import verify_plan
 from restoration.planning.costs import Costs
 from restoration.planning.finish import Finish
 from restoration.planning.jobs import Jobs, Routes
-from restoration.planning.present import find_present
+from restoration.planning.locks import with_locks
+from restoration.planning.present import Present, find_present
 from restoration.planning.request import Poll, carry_on
-from restoration.planning.timeline import Player
-from restoration.planning.values import Values
+from restoration.planning.timeline import Player, State
+from restoration.planning.values import Appraiser, Values
 
 # While lines are unchecked, a plan runs at least this far past the present and the last patrol.
 LOOK_AHEAD_MINUTES = 60
 # A patrol that is late is expected this much later.
 OVERDUE_MINUTES = 120
+VARIANTS = 6  # of one case, under different choices, whose caches are kept
 
 
 class UnsafePlanError(RuntimeError):
@@ -33,14 +38,30 @@ class UnsafePlanError(RuntimeError):
 class Desk:
     """One network's caches, kept from one re-plan to the next."""
 
-    def __init__(self, case: Case) -> None:
+    def __init__(self, case: Case, true_case: Case | None = None) -> None:
+        """`true_case` is what plans are verified against, if the user's choices changed `case`."""
         self.case = case.model_copy(update={"faults": ()})  # planners learn of faults by report
-        self.grid, self.roads, self.costs = Grid(self.case), Roads(self.case), Costs.of(case)
+        self.true_case = true_case or self.case
+        self.grid, self.roads = Grid(self.case), Roads(self.case)
+        self.costs = Costs.of(self.true_case)
+        self._variants: dict[object, Desk] = {}
+        self._lock = threading.Lock()  # a server's threads share a desk for holds and orders
         self._forester = Forester(self.grid)
-        self._values: dict[bytes, Values] = {}
+        self._appraisers: dict[bytes, Appraiser] = {}
 
     def open(self, knowledge: Knowledge, previous: Plan | None, poll: Poll = carry_on) -> "Replan":
-        return Replan(self, knowledge, previous, poll)
+        choices = knowledge.choices
+        case = without_sources(amended(self.case, choices), choices.lost)
+        present = find_present(case, self.roads, knowledge, previous)
+        case, overruled = with_locks(case, present)
+        notice = " ".join(f"{name} is locked closed, but safety comes first." for name in overruled)
+        if case is self.case:
+            return Replan(self, present, previous, poll, notice)
+        key = repr((case.crews, case.sources, choices.critical, choices.locked, overruled))
+        with self._lock:
+            desk = self._variants.pop(key, None) or Desk(case, self.case)
+            self._variants = dict(list(self._variants.items())[1 - VARIANTS :]) | {key: desk}
+        return Replan(desk, present, previous, poll, notice)
 
     def values(self, minute: float, energy: tuple[float, ...]) -> Values:
         """States are valued as the loads and the sun stand now. Storage counts in quarters of
@@ -55,18 +76,21 @@ class Desk:
                 )
                 conditions.p_max[u] *= min(4, max(0, quarters)) / 4
         key = conditions.p_max.tobytes() + conditions.load.tobytes()
-        values = self._values.pop(key, None) or Values(self.grid, self._forester, conditions)
-        self._values = dict(list(self._values.items())[-1:]) | {key: values}
-        return values
+        with self._lock:
+            kept = self._appraisers.pop(key, None)
+            appraiser = kept or Appraiser(self.grid, self._forester, conditions)
+            self._appraisers = dict(list(self._appraisers.items())[-1:]) | {key: appraiser}
+        return Values(appraiser)
 
 
 class Replan:
     """One re-plan, from one present state."""
 
-    def __init__(self, desk: Desk, knowledge: Knowledge, previous: Plan | None, poll: Poll) -> None:
-        self._started = time.perf_counter()
-        self.desk, self.previous, self.poll = desk, previous, poll
-        self.present = find_present(desk.case, desk.roads, knowledge, previous)
+    def __init__(
+        self, desk: Desk, present: Present, previous: Plan | None, poll: Poll, notice: str
+    ) -> None:
+        self._started, self._notice = time.perf_counter(), notice
+        self.desk, self.present, self.previous, self.poll = desk, present, previous, poll
         self.jobs = Jobs(desk.grid, desk.roads, self.present)
         self.player = Player(desk.grid, self.jobs, {})
         self.values = desk.values(self.present.boundary, self.present.energy)
@@ -99,27 +123,32 @@ class Replan:
         steps = self._finish.steps(states, self.last_step(max(states)), solver=solver)
         plan = self.verified(self.player.visits(timeline), steps, stage)
         if left := [d.line for d in self.present.waiting if not case.repairable(d.needs)]:
-            return replace(plan, notice=f"No crew can repair {', '.join(left)}.")
+            return replace(
+                plan, notice=f"No crew can repair {', '.join(left)}. {plan.notice}".strip()
+            )
         return plan
 
     def hold(self) -> Plan:
+        """Make the present step safe, and decide no more."""
         boundary = self.present.boundary
         _, timeline = self.player.playable(((),) * len(self.present.crews))
         shown = [s for s in (self.previous.steps if self.previous else ()) if s.minute == boundary]
         opened = shown[0].open_switches if shown else self.present.open_switches
-        state = self.player.states(timeline)[boundary]
-        step = self._finish.safe_step(state, self.desk.grid.closed_mask(opened))
-        return self.verified(self.player.visits(timeline), [step], "hold")
+        steps = self.held_steps(self.player.states(timeline), boundary, opened)
+        return self.verified(self.player.visits(timeline), steps, "hold")
 
-    def verified(
-        self, visits: list[Visit], steps: list[Step], stage: Literal["hold", "first", "settled"]
-    ) -> Plan:
+    def held_steps(
+        self, states: Mapping[int, State], last: int, opened: Collection[str]
+    ) -> list[Step]:
+        """Steps in which the remote switches stay as they are, but for what safety demands."""
+        held = self.desk.grid.closed_mask({*opened, *self.present.knowledge.tripped})
+        return self._finish.steps(states, last, solver=False, held=held)
+
+    def verified(self, visits: list[Visit], steps: list[Step], stage: Stage) -> Plan:
         """The plan that adds these visits and steps to the past. Raises `UnsafePlanError`."""
         present = self.present
-        in_order = sorted((*present.visits, *visits), key=lambda visit: (visit.depart, visit.end))
-        plan = Plan(
-            present.knowledge, tuple(in_order), (*present.steps, *steps), stage, present.begun
-        )
-        if broken := verify_plan(self.desk.case, plan):
+        in_order = tuple(sorted((*present.visits, *visits), key=lambda v: (v.depart, v.end)))
+        plan = Plan(present.knowledge, in_order, (*present.steps, *steps), stage, present.begun)
+        if broken := verify_plan(self.desk.true_case, plan):
             raise UnsafePlanError("; ".join(broken[:3]))
-        return replace(plan, seconds=time.perf_counter() - self._started)
+        return replace(plan, seconds=time.perf_counter() - self._started, notice=self._notice)

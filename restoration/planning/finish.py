@@ -34,10 +34,16 @@ class Finish:
         self._served = frozenset(grid.bus_index[bus] for bus in present.served)
         self._cold_loads = grid.case.settings.cold_load_factor > 1
 
-    def steps(self, states: Mapping[int, State], last: int, *, solver: bool) -> list[Step]:
-        """The steps from the present one to minute `last`, given the state from each minute."""
+    def steps(
+        self, states: Mapping[int, State], last: int, *, solver: bool, held: int | None = None
+    ) -> list[Step]:
+        """The steps from the present one to minute `last`, given the state from each minute.
+
+        With a `held` mask, the remote switches stand as it says, but for what safety demands.
+        """
         grid, present = self._grid, self._present
-        closed, served = grid.closed_mask(present.open_switches), self._served
+        closed = grid.closed_mask(present.open_switches) if held is None else held
+        served = self._served
         energy = list(present.energy)
         periods: list[Period] = []
         history = [step.served for step in present.steps]
@@ -56,7 +62,10 @@ class Finish:
             lasts = LAST_STEP_HOURS if n == len(spells) - 1 else hours
             setting = Setting(closed, self._costs.remote_move / lasts, wishes)
             parts = grid.parts(grid.spread(*state), state.shut, free)
-            chosen = sum(self._switches(part, setting, solver=solver) for part in parts)
+            if held is None:
+                chosen = sum(self._switches(part, setting, solver=solver) for part in parts)
+            else:
+                chosen = sum(self._values.switcher.radial(part, closed) for part in parts)
             period = self._dispatch(parts, chosen, wishes, len(minutes), conditions, energy)
             closed = self._all_switches(state, parts, period, closed)
             periods.append(replace(period, closed=closed))
@@ -64,7 +73,7 @@ class Finish:
             if self._cold_loads:
                 history.append(as_steps(grid, [period], 0)[0].served)
                 waiting = any(is_short(grid, period, zones) for zones in period.islands)
-                if not left and waiting and cold.intersection(history[-1]):
+                if held is None and not left and waiting and cold.intersection(history[-1]):
                     # More can be picked up once these loads have warmed.
                     minute = minutes[0] + grid.case.settings.step_minutes
                     spells.append((state, grid.remote, [minute]))
@@ -73,20 +82,6 @@ class Finish:
         if solver and not self._cold_loads:
             periods = refine_dispatch(self._values, periods, self._served, present.energy)
         return as_steps(grid, periods, present.boundary)
-
-    def safe_step(self, state: State, closed: int) -> Step:
-        """The present step with `closed` changed only as far as safety demands."""
-        grid, present = self._grid, self._present
-        tripped = grid.switch_mask(present.knowledge.tripped)
-        parts = grid.parts(grid.spread(*state), state.shut, grid.remote & ~tripped)
-        chosen = sum(self._values.switcher.radial(part, closed) for part in parts)
-        cold = cold_buses(grid.case, [step.served for step in present.steps])
-        conditions, energy = conditions_at(grid, present.boundary, cold), list(present.energy)
-        rationed = self._rationed(conditions, energy, self._step_hours)
-        wishes = _keeping(rationed, self._served, self._step_hours)
-        period = self._dispatch(parts, chosen, wishes, 1, conditions, energy)
-        closed = self._all_switches(state, parts, period, closed & ~tripped)
-        return as_steps(grid, [replace(period, closed=closed)], present.boundary)[0]
 
     def _spells(self, states: Mapping[int, State], last: int) -> list[tuple[State, int, list[int]]]:
         """Runs of steps with one state, one set of switches free to move, and the same profiles."""
@@ -166,9 +161,12 @@ class Finish:
         islands, served = [], set()
         output: dict[int, complex] = {}
         for zones, inside in grid.islands(sum(part.zones for part in parts) & grid.firm, closed):
-            dispatch = Sweep(grid, forester, zones, inside, idle).settle()
+            # Among few loads, which of them fit matters.
+            few = np.count_nonzero(conditions.load[grid.buses_in(zones)]) <= WHOLE_LOADS
+            settle = Sweep.settle_carefully if few else Sweep.settle
+            dispatch = settle(Sweep(grid, forester, zones, inside, idle))
             if not dispatch.complete and any(u >= first_store for u in grid.units_in(zones)):
-                helped = Sweep(grid, forester, zones, inside, wishes).settle()
+                helped = settle(Sweep(grid, forester, zones, inside, wishes))
                 dispatch = helped if helped.worth > dispatch.worth + 1e-6 else dispatch
             islands.append(zones)
             on = dispatch.buses[dispatch.share > 0.5]

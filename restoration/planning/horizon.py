@@ -11,8 +11,7 @@ def horizon(jobs: Jobs, done: float) -> int:
     busy = [state.free for state in crews]
     # The longest repair goes first, to the crew with the least work so far. Travel comes after.
     for job in sorted(jobs.repairs, key=lambda job: -jobs.table[job].minutes):
-        able = (n for n, state in enumerate(crews) if state.crew.capacity >= jobs.table[job].space)
-        crew = min(able, key=busy.__getitem__)
+        crew = min(jobs.able[job], key=busy.__getitem__)
         routes[crew] += (job,)
         busy[crew] += jobs.table[job].minutes
     last = max(done, jobs.present.boundary)

@@ -54,16 +54,25 @@ class Jobs:
         self.repairs = range(1, len(self.table))
         # For each manual switch, the number of its OPEN job; its two closing jobs follow it.
         self.opening: dict[int, int] = {}
-        for switch in bits(grid.manual):
+        choices = present.knowledge.choices
+        self.movable = grid.manual & ~grid.switch_mask(choices.locked)
+        for switch in bits(self.movable):
             self.opening[switch] = len(self.table)
             name, work = self.case.switches[switch].id, self.case.settings.switch_minutes
             self.table += [
                 Job(k, name, work, switch) for k in (Kind.OPEN, Kind.CLOSE, Kind.CLOSE_DEAD)
             ]
+        self.able = [self._able(job, choices.pins.get(job.target)) for job in self.table]
         self._depots = [depot.id for depot in self.case.depots]
         self._trips: dict[tuple[int | str, str], float] = {}
         self._detours: dict[tuple[int | str, str], tuple[float, str]] = {}
         self._legs: dict[tuple[int, Route], tuple[Leg, ...] | None] = {}
+
+    def _able(self, job: Job, pinned: str | None) -> list[int]:
+        """The crews that may do this job."""
+        crews = [state.crew for state in self.present.crews]
+        fitting = [n for n, crew in enumerate(crews) if crew.capacity >= job.space]
+        return [n for n in fitting if crews[n].id == pinned] or fitting
 
     def trip(self, origin: int | str, target: str) -> float:
         """Minutes to `target` from a place, or from where crew number `origin` is now."""
@@ -85,7 +94,7 @@ class Jobs:
         return self._detours[origin, target]
 
     def legs(self, crew: int, route: Route) -> tuple[Leg, ...] | None:
-        """None if the route holds a repair that this crew's truck cannot carry."""
+        """None if the route holds a job that this crew may not do."""
         if (crew, route) not in self._legs:
             if len(self._legs) > 20_000:
                 self._legs.clear()
@@ -104,7 +113,7 @@ class Jobs:
                 chosen = True
                 continue
             job = self.table[number]
-            if job.space > capacity:
+            if crew not in self.able[number]:
                 return None
             if room is None:
                 short = False

@@ -25,11 +25,11 @@ class Moves:
                 self._shut ^= 1 << grid.switch_index[state.job.target]
         # Switches in an outage are the likely ones. Any other may still move load to a stronger
         # feeder.
-        likely = grid.manual & (
+        likely = self._jobs.movable & (
             grid.switches_at(grid.spread(unsafe, self._shut)) | self._shut ^ grid.normal
         )
         self._likely = list(bits(likely))
-        self._switches = [*bits(grid.manual), *(self._likely * 3)]
+        self._switches = [*self._jobs.opening, *(self._likely * 3)]
         self._kinds = [self._move] * 6 + [self._swap] * 4 + [self._cross, self._depot]
         if self._switches:
             self._kinds += [self._add] * 4 + [self._add_two, self._replace, self._retime]

@@ -49,12 +49,18 @@ def find_present(case: Case, roads: Roads, knowledge: Knowledge, previous: Plan 
 
     visits = [visit for visit in (previous.visits if previous else ()) if visit.crew == ASSESSORS]
     crews = [_follow(crew, roads, knowledge, begun, visits) for crew in case.crews]
-    opened = set(steps[-1].open_switches if steps else case.open_at_start) | knowledge.tripped
+    for n, state in enumerate(crews):
+        if (until := knowledge.choices.delays.get(state.crew.id, 0)) > state.free:
+            visits += [diverted(state.trip, now)] if state.trip else []
+            crews[n] = replace(state, free=until, trip=None)
+    opened = set(steps[-1].open_switches if steps else case.open_at_start)
     for visit in sorted(visits, key=lambda visit: visit.end):
         if visit.action == "open" and visit.end <= now:
             opened.add(visit.target)
         elif visit.action == "close" and visit.end <= now:
             opened.discard(visit.target)
+    locked = knowledge.choices.locked
+    opened = opened - locked.keys() | {name for name in locked if not locked[name]}
     hours = settings.step_minutes / 60
     energy = [
         unit.e_start_kwh
@@ -73,7 +79,7 @@ def find_present(case: Case, roads: Roads, knowledge: Knowledge, previous: Plan 
         steps=steps,
         crews=tuple(crews),
         waiting=tuple(sorted(waiting, key=lambda damage: damage.line)),
-        open_switches=frozenset(opened),
+        open_switches=frozenset(opened | knowledge.tripped),
         served=frozenset(steps[-1].served if steps else ()),
         energy=tuple(energy),
     )

@@ -109,7 +109,7 @@ class Dispatcher:
         section = grid.spread(1 << table[job].where, last.shut)
         minutes += sum(table[j].minutes for j in left if j != job and section >> table[j].where & 1)
         unsafe, shut = last.unsafe & ~section, last.shut
-        for switch in bits(grid.switches_at(section) & grid.manual & grid.normal & ~shut):
+        for switch in bits(grid.switches_at(section) & self._jobs.movable & grid.normal & ~shut):
             if not grid.would_loop(switch, shut):
                 if grid.spread(unsafe, shut | 1 << switch) & section:
                     continue

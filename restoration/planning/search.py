@@ -64,7 +64,7 @@ class Search:
         crews = zip(self._jobs.present.crews, timeline.legs, strict=True)
         ends = [state.free + sum(leg.minutes for leg in legs) for state, legs in crews]
         for job in self._by_urgency(missing):
-            crew = min(self._able(job), key=lambda c: ends[c] + self._reach(routes, c, job))
+            crew = min(self._jobs.able[job], key=lambda c: ends[c] + self._reach(routes, c, job))
             ends[crew] += self._reach(routes, crew, job) + self._jobs.table[job].minutes
             routes = inserted(routes, crew, len(routes[crew]), job)
         return self.player.playable(routes)[0]
@@ -73,12 +73,8 @@ class Search:
         """The repairs alone, dealt out at random."""
         routes: Routes = ((),) * len(self._jobs.present.crews)
         for job in self._random.sample(self._jobs.repairs, len(self._jobs.repairs)):
-            routes = inserted(routes, self._random.choice(self._able(job)), 0, job)
+            routes = inserted(routes, self._random.choice(self._jobs.able[job]), 0, job)
         return routes
-
-    def _able(self, job: int) -> list[int]:
-        space, crews = self._jobs.table[job].space, self._jobs.present.crews
-        return [n for n, state in enumerate(crews) if state.crew.capacity >= space]
 
     def _reach(self, routes: Routes, crew: int, job: int) -> float:
         last = next(

@@ -44,6 +44,7 @@ class Player:
             unchecked[zone(line)] = max(
                 unchecked.get(zone(line), 0), clear_at.get(line, float("inf"))
             )
+        self._unchecked = sum(1 << z for z in unchecked)
         # What happens whatever the routes: jobs in progress, and the supposed reports.
         given = [(minute, Job(Kind.REPAIR, "", 0, z)) for z, minute in sorted(unchecked.items())]
         for visit in (state.job for state in present.crews if state.job):
@@ -65,7 +66,7 @@ class Player:
         self._blocks: dict[tuple[int, int], tuple[int, int] | None] = {}
 
     def play(self, routes: Routes) -> Timeline | None:
-        """None if a truck cannot carry one of its repairs."""
+        """None if a crew has a job that it may not do."""
         table, crews, given = self.jobs.table, self.jobs.present.crews, self._given
         legs, queue = [], [(minute, NO_CREW, n) for n, (minute, _) in enumerate(given)]
         for crew, route in enumerate(routes):
@@ -78,6 +79,7 @@ class Player:
         dangers, (unsafe, shut) = self._dangers.copy(), self.start
         events: list[Event] = []
         waiting: list[tuple[int, int, Job]] = []
+        moved: dict[int, float] = {}
         repair, opening = Kind.REPAIR, Kind.OPEN
         while queue:
             minute, crew, n = heappop(queue)
@@ -90,10 +92,12 @@ class Player:
             elif crew != NO_CREW and self._must_wait(job, unsafe, shut):
                 waiting.append((crew, n, job))
                 continue
-            elif job.kind is opening:
-                shut &= ~(1 << job.where)
+            elif moved.get(job.where) == minute:  # the order of two moves must show in their times
+                heappush(queue, (minute + max(job.minutes, 1), crew, n))
+                continue
             else:
-                shut |= 1 << job.where
+                moved[job.where] = minute
+                shut = shut & ~(1 << job.where) if job.kind is opening else shut | 1 << job.where
             events.append((minute, crew, n, unsafe, shut))
             if crew != NO_CREW and n + 1 < len(legs[crew]):
                 heappush(queue, (minute + legs[crew][n + 1].minutes, crew, n + 1))
@@ -117,15 +121,16 @@ class Player:
             self._blocks[key] = None if self.grid.would_loop(job.where, shut) else (a, b)
         if (blocks := self._blocks[key]) is None:
             return True
+        if (blocks[0] | blocks[1]) & unsafe & self._unchecked:
+            return True  # the report may make it worth keeping open
         near, far = bool(blocks[0] & unsafe), bool(blocks[1] & unsafe)
         return near != far if job.kind is Kind.CLOSE_DEAD else near or far
 
     def playable(self, routes: Routes) -> tuple[Routes, Timeline]:
         """The routes less the jobs that cannot be done, and their timeline."""
-        table, crews = self.jobs.table, self.jobs.present.crews
+        able = self.jobs.able
         routes = tuple(
-            tuple(job for job in route if table[job].space <= state.crew.capacity)
-            for route, state in zip(routes, crews, strict=True)
+            tuple(job for job in route if crew in able[job]) for crew, route in enumerate(routes)
         )
         while True:
             timeline = self.play(routes)

@@ -1,0 +1,34 @@
+"""What the user has decided or supposed, besides reports. The planner works around these."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+
+from restoration.case.model import Case, Crew
+
+CRITICAL_PRIORITY = 100
+
+
+@dataclass(frozen=True)
+class Choices:
+    added_crews: tuple[Crew, ...] = ()
+    delays: Mapping[str, float] = field(default_factory=dict)  # a crew sets out no sooner
+    lost: frozenset[str] = frozenset()  # generators
+    locked: Mapping[str, bool] = field(default_factory=dict)  # whether each switch stays closed
+    critical: frozenset[str] = frozenset()  # buses
+    pins: Mapping[str, str] = field(default_factory=dict)  # only this crew visits a line or switch
+
+
+def amended(case: Case, choices: Choices) -> Case:
+    """The case with the added crews and the critical loads. Amending twice changes no more."""
+    crews = [crew for crew in choices.added_crews if crew.id not in {c.id for c in case.crews}]
+    raised = {bus for bus in choices.critical if case.bus[bus].priority < CRITICAL_PRIORITY}
+    if not crews and not raised:
+        return case
+    critical = {"priority": CRITICAL_PRIORITY}
+    buses = [bus.model_copy(update=critical) if bus.id in raised else bus for bus in case.buses]
+    return case.replace(crews=(*case.crews, *crews), buses=buses)
+
+
+def without_sources(case: Case, names: Collection[str]) -> Case:
+    kept = [source for source in case.sources if source.id not in names]
+    return case if len(kept) == len(case.sources) else case.replace(sources=kept)
