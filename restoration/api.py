@@ -55,7 +55,7 @@ class Result:
 
     @property
     def solves(self) -> "pd.DataFrame":
-        """One row a re-plan: how long it took, and any notice."""
+        """One row a re-plan: how long it took, any notice, and what the exact planner proved."""
         return run_tables.solves(self._run)
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -63,12 +63,25 @@ class Result:
         write_atomically(Path(path), run_to_json(self._run))
 
 
-def simulate(case: Case | str | os.PathLike[str], *, seed: int = 0) -> Result:
+def simulate(
+    case: Case | str | os.PathLike[str],
+    *,
+    strategy: str = "coordinated",
+    planner: str = "fast",
+    repair_scale: float = 1,
+    seed: int = 0,
+    time_limit: float = 30,
+    solver: str = "cbc",
+    write_model: str | os.PathLike[str] | None = None,
+) -> Result:
     """Play the case's storm to its end, re-planning at every report.
 
-    `case` is a `Case`, a path, or a bundled case's name. Raises `CaseError` if it has mistakes.
+    `case` is a `Case`, a path, or a bundled case's name. Raises `CaseError` if it has mistakes,
+    `ValueError` for a bad choice or a missing solver, and `OSError` if `write_model` cannot be
+    written. The last three keywords are for the `exact` planner.
     """
     from restoration.planning import simulate as rolling  # imports the solver
+    from restoration.planning.request import Method
     from restoration.planning.worker import Worker
 
     seed = operator.index(seed)  # a NumPy integer is welcome, and cannot seed `random`
@@ -76,5 +89,12 @@ def simulate(case: Case | str | os.PathLike[str], *, seed: int = 0) -> Result:
         case = load_case(case)
     elif mistakes := find_mistakes(case):
         raise CaseError(case.name, mistakes)
+    model_path = None if write_model is None else os.fspath(write_model)
+    method = Method(planner, float(time_limit), solver, model_path=model_path)
+    scale = float(repair_scale)
+    rolling.check_choices(case, strategy, method, scale)
     with Worker() as worker:
-        return Result(case, rolling.simulate(case, worker, seed=seed))
+        run = rolling.simulate(
+            case, worker, seed=seed, strategy=strategy, method=method, repair_scale=scale
+        )
+    return Result(case, run)

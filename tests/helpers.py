@@ -11,6 +11,7 @@ from typing import Any
 
 from restoration.case.model import Case
 from restoration.case.run import Run
+from restoration.case.strategies import scale_repairs
 from restoration.formats.case_json import dump_case, parse_case
 from restoration.formats.run_json import run_to_json
 from restoration.network.verify import verify_run
@@ -101,7 +102,8 @@ def assert_valid(case: Case, run: Run) -> None:
         return
     with tempfile.TemporaryDirectory() as folder:
         case_file, run_file = Path(folder, "case.json"), Path(folder, "run.json")
-        case_file.write_text(json.dumps(dump_case(case)), encoding="utf-8")
+        played = scale_repairs(case, run.repair_scale)  # the judge reads times from the case
+        case_file.write_text(json.dumps(dump_case(played)), encoding="utf-8")
         run_file.write_text(run_to_json(run), encoding="utf-8")
         verdict = python(judge, case_file, run_file)
     if case.faults and not case.crews:  # the judge wants every fault repaired, even with no crew

@@ -6,12 +6,13 @@ import pytest
 import restoration
 from tests.helpers import battery, chain, fault, write_case
 
+PROOF = ["horizon", "cost", "bound", "gap", "start_cost"]
 COLUMNS = {
     "visits": ["crew", "action", "target", "depart", "arrive", "start", "end", "stock"],
     "steps": ["minute", "clock", "served_kw", "unserved_kw", "served", "open_switches"],
     "switching": ["minute", "switch", "kind", "action"],
     "output": ["minute", "unit", "kind", "p_kw", "q_kvar"],
-    "solves": ["minute", "first_seconds", "seconds", "notice"],
+    "solves": ["minute", "first_seconds", "seconds", "notice", "status", "solver", *PROOF],
 }
 
 

@@ -2,7 +2,7 @@
 
 import math
 
-from restoration.case.model import Case
+from restoration.case.model import MAX_MINUTES, Case
 
 STRATEGIES = ("coordinated", "after-assessment", "isolate-first", "hindsight")
 
@@ -31,6 +31,8 @@ def scale_repairs(case: Case, scale: float) -> Case:
         raise ValueError(f"the repair scale must be from 0.01 to 100, not {scale:g}")
     if scale == 1:
         return case
+    if any(fault.repair_minutes * scale > MAX_MINUTES for fault in case.faults):
+        raise ValueError(f"at repair scale {scale:g}, a repair would last over 30 days")
     longer = [{"repair_minutes": fault.repair_minutes * scale} for fault in case.faults]
     faults = [f.model_copy(update=u) for f, u in zip(case.faults, longer, strict=True)]
     return case.replace(faults=faults)

@@ -1,7 +1,8 @@
 """What the subcommands share: reading a case, writing a file, and failing clearly."""
 
 import contextlib
-from collections.abc import Iterator
+import sys
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -62,6 +63,23 @@ def _writing(out: Path) -> Iterator[None]:
         raise
     except OSError as error:
         raise CommandError(f"{out}: cannot be written: {error.strerror}") from None
+
+
+@contextlib.contextmanager
+def progress_line(noun: str) -> Iterator[Callable[[int, int], None]]:
+    """Give this the count done and the total. It shows `Plan 2 of 5`, on a terminal only."""
+    shown = ""
+
+    def show(text: str) -> None:
+        nonlocal shown
+        if sys.stderr.isatty():
+            print(f"\r{' ' * len(shown)}\r{text}", end="", file=sys.stderr, flush=True)
+        shown = text
+
+    try:
+        yield lambda done, total: show(f"{noun} {min(done + 1, total)} of {total}")
+    finally:
+        show("")
 
 
 def print_facts(title: str, facts: dict[str, str]) -> None:

@@ -11,6 +11,7 @@ from restoration.commands.common import (
     case_help,
     check_out,
     print_facts,
+    progress_line,
     read_case,
     write_out,
 )
@@ -23,9 +24,38 @@ if TYPE_CHECKING:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("case", metavar="CASE", help=case_help())
     parser.add_argument(
+        "--strategy",
+        default="coordinated",
+        metavar="NAME",
+        help="when reports are used: coordinated (the default), after-assessment, isolate-first "
+        "or hindsight",
+    )
+    parser.add_argument(
+        "--planner", default="fast", metavar="NAME", help="fast (the default), exact or rule"
+    )
+    parser.add_argument(
+        "--repair-scale", type=float, default=1, metavar="X", help="multiplies every repair's time"
+    )
+    parser.add_argument(
         "--seed", type=int, default=0, metavar="N", help="seeds the search (default: %(default)s)"
     )
     parser.add_argument("--out", type=Path, metavar="RUN.json", help="write the run file")
+    exact = parser.add_argument_group("with --planner exact")
+    exact.add_argument(
+        "--time-limit",
+        type=float,
+        default=30,
+        metavar="SECONDS",
+        help="for the solver, at each re-plan (default: %(default)s)",
+    )
+    exact.add_argument(
+        "--solver", default="cbc", metavar="NAME", help="cbc (the default), highs or gurobi"
+    )
+    exact.add_argument(
+        "--write-model",
+        metavar="PATH",
+        help="write each re-plan's model as .lp or .mps: m.lp gives m-0.lp, m-15.lp and so on",
+    )
 
 
 def run(args: argparse.Namespace) -> None:
@@ -35,18 +65,36 @@ def run(args: argparse.Namespace) -> None:
 
     from restoration.formats.run_json import run_to_json
     from restoration.planning.desk import UnsafePlanError
-    from restoration.planning.simulate import simulate
+    from restoration.planning.request import Method
+    from restoration.planning.simulate import check_choices, simulate
     from restoration.planning.worker import Worker
 
     try:
-        with Worker() as worker:
-            played = simulate(case, worker, seed=args.seed)
+        method = Method(args.planner, args.time_limit, args.solver, model_path=args.write_model)
+        check_choices(case, args.strategy, method, args.repair_scale)
+    except ValueError as error:
+        raise CommandError(str(error)) from None
+    except OSError as error:
+        why = f"cannot be written: {error.strerror}; choose another path for --write-model"
+        raise CommandError(f"{args.write_model}: {why}") from None
+    try:
+        with Worker() as worker, progress_line("Plan") as progress:
+            played = simulate(
+                case,
+                worker,
+                seed=args.seed,
+                strategy=args.strategy,
+                method=method,
+                repair_scale=args.repair_scale,
+                progress=progress,
+            )
     except UnsafePlanError as error:
         raise CommandError(f"{args.case}: found no safe plan: {error}", status=1) from None
     # Saved first, so that a closed pipe cannot lose the run.
     if args.out:
         write_out(args.out, run_to_json(played))
-    print_facts(case.name, _summary(case, played) | ({"Saved": str(args.out)} if args.out else {}))
+    facts = _summary(case, played, method.planner) | _proofs(case, played, method.model_path)
+    print_facts(case.name, facts | ({"Saved": str(args.out)} if args.out else {}))
     times: dict[str, list[str]] = {}
     for solve in played.solves:
         if solve.notice:
@@ -55,10 +103,13 @@ def run(args: argparse.Namespace) -> None:
         print(f"Notice ({', '.join(clocks)}): {notice}", file=sys.stderr)
 
 
-def _summary(case: "Case", played: "Run") -> dict[str, str]:
+def _summary(case: "Case", played: "Run", planner: str) -> dict[str, str]:
     jobs = Counter(visit.action for visit in played.visits)
+    scaled = played.repair_scale != 1
     return {
         "Strategy": played.strategy,
+        "Planner": planner,
+        **({"Repairs": f"{played.repair_scale:g} times as long"} if scaled else {}),
         "Unserved": f"{played.unserved_kwh:,.0f} kWh",
         "Restored": _restored(case, played),
         "Crew jobs": (
@@ -70,12 +121,28 @@ def _summary(case: "Case", played: "Run") -> dict[str, str]:
     }
 
 
+def _proofs(case: "Case", played: "Run", model_path: str | None) -> dict[str, str]:
+    from restoration.planning.exact import model_file
+
+    facts = {}
+    for n, solve in enumerate(played.solves, 1):
+        if proof := solve.proof:
+            facts[f"Plan {n}"] = (
+                f"{case.settings.clock(solve.minute)}, {proof.status}: cost {proof.cost:,.1f}, "
+                f"bound {proof.bound:,.1f}, gap {proof.gap:.2%}"
+            )
+            if model_path and (file := model_file(model_path, solve.minute)).exists():
+                facts[f"Plan {n}"] += f"; model in {file}"
+    return facts
+
+
 def _restored(case: "Case", played: "Run") -> str:
     from restoration.case.run import served_kw
 
     loads = {bus.id for bus in case.buses if bus.p_kw}
     short = [step for step in played.steps if not loads.issubset(step.served)]
+    demand = case.demand_kw(played.steps[-1].minute)
     if short and short[-1] is played.steps[-1]:
-        return f"only {served_kw(case, short[-1]):,.0f} of {case.total_kw:,.0f} kW"
+        return f"only {served_kw(case, short[-1]):,.0f} of {demand:,.0f} kW"
     minute = short[-1].minute + case.settings.step_minutes if short else 0
-    return f"all {case.total_kw:,.0f} kW from {case.settings.clock(minute)}"
+    return f"all {demand:,.0f} kW from {case.settings.clock(minute)}"

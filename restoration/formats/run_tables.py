@@ -52,8 +52,15 @@ def output(case: Case, run: Run) -> "pd.DataFrame":
 
 
 def solves(run: Run) -> "pd.DataFrame":
-    rows = ((s.minute, s.first_seconds, s.seconds, s.notice) for s in run.solves)
-    return _table(rows, minute=float, first_seconds=float, seconds=float, notice=str)
+    """Without a proof, its words are empty and its numbers are NaN."""
+    numbers = dict.fromkeys(("horizon", "cost", "bound", "gap", "start_cost"), float)
+    rows = []
+    for s in run.solves:
+        words = (s.proof.status, s.proof.solver) if s.proof else ("", "")
+        figures = (getattr(s.proof, name, None) for name in numbers)
+        rows.append((s.minute, s.first_seconds, s.seconds, s.notice, *words, *figures))
+    times = dict.fromkeys(("minute", "first_seconds", "seconds"), float)
+    return _table(rows, **times, notice=str, status=str, solver=str, **numbers)
 
 
 def _table(rows: Iterable[tuple[Any, ...]], **columns: type) -> "pd.DataFrame":

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import mip
 
-from restoration.case.cold_load import long_outages
+from restoration.case.cold_load import idle_buses, long_outages
 from restoration.milp.injections import Injections, Term
 from restoration.network.conditions import Conditions
 from restoration.network.grid import Grid
@@ -24,10 +24,11 @@ def constraint_cold_load(
     settings = grid.case.settings
     if not (outages := long_outages(settings, len(before))):
         return
+    idle = {step: idle_buses(grid.case, step) for step in set().union(*outages)}
     for bus, served in made.served.items():
-        cold, darks = model.add_var(ub=1), []
+        cold, darks, name = model.add_var(ub=1), [], grid.case.buses[bus].id
         for outage in outages:
-            was = [before[step].get(bus, 0) for step in outage]
+            was = [1 if name in idle[step] else before[step].get(bus, 0) for step in outage]
             darks.append(dark := model.add_var(ub=1))
             model.add_constr(dark >= 1 - mip.xsum(was))
             for on in was:

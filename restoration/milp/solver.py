@@ -1,8 +1,10 @@
 """Making and solving python-mip models."""
 
 import contextlib
+import gzip
+import logging
 import math
-import shutil
+import re
 import tempfile
 import time
 from collections.abc import Iterator, Sequence
@@ -12,6 +14,7 @@ from typing import NamedTuple
 import mip
 import numpy as np
 
+from restoration.formats.files import write_atomically
 from restoration.network.trees import Floats
 
 # Searches stop on a node count, so that a run repeats exactly. The clock is only a guard.
@@ -50,9 +53,10 @@ def joint_model(solver: str) -> mip.Model:
     """An empty model on "cbc", "highs" or "gurobi". Raises `SolverError` if that is missing."""
     advice = {
         "cbc": "reinstall the mip package",
-        "highs": "install this project's extra, highs",
+        "highs": "run `pip install highsbox`, or install this project with its extra, highs",
         "gurobi": "install Gurobi and its licence, and set GUROBI_HOME",
     }[solver]
+    logging.getLogger("mip.highs").setLevel(logging.CRITICAL)  # our error says it better
     try:
         model = mip.Model(solver_name={"cbc": mip.CBC, "highs": mip.HIGHS}.get(solver, mip.GRB))
     except Exception as error:  # each solver's loader fails in its own way
@@ -109,11 +113,17 @@ def fixed(values: Sequence[tuple[mip.Var, float]]) -> Iterator[None]:
             var.lb, var.ub = low, high
 
 
-def write_model(model: mip.Model, path: str) -> None:
-    """As LP or MPS, by the suffix. CBC adds suffixes of its own and aborts on a bad path."""
+def write_model(model: mip.Model, path: Path) -> None:
+    """As LP or MPS, by the suffix. CBC renames and zips its file, and aborts on a bad path."""
     with tempfile.TemporaryDirectory() as folder:
-        model.write(str(Path(folder, "model").with_suffix(Path(path).suffix)))
-        shutil.copyfile(next(Path(folder).iterdir()), path)
+        model.write(str(Path(folder, "model").with_suffix(path.suffix)))
+        written = next(Path(folder).iterdir())
+        with (gzip.open if written.suffix == ".gz" else open)(written, "rt") as file:
+            text = file.read()
+    # CBC takes HiGHS's short section names for variables, and so reads no integers.
+    for short, full in (("bin", "Binaries"), ("gen", "Generals")):
+        text = re.sub(f"(?m)^{short}$", full, text)
+    write_atomically(path, text)
 
 
 def row(variables: list[mip.Var], coefficients: Floats) -> mip.LinExpr:

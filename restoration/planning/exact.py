@@ -3,9 +3,11 @@
 import time
 from collections.abc import Iterator
 from dataclasses import replace
+from pathlib import Path
 
 from restoration.case.run import Plan, Proof
 from restoration.milp.solver import PROOF_GAP, Outcome, write_model
+from restoration.network.verify import verify_plan
 from restoration.planning.desk import Replan, UnsafePlanError
 from restoration.planning.fast import fast_plans
 from restoration.planning.horizon import horizon
@@ -20,8 +22,8 @@ BUILD_SECONDS_PER_BUS_STEP = 0.005
 
 def exact_plans(replan: Replan, seed: int, method: Method) -> Iterator[Plan]:
     """The plan to beat, then the better of it and the solver's, with what the solver proved."""
-    if method.start == "previous" and replan.previous:
-        best = replan.previous
+    if method.start == "previous" and (standing := _still_standing(replan)):
+        best = standing
     else:
         for best in fast_plans(replan, seed):
             if best.stage == "first":
@@ -41,8 +43,7 @@ def exact_plans(replan: Replan, seed: int, method: Method) -> Iterator[Plan]:
     replan.poll(size * BUILD_SECONDS_PER_BUS_STEP)
     joint = problem.build(method.solver)
     if method.model_path:
-        minute = f"{replan.present.knowledge.minute:g}"
-        write_model(joint.model, method.model_path.replace("{minute}", minute))
+        write_model(joint.model, model_file(method.model_path, replan.present.knowledge.minute))
     replan.poll(1.2 * method.time_limit)
     deadline = time.monotonic() + method.time_limit
     if method.start != "nothing" and (schedule := problem.schedule(best, joint.routing)):
@@ -59,6 +60,20 @@ def exact_plans(replan: Replan, seed: int, method: Method) -> Iterator[Plan]:
     if found and (method.start == "nothing" or problem.cost(found) < cost * (1 - 1e-6)):
         best = replace(found, notice=best.notice)
     yield _settled(best, _judged(replace(proof, cost=problem.cost(best)), outcome), why)
+
+
+def model_file(path: str, minute: float) -> Path:
+    """Each re-plan has its own: `model.lp` becomes `model-15.lp` at minute 15."""
+    return Path(path).with_stem(f"{Path(path).stem}-{minute:g}")
+
+
+def _still_standing(replan: Replan) -> Plan | None:
+    """The previous plan, unless news since has made it unsafe or left it unfinished."""
+    if (plan := replan.previous) is None:
+        return None
+    present = replan.present
+    plan = replace(plan, knowledge=present.knowledge, begun=present.begun, stage="first")
+    return None if verify_plan(replan.desk.case, plan) else plan
 
 
 def _judged(proof: Proof, outcome: Outcome) -> Proof:

@@ -88,7 +88,8 @@ class Problem:
         periods = []
         for minute, stage in zip(self.boundaries, self._stages, strict=True):
             step = plan.steps[min(minute // self.boundaries.step, len(plan.steps) - 1)]
-            served = frozenset(grid.bus_index[bus] for bus in step.served)
+            on = (grid.bus_index[bus] for bus in step.served)
+            served = frozenset(bus for bus in on if stage.conditions.load[bus])
             closed = grid.closed_mask(step.open_switches)
             periods.append(Period(1, closed, stage.conditions, (), served, {}))
         own = {state.crew.id for state in self._replan.present.crews}

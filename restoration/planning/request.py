@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Protocol
 
 from restoration.case.knowledge import Knowledge
@@ -21,15 +22,15 @@ class Method:
     solver: str = "cbc"
     # The solver starts from a new "fast" plan, the "previous" plan as it stands, or "nothing".
     start: str = "fast"
-    model_path: str | None = None  # LP or MPS; "{minute}" in it becomes the re-plan's minute
+    model_path: str | None = None  # LP or MPS; each re-plan adds its minute to the name
 
     def __post_init__(self) -> None:
         for kind, known in (("planner", PLANNERS), ("solver", SOLVERS)):
             if (name := getattr(self, kind)) not in known:
                 raise ValueError(f"there is no {kind} {name!r}; choose from {', '.join(known)}")
         if not (math.isfinite(self.time_limit) and 0 < self.time_limit <= MOST_SECONDS):
-            raise ValueError(f"the time limit must be 0 s to a week, not {self.time_limit:g} s")
-        if self.model_path and not self.model_path.endswith((".lp", ".mps")):
+            raise ValueError(f"the time limit must be above 0 s, up to a week: {self.time_limit:g}")
+        if self.model_path is not None and Path(self.model_path).suffix not in (".lp", ".mps"):
             raise ValueError(f"{self.model_path}: a model file's name ends in .lp or .mps")
 
 

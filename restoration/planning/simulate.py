@@ -9,14 +9,35 @@ from restoration.case.knowledge import scripted_knowledge
 from restoration.case.model import ASSESSORS, Case
 from restoration.case.run import Plan, Run, Solve, Visit, unserved_kwh
 from restoration.case.strategies import as_reported, first_move, scale_repairs
+from restoration.formats.files import check_writable
+from restoration.milp.solver import SolverError, joint_model
 from restoration.network.verify import verify_run
 from restoration.planning.desk import Desk, UnsafePlanError
+from restoration.planning.exact import model_file
 from restoration.planning.request import FAST, Method
 from restoration.planning.worker import Worker
 
 
 class CancelledError(Exception):
     """The caller gave up on the work."""
+
+
+def check_choices(case: Case, strategy: str, method: Method, repair_scale: float) -> None:
+    """Refuse, before any long work, what `simulate` could not do as asked.
+
+    Raises `OSError` for a model file that cannot be written, and otherwise `ValueError`.
+    """
+    minutes = _replan_minutes(_scaled(case, repair_scale), strategy)
+    if method.planner == "exact":
+        try:
+            joint_model(method.solver)
+        except SolverError as error:
+            raise ValueError(str(error)) from error
+    if method.model_path:
+        if method.planner != "exact":
+            raise ValueError("only the exact planner has a model to write")
+        for minute in minutes:
+            check_writable(model_file(method.model_path, minute))
 
 
 def simulate(
@@ -34,16 +55,13 @@ def simulate(
 
     `progress` is told how many of how many re-plans are done.
     """
-    scaled = scale_repairs(case, repair_scale)
-    if scaled is not case and (mistakes := find_mistakes(scaled)):
-        raise CaseError(f"{case.name} at repair scale {repair_scale:g}", mistakes)
-    told, start = as_reported(scaled, strategy), first_move(case, strategy)
+    told, start = as_reported(_scaled(case, repair_scale), strategy), first_move(case, strategy)
     plan = _waiting(told, start)
     if plan and strategy == "isolate-first":
         plan = replace(plan, visits=_isolation(case, start))
     worker.wait_until_ready()
     solves: list[Solve] = []
-    minutes = sorted({start, *told.patrol_minute.values()})
+    minutes = _replan_minutes(case, strategy)
     for minute in minutes:
         progress(len(solves), len(minutes))
         known = scripted_knowledge(told, minute)
@@ -60,6 +78,17 @@ def simulate(
     if broken := verify_run(case, run):
         raise UnsafePlanError("; ".join(broken[:3]))
     return run
+
+
+def _scaled(case: Case, repair_scale: float) -> Case:
+    scaled = scale_repairs(case, repair_scale)
+    if scaled is not case and (mistakes := find_mistakes(scaled)):
+        raise CaseError(f"{case.name} at repair scale {repair_scale:g}", mistakes)
+    return scaled
+
+
+def _replan_minutes(case: Case, strategy: str) -> list[float]:
+    return sorted({first_move(case, strategy), *as_reported(case, strategy).patrol_minute.values()})
 
 
 def _waiting(case: Case, until: float) -> Plan | None:

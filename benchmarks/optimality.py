@@ -1,0 +1,86 @@
+"""How far the fast planner is from proven optima, on consecutively seeded small storms."""
+
+import argparse
+import os
+import platform
+import random
+from statistics import mean, median
+from typing import NamedTuple
+
+from restoration.case.knowledge import scripted_knowledge
+from restoration.case.model import Case
+from restoration.case.run import unserved_kwh
+from restoration.case.strategies import as_reported
+from restoration.milp.solver import SolverError, joint_model
+from restoration.network.random_feeder import random_feeder
+from restoration.network.storms import add_storm
+from restoration.planning.request import SOLVERS, Method
+from restoration.planning.worker import Worker
+
+COLUMNS = ("solver", "storms", "proved", "median time", "over 1%", "worst gap", "mean gap")
+
+
+class Trial(NamedTuple):
+    seed: int
+    proved: bool
+    gap: float  # the fast plan's weighted unserved energy over the exact one's, less 1
+    seconds: float
+
+
+def small_storm(seed: int) -> Case:
+    """8 to 14 buses, 2 or 3 faults and 1 or 2 crews. All is known at minute 0, so one plan is
+    the whole run, and no planner can be lucky with a later report."""
+    source = random.Random(seed)
+    feeder = random_feeder(seed, source.randint(8, 14))
+    storm = add_storm(feeder, faults=source.randint(2, 3), crews=source.randint(1, 2), seed=seed)
+    return as_reported(storm, "hindsight")
+
+
+def trial(worker: Worker, seed: int, solver: str, seconds: float) -> Trial:
+    case, method = small_storm(seed), Method("exact", seconds, solver)
+    # The plan before the last is the fast planner's settled one, which the solver has to beat.
+    *_, fast, exact = worker.plans(case, scripted_knowledge(case, 0), None, method=method)
+    ours, best = (unserved_kwh(case, plan.steps, weighted=True) for plan in (fast, exact))
+    proved = exact.proof is not None and exact.proof.status == "optimal"
+    return Trial(seed, proved, (ours - best) / max(best, 1e-9), exact.seconds - fast.seconds)
+
+
+def summary(solver: str, trials: list[Trial]) -> list[str]:
+    proved = [one for one in trials if one.proved]
+    if not proved:
+        return [solver, str(len(trials)), "0", "", "", "", ""]
+    worst = max(proved, key=lambda one: one.gap)
+    return [
+        solver,
+        str(len(trials)),
+        str(len(proved)),
+        f"{median(one.seconds for one in proved):.1f} s",
+        str(sum(one.gap > 0.01 for one in proved)),
+        f"{worst.gap:.2%} (seed {worst.seed})",
+        f"{mean(one.gap for one in proved):.3%}",
+    ]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--storms", type=int, default=200, help="seeds from 0 (default: 200)")
+    parser.add_argument("--time-limit", type=float, default=10, help="seconds (default: 10)")
+    parser.add_argument("--solvers", nargs="+", choices=SOLVERS, default=["cbc", "highs"])
+    args = parser.parse_args()
+    try:
+        for solver in args.solvers:
+            joint_model(Method("exact", args.time_limit, solver).solver)
+    except (SolverError, ValueError) as error:
+        parser.error(str(error))
+    machine = f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores"
+    print(f"{machine}, Python {platform.python_version()}, {args.time_limit:g} s a storm\n")
+    print("|", " | ".join(COLUMNS), "|")
+    print("|---" * len(COLUMNS) + "|")
+    with Worker() as worker:
+        for solver in args.solvers:
+            trials = [trial(worker, seed, solver, args.time_limit) for seed in range(args.storms)]
+            print("|", " | ".join(summary(solver, trials)), "|", flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,128 @@
+"""What the exact planner claims is true, however its solver ends."""
+
+from dataclasses import replace
+
+import pytest
+
+from benchmarks.optimality import small_storm
+from restoration.case.knowledge import Damage, scripted_knowledge
+from restoration.milp.solver import Outcome, joint_model, prove
+from restoration.network.verify import verify_plan
+from restoration.planning.desk import Desk
+from restoration.planning.planners import make_plans
+from restoration.planning.request import Method, Request
+from restoration.planning.simulate import simulate
+from restoration.planning.worker import Worker
+from tests.helpers import assert_valid, chain, dark_at_end, fault, jobs, patrol
+
+CASE = chain(faults=[fault("L4-5", 120)])
+KNOWN = scripted_knowledge(CASE, 0)
+SABOTAGE = """
+import os, time
+from restoration.milp.joint import JointModel
+
+def solve(*args):
+    {}
+
+JointModel.solve = solve
+"""
+
+
+def settled(case, known, previous=None, **method):
+    *_, plan = make_plans(Desk(case), Request(known, previous, method=Method(**method)))
+    assert verify_plan(case, plan) == []
+    return plan
+
+
+@pytest.fixture(scope="module")
+def beatable():
+    """A storm, the rule planner's plan for it, and the proof of a better one."""
+    case = small_storm(3)
+    plan = settled(case, scripted_knowledge(case, 0), planner="rule")
+    method = {"planner": "exact", "solver": "highs", "time_limit": 300, "start": "previous"}
+    return case, plan, settled(case, plan.knowledge, plan, **method).proof
+
+
+def test_it_improves_on_the_previous_plan(beatable):
+    *_, best = beatable
+    assert best.status == "optimal" and best.gap < 1e-3
+    assert best.cost < 0.95 * best.start_cost
+
+
+@pytest.mark.parametrize("solver", ["cbc", "highs"])
+@pytest.mark.parametrize("seconds", [1e-6, 0.03, 0.1, 0.3])
+def test_the_proof_is_true_when_time_runs_out(beatable, solver, seconds):
+    case, plan, best = beatable
+    method = {"planner": "exact", "solver": solver, "time_limit": seconds, "start": "previous"}
+    proof = settled(case, plan.knowledge, plan, **method).proof
+    assert proof.bound <= best.cost + 1e-3 and best.bound - 1e-3 <= proof.cost <= proof.start_cost
+    assert proof.status != "optimal" or proof.cost == pytest.approx(best.cost, rel=1e-3)
+    assert seconds > 1e-6 or proof.status == "time limit"
+
+
+@pytest.mark.parametrize("bound", [None, 1e9, 1])
+def test_a_claim_that_the_plan_does_not_bear_out_is_no_proof(monkeypatch, bound):
+    claim = Outcome(found=True, proven=True, bound=bound), None
+    monkeypatch.setattr("restoration.milp.joint.JointModel.solve", lambda *_: claim)
+    assert settled(CASE, KNOWN, planner="exact").proof.status == "unproven"
+
+
+def test_a_previous_plan_that_news_has_made_unsafe_is_not_kept():
+    stale = settled(CASE, KNOWN)
+    news = replace(KNOWN, minute=15, damage=(*KNOWN.damage, Damage("L0-1", 30, {}, 15)))
+    request = Request(news, stale, method=Method("exact", 1e-6, start="previous"))
+    for plan in make_plans(Desk(CASE), request):
+        assert (plan.knowledge, verify_plan(CASE, plan)) == (news, [])
+    assert ("repair", "L0-1") in jobs(plan)
+
+
+@pytest.mark.parametrize("start", ["fast", "nothing", "previous"])
+def test_it_rolls_with_the_reports(play, start):
+    case = chain(
+        faults=[fault("L4-5", 45), fault("L1-2", 30)],
+        patrols=[patrol(8, "L4-5"), patrol(37.5, "L1-2")],
+    )
+    run = play(case, method=Method("exact", 60, start=start))
+    assert [solve.proof.status for solve in run.solves] == ["optimal"] * 3
+    assert dark_at_end(case, run) == set()
+
+
+@pytest.mark.parametrize("solver", ["cbc", "highs"])
+@pytest.mark.parametrize("suffix", [".lp", ".mps"])
+def test_the_written_model_has_the_same_optimum(tmp_path, solver, suffix):
+    path = str(tmp_path / f"storm{suffix}")
+    proof = settled(CASE, KNOWN, planner="exact", solver=solver, model_path=path).proof
+    model = joint_model(solver)
+    model.read(str(tmp_path / f"storm-0{suffix}"))
+    assert prove(model, 60).proven and proof.status == "optimal"
+    assert model.objective_value == pytest.approx(proof.cost, rel=2e-4)
+
+
+def test_a_model_too_large_is_not_built(monkeypatch):
+    monkeypatch.setattr("restoration.planning.exact.MOST_BUS_STEPS", 10)
+    plan = settled(CASE, KNOWN, planner="exact")
+    assert plan.proof.status == "unproven" and "its limit is 10" in plan.notice
+
+
+@pytest.mark.parametrize(
+    ("body", "notice"),
+    [
+        ("raise MemoryError('full')", "failed (MemoryError: full)"),
+        ("time.sleep(600)", "stopped answering"),
+        ("os._exit(1)", "crashed"),
+    ],
+    ids=["raises", "hangs", "crashes"],
+)
+def test_a_bad_solver_leaves_the_fast_plan_unproven(tmp_path, monkeypatch, play, body, notice):
+    (tmp_path / "sitecustomize.py").write_text(SABOTAGE.format(body))
+    fast = play(CASE)
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    with Worker() as worker:
+        worker.wait_until_ready()
+        monkeypatch.delenv("PYTHONPATH")
+        if "sleep" in body:
+            monkeypatch.setattr("restoration.planning.worker.SILENCE_SECONDS", 3)
+        run = simulate(CASE, worker, method=Method("exact", 0.1))
+    assert run.solves[0].notice.startswith(f"The solver {notice}. This is the plan it started")
+    assert (run.solves[0].proof.status, run.visits) == ("unproven", fast.visits)
+    assert_valid(CASE, run)
