@@ -15,3 +15,15 @@ def second_guessed() -> Case:
         faults=[fault("L0-1", 30), fault("L0-3", 30)],
         patrols=[patrol(30, "L1-2")],
     )
+
+
+def early_start() -> Case:
+    """The fault is found at 12:15, and the last patrol finds nothing at 13:00."""
+    return chain(
+        buses=[bus("0", 0, kw=0), bus("1", 1), bus("2", -1)],
+        lines=[line("L0-1"), line("L0-2")],
+        switches=[switch("CB1", "L0-1", "0"), switch("CB2", "L0-2", "0")],
+        tripped=["CB1", "CB2"],
+        faults=[fault("L0-2", 30)],
+        patrols=[patrol(15, "L0-2"), patrol(60, "L0-1")],
+    )

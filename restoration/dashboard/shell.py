@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from dash import dcc, html
 
 from restoration.dashboard import top_bar
+from restoration.dashboard.compare import view as compare
 from restoration.dashboard.dispatch import view as dispatch
 from restoration.dashboard.gate import ON_CHANGE, ON_NEW_CASE, Gate
 from restoration.dashboard.widgets import pane, tab_bar
@@ -19,6 +20,7 @@ class View(NamedTuple):
 
 VIEWS = {
     "dispatch": View("Dispatch", dispatch.layout, dispatch.register),
+    "compare": View("Compare", compare.layout, compare.register),
 }
 
 

@@ -7,7 +7,6 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from restoration.case.checks import CaseError
 from restoration.case.model import Case
 from restoration.case.run import Run
 from restoration.case.strategies import STRATEGIES
@@ -79,7 +78,7 @@ def compare(
 
         try:
             outcome: Run | str = _play(begun, trial, replanned, stop)
-        except (UnsafePlanError, CaseError) as error:
+        except (UnsafePlanError, ValueError) as error:  # or repairs too long at this scale
             outcome = str(error)
         with lock:
             playing.pop(trial, None)

@@ -1,0 +1,129 @@
+"""The Compare view. All that it knows comes from `Gate.comparison`."""
+
+from typing import Any
+
+from dash import Input, Output, dcc, html, no_update
+from dash.exceptions import PreventUpdate
+
+from restoration.dashboard.charts.strategies import stroke
+from restoration.dashboard.compare.findings import MEANINGS, details, headline, warnings
+from restoration.dashboard.compare.pages import PAGES, Block, Chart, Key, Table, summary
+from restoration.dashboard.gate import ON_CHANGE, Gate, Ticket
+from restoration.dashboard.widgets import button, next_tick, progress_bar, sends, tab_bar
+from restoration.exercise.event import RefusedError
+from restoration.exercise.room import UnknownSecretError
+from restoration.exercise.studies import Sight
+from restoration.planning.compare import Comparison
+from restoration.planning.results import results, trial_name
+
+
+def layout() -> html.Main:
+    tabs = tab_bar("compare", {name: title for name, (title, _) in PAGES.items()})
+    side = html.Aside([html.Div(id="compare-status"), html.Div(id="compare-findings")])
+    found = html.Div([side, html.Div([tabs, html.Div(id="compare-page")])], id="compare-results")
+    clockwork = [dcc.Interval("compare-tick", 700, max_intervals=0), dcc.Store("compare-drawn")]
+    return html.Main([html.Div(id="compare-intro"), found, *clockwork], id="compare")
+
+
+def register(gate: Gate) -> None:
+    @gate.app.callback(
+        *(
+            Output(f"compare-{part}", "children")
+            for part in ("intro", "status", "findings", "page")
+        ),
+        Output("compare-drawn", "data"),
+        Output("compare-tick", "max_intervals"),
+        Input(ON_CHANGE, "data"),
+        Input("view-tab", "data"),
+        Input("compare-tab", "data"),
+        Input("compare-tick", "n_intervals"),
+        Input("compare-drawn", "data"),
+    )
+    def draw(ticket: Ticket | None, view: str, tab: str, ticks: int, drawn: Any) -> tuple[Any, ...]:
+        try:
+            sight = gate.comparison(ticket if isinstance(ticket, dict) else {})
+        except UnknownSecretError:
+            raise PreventUpdate from None
+        except RefusedError as error:
+            return html.P(str(error), className="muted"), None, None, None, None, 0
+        if sight is None:
+            return _intro(), None, None, None, None, 0
+        if view != "compare":
+            return *[no_update] * 5, 0
+        tab, comparison = tab if tab in PAGES else next(iter(PAGES)), sight.comparison
+        tick = next_tick(ticks) if sight.stage in ("queued", "running") else 0
+        # Charts are slow to draw, so only when a run has come in.
+        if (drawing := [sight.digest, tab, len(comparison.left)]) == drawn:
+            return None, _status(sight), no_update, no_update, no_update, tick
+        return None, _status(sight), _findings(comparison), _page(comparison, tab), drawing, tick
+
+
+def _intro() -> html.Div:
+    rows = [[trial_name(trial), meaning] for trial, meaning in MEANINGS.items()]
+    start = button("Compare strategies", "play", "primary", id="compare-start", **sends("compare"))
+    return html.Div(
+        [
+            html.H2("What is it worth to start before the assessment ends?", className="headline"),
+            html.P(
+                "Play this case's own storm to its end in five ways, then again with shorter and "
+                "longer repairs. Your storm and your reports are left as they are.",
+                className="muted",
+            ),
+            html.Table(html.Tbody([html.Tr([html.Td(cell) for cell in row]) for row in rows])),
+            html.P(
+                "The results show every fault, including those not yet found.", className="warning"
+            ),
+            start,
+        ]
+    )
+
+
+def _status(sight: Sight) -> html.Div | None:
+    if sight.stage == "done":
+        return None
+    total = len(sight.comparison.trials)
+    played = f"{total - len(sight.comparison.left)} of {total} runs"
+    if sight.stage == "stopped":
+        doing = sight.failure or f"Stopped after {played}"
+        action = button("Continue", "play", id="compare-continue", **sends("compare"))
+    else:
+        doing = "Waiting for another comparison" if sight.stage == "queued" else f"Played {played}"
+        action = button("Cancel", "xmark", id="compare-cancel", **sends("end_compare"))
+    bar = progress_bar(doing, sight.comparison.share_done)
+    return html.Div([bar, action], className="actions")
+
+
+def _findings(comparison: Comparison) -> list[Any]:
+    table, rows = summary(comparison), []
+    for result, (name, *figures) in zip(results(comparison), table.rows, strict=True):
+        first = html.Td(name, style={"color": stroke(result.trial)["color"]})
+        rows.append(html.Tr([first, *map(html.Td, figures)], title=MEANINGS[result.trial]))
+    return [
+        html.H2(headline(comparison), id="compare-headline", className="headline"),
+        html.Table([_head(table), html.Tbody(rows)], className="summary", hidden=not rows),
+        *(html.P(text, className="muted") for text in details(comparison)),
+        *(html.P(text, className="warning small") for text in warnings(comparison)),
+    ]
+
+
+def _page(comparison: Comparison, tab: str) -> html.Div | html.P:
+    if not results(comparison):
+        return html.P("Results appear here as each run ends.", className="empty")
+    blocks = [_block(block) for block in PAGES[tab][1](comparison)]
+    return html.Div(blocks, className=f"blocks {tab}", key=tab)
+
+
+def _block(block: Block) -> html.P | html.Section:
+    if isinstance(block, Key):
+        names = [html.B(f"{name} ", style={"color": c}) for name, c in block.colours.items()]
+        return html.P([*names, block.text], className="key muted")
+    title = html.H3(block.title, className="label")
+    if isinstance(block, Chart):
+        graph = dcc.Graph(figure=block.figure, responsive=True, config={"displayModeBar": False})
+        return html.Section([title, html.Div(graph, className="canvas")], className="block drawing")
+    body = html.Tbody([html.Tr([html.Td(cell) for cell in row]) for row in block.rows])
+    return html.Section([title, html.Table([_head(block), body])], className="block listing")
+
+
+def _head(table: Table) -> html.Thead:
+    return html.Thead(html.Tr([html.Th(cell) for cell in table.head]))
