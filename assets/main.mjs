@@ -3,11 +3,14 @@ import { startCard } from "./js/card.js";
 import { startCommands } from "./js/commands.js";
 import { startControls } from "./js/controls.js";
 import { startCursor } from "./js/cursor.js";
+import { startDemo } from "./js/demo.js";
 import { byId, onRender } from "./js/dom.js";
+import { startHandover } from "./js/handover.js";
 import { startLink } from "./js/link.js";
 import { startMaps } from "./js/map/mount.js";
 import { startMapPanel } from "./js/map_panel.js";
 import { startPlayer } from "./js/player.js";
+import { startSheet } from "./js/sheet.js";
 import { startTabs } from "./js/tabs.js";
 import { startTickets } from "./js/tickets.js";
 import { startTopBar } from "./js/top_bar.js";
@@ -22,6 +25,9 @@ const PARTS = [
   startCursor,
   startMapPanel,
   startCard,
+  startSheet,
+  startHandover,
+  startDemo,
   startMaps,
   startLink,
 ];

@@ -70,6 +70,7 @@ class Bus(Row):
     q_kvar: Signed
     priority: Amount = 1
     profile: Id | None = None
+    customers: Annotated[int, Field(ge=0, le=10**9)] | None = None
 
 
 class Line(Row):

@@ -5,10 +5,12 @@ from typing import Any, NamedTuple
 
 from dash import dcc, html
 
-from restoration.dashboard import top_bar
+from restoration.dashboard import demo, top_bar
 from restoration.dashboard.compare import view as compare
 from restoration.dashboard.dispatch import view as dispatch
 from restoration.dashboard.gate import ON_CHANGE, ON_NEW_CASE, Gate
+from restoration.dashboard.handover import view as handover
+from restoration.dashboard.keeping import sheet
 from restoration.dashboard.widgets import pane, tab_bar
 
 
@@ -21,6 +23,7 @@ class View(NamedTuple):
 VIEWS = {
     "dispatch": View("Dispatch", dispatch.layout, dispatch.register),
     "compare": View("Compare", compare.layout, compare.register),
+    "handover": View("Hand over", handover.layout, handover.register),
 }
 
 
@@ -32,9 +35,14 @@ def layout(cases: Mapping[str, str]) -> html.Div:
     ]
     stores = [dcc.Store(id=ON_CHANGE), dcc.Store(id=ON_NEW_CASE)]
     toast = html.Div(id="toast", role="alert", hidden=True)
-    return html.Div([top_bar.layout(cases, tabs), *panes, toast, *stores], id="shell")
+    return html.Div(
+        [top_bar.layout(cases, tabs), *panes, sheet.layout(), demo.layout(), toast, *stores],
+        id="shell",
+    )
 
 
 def register(gate: Gate) -> None:
+    sheet.register(gate)
+    demo.register(gate)
     for view in VIEWS.values():
         view.register(gate)

@@ -9,9 +9,9 @@ def test_counts_come_from_the_column_when_every_load_has_one():
     assert not customers.estimated
 
 
-def test_a_missing_or_unreadable_count_is_estimated_from_load():
+def test_a_missing_count_is_estimated_from_load():
     case = load_case("das70")
-    given = {"2": "many", "3": 12.0}
+    given = {"3": 12.0}
     buses = [bus.replace(customers=given.get(bus.id)) for bus in case.buses]
     customers = count_customers(case.replace(buses=buses))
     assert [customers.by_bus[bus] for bus in "123"] == [0, 40, 12]

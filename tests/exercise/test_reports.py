@@ -3,7 +3,8 @@ import random
 import pytest
 
 from restoration.exercise.event import RefusedError
-from restoration.exercise.outlook import duties, switching_order
+from restoration.exercise.handover.order import switching_order
+from restoration.exercise.outlook import duties
 from restoration.network.islands import live_islands
 from restoration.network.verify import verify_plan
 
@@ -36,7 +37,7 @@ def test_damage_on_a_live_line_is_dead_by_the_time_it_is_acknowledged(start):
     assert LIVE_LINE not in live_lines(moment)
     assert moment.situation.trips == {LIVE_LINE: "CB51-70"}
     assert "CB51-70" in moment.step.open_switches
-    assert ("trip", "CB51-70") in [(op.action, op.switch) for op in switching_order(moment)]
+    assert ("trip", ("CB51-70",)) in [(op.action, op.targets) for op in switching_order(moment)]
     assert user.advance().situation.trips == {}
 
 
@@ -128,7 +129,7 @@ def test_no_moment_of_a_random_session_energizes_an_unsafe_line(start, seed):
             elif command == "area":
                 user.send("area_clear", area=dice.choice(case.patrols).id)
             else:
-                user.storm.undo()
+                user.travel("undo")
         except RefusedError as error:
             assert "No safe state" not in str(error)
         moment = user.storm.moment()

@@ -1,21 +1,25 @@
-"""The switching order: what is due now or still to come, then what is done."""
+"""The switching order in brief: what is due now or still to come, then what is done."""
 
 from dash import html
 
 from restoration.dashboard.widgets import lights
+from restoration.exercise.handover.operation import Operation, instruction, some
+from restoration.exercise.handover.order import switching_order
+from restoration.exercise.handover.sheets import RETURN, status
 from restoration.exercise.moment import Moment
-from restoration.exercise.outlook import Operation, switching_order
+
+_KINDS = {"shed": "bus", "pick up": "bus", "start": "unit", "stop": "unit", "energize": "unit"}
+_WORDS = {"issue": "Tag", "amend": "Retag", "release": "Untag"}
+_LEFT_OUT = ("set", "confirm", "hold")  # the numbers stay those of the full order
 
 
 def switching_tab(moment: Moment) -> html.Div | html.P:
-    order = list(enumerate(switching_order(moment), 1))
-    groups = {
-        "Now": [(n, op) for n, op in order if op.minute == moment.minute],
-        "Planned": [(n, op) for n, op in order if op.minute > moment.minute],
-        "Done": [(n, op) for n, op in order if op.minute < moment.minute],
-    }
+    groups: dict[str, list[html.Li]] = {"Now": [], "Planned": [], RETURN: [], "Done": []}
+    for number, operation in enumerate(switching_order(moment), 1):
+        if operation.action not in _LEFT_OUT:
+            groups[status(moment, operation)].append(_row(moment, number, operation))
     sections = [
-        html.Section([html.H3(title, className="label"), html.Ul([_row(moment, *r) for r in rows])])
+        html.Section([html.H3(title, className="label"), html.Ul(rows)])
         for title, rows in groups.items()
         if rows
     ]
@@ -24,13 +28,13 @@ def switching_tab(moment: Moment) -> html.Div | html.P:
     return html.Div(sections, className="order")
 
 
-def _row(moment: Moment, number: int, operation: Operation) -> html.Li:
-    by = "protection" if operation.action == "trip" else operation.crew or "remote"
+def _row(moment: Moment, number: int, op: Operation) -> html.Li:
     cells = [
         html.Span(number, className="muted"),
-        html.Time(moment.case.settings.clock(operation.minute)),
-        html.Strong(operation.action.capitalize(), className=operation.action),
-        html.Span(operation.switch),
-        html.Span(by, className="muted"),
+        html.Time(moment.case.settings.clock(op.minute)),
+        html.Strong(_WORDS.get(op.action, op.action.capitalize()), className=op.action),
+        html.Span(some(op.targets, 3)),
+        html.Span(op.crew or op.by.lower(), className="muted"),
     ]
-    return html.Li(cells, **lights([operation.switch]))
+    lit = lights(op.targets + op.tags, _KINDS.get(op.action))
+    return html.Li(cells, title=instruction(moment.case, op), **lit)

@@ -5,11 +5,13 @@ from dash import Output, dcc, html
 from restoration.dashboard.charts.axes import Figure
 from restoration.dashboard.charts.curve import served_curve
 from restoration.dashboard.charts.gantt import crew_gantt
+from restoration.dashboard.demo import demo_button
 from restoration.dashboard.gate import Gate
 from restoration.dashboard.icons import icon
 from restoration.dashboard.maps.scene import horizon
-from restoration.dashboard.widgets import button, sends
+from restoration.dashboard.widgets import button, data, icon_button, sends
 from restoration.exercise.moment import Moment
+from restoration.exercise.tree import FIRST_BRANCH
 
 MINUTES_A_SECOND = (2, 5, 10, 20, 60)
 _CURVE_KEY = {"past": "So far", "planned": "Plan", "previous": "Previous plan"}
@@ -36,6 +38,7 @@ def _controls() -> html.Div:
     ]
     speeds = [html.Option(f"{n} min/s", value=str(n)) for n in MINUTES_A_SECOND]
     script = "The case's patrols report by themselves as the clock runs"
+    branches = {"title": "Branches", "aria-label": "Branches"} | data(sheet="Branches")
     return html.Div(
         [
             html.Button(play, id="play", className="button primary", title="Run the clock (Space)"),
@@ -43,9 +46,12 @@ def _controls() -> html.Div:
             html.Select(speeds, id="speed", title="Speed"),
             html.Button("Scripted reports", id="script", role="switch", title=script),
             button("Undo", "rotate-left", id="undo", **sends("undo")),
+            icon_button("Redo", "rotate-right", id="redo", **sends("redo")),
+            button(FIRST_BRANCH, "code-branch", id="branches", **branches),
             html.Span(className="divider"),
             button("Look ahead", "eye", id="preview", title="Watch the plan. The clock stays put"),
             html.Div(id="scrubber"),
+            demo_button(),
         ],
         className="controls",
     )

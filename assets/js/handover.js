@@ -1,0 +1,29 @@
+// Printing and downloading in the Hand over view.
+import { delegate, element, toast } from "./dom.js";
+import { link } from "./link.js";
+
+export function startHandover() {
+  delegate("click", "#handover-print", () => window.print());
+  delegate("click", "#handover [data-download]", async (button) => {
+    button.disabled = true;
+    await download(button.dataset.download).catch(() => toast("The file could not be fetched."));
+    button.disabled = false;
+  });
+}
+
+// Asks a route about the moment on screen.
+export async function ask(route) {
+  const response = await fetch(`/api/${route}`, {
+    method: "POST",
+    headers: { "Content-Type": "application/json" },
+    body: JSON.stringify({ secret: link.secret, entry: link.scene.entry }),
+  });
+  if (!response.ok) throw new Error(response.statusText);
+  return response;
+}
+
+async function download(name) {
+  const href = URL.createObjectURL(await (await ask(`hand-over/${name}`)).blob());
+  element("a", { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}

@@ -1,0 +1,99 @@
+"""The Hand over view: the outage figures beside the sheets. It prints the order and crew sheets."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from dash import Input, Output, dcc, html
+
+from restoration.dashboard.gate import Gate
+from restoration.dashboard.handover import downloads
+from restoration.dashboard.widgets import button, data, pane, tab_bar
+from restoration.exercise.handover.sheets import (
+    RETURN,
+    caveat,
+    figures,
+    restoration_times,
+    work_sheets,
+)
+from restoration.exercise.moment import Moment
+from restoration.exercise.wording import count
+from restoration.formats.spreadsheets import Cell, Table
+
+BUSES_SHOWN = 200
+TABS = {"order": "Switching order", "crews": "Crew sheets", "buses": "Restoration times"}
+_LOOKS: dict[Cell, str] = {"Done": "done", "Now": "now", RETURN: "returning", "Out": "out"}
+
+
+def layout() -> html.Main:
+    search = dcc.Input(id="handover-search", type="search", placeholder="Find a bus", debounce=0.2)
+    bodies = {name: [html.Div(id=f"handover-{name}")] for name in TABS}
+    bodies["buses"].insert(0, html.Div(search, className="search"))
+    panes = [pane("handover", name, body, shown=name == "order") for name, body in bodies.items()]
+    side = html.Aside([html.Div(id="handover-figures"), _exports()])
+    return html.Main([side, html.Div([tab_bar("handover", TABS), *panes])], id="handover")
+
+
+def register(gate: Gate) -> None:
+    downloads.register(gate)
+    parts = [Output(f"handover-{name}", "children") for name in ("figures", "order", "crews")]
+
+    # Hidden, the view is left empty: a stale switching order must never be seen or printed.
+    @gate.panel(*parts, Input("view-tab", "data"))
+    def draw(moment: Moment, view: str) -> tuple[Any, Any, Any]:
+        if view != "handover":
+            return None, None, None
+        order, *crews = (_sheet(moment, table) for table in work_sheets(moment))
+        nobody = html.P("This case has no crews.", className="empty")
+        return _sheet(moment, figures(moment)), order, crews or nobody
+
+    @gate.panel(
+        Output("handover-buses", "children"),
+        Input("view-tab", "data"),
+        Input("handover-tab", "data"),
+        Input("handover-search", "value"),
+    )
+    def draw_buses(moment: Moment, view: str, tab: str, search: str | None) -> Any:
+        if (view, tab) != ("handover", "buses"):
+            return None
+        table, wanted = restoration_times(moment), str(search or "").strip().casefold()
+        found = [row for row in table.rows if wanted in str(row[0]).casefold()]
+        found.sort(key=lambda row: str(row[0]).casefold() != wanted)
+        shown = f"Showing {min(len(found), BUSES_SHOWN):,} of {count(len(table.rows), 'load')}."
+        more = " Search, or download them all." * (len(found) > BUSES_SHOWN)
+        notes = (*table.notes, shown + more)
+        return _sheet(moment, table._replace(rows=found[:BUSES_SHOWN], notes=notes))
+
+
+def _exports() -> html.Div:
+    workbook, *tables = downloads.FILES
+    printing = "The switching order, then each crew's sheet on a page of its own"
+    main = [
+        button("Print", "print", "primary", id="handover-print", title=printing),
+        button("Excel workbook", "file-excel", **data(download=workbook)),
+    ]
+    csv = [button(name, "download", "small", **data(download=name)) for name in tables]
+    return html.Div([html.Div(main, className="actions"), *csv], className="exports")
+
+
+def _sheet(moment: Moment, table: Table) -> html.Section:
+    notes = [
+        html.Span(f"{note} ", className="warning" if note == caveat(moment) else "muted")
+        for note in table.notes
+    ]
+    head = html.Thead(html.Tr([html.Th(name) for name in table.head]))
+    body = html.Tbody([_row(table.head, row) for row in table.rows])
+    title = html.Header([html.H2(table.title), html.P(notes, className="small")])
+    return html.Section([title, html.Table([head, body])], className="sheet")
+
+
+def _row(head: Sequence[str], row: Sequence[Cell]) -> html.Tr:
+    named = dict(zip(head, row, strict=True))
+    look = _LOOKS.get(named.get("Status", named.get("Supply")), "")
+    cells = [
+        html.Td(
+            f"{cell:,}" if isinstance(cell, int | float) else cell,
+            className="wording" if name in ("Operation", "Instruction") else None,
+        )
+        for name, cell in named.items()
+    ]
+    return html.Tr(cells, className=look)

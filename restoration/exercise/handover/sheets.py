@@ -1,0 +1,177 @@
+"""The hand-over as tables, the same for the screen, the printer and the spreadsheet."""
+
+from collections.abc import Iterator, Sequence
+
+from restoration.case.choices import amended
+from restoration.case.run import Visit, unserved_kwh
+from restoration.exercise.customers import KW_PER_CUSTOMER
+from restoration.exercise.handover.operation import Operation, effect, instruction
+from restoration.exercise.handover.order import switching_order
+from restoration.exercise.handover.outages import Outage, find_outages, indices, is_out
+from restoration.exercise.moment import Moment
+from restoration.exercise.wording import count, units_text
+from restoration.formats.spreadsheets import Cell, Table
+
+RETURN = "Return to normal"
+Numbered = Sequence[tuple[int, Operation]]
+
+
+def caveat(moment: Moment) -> str:
+    """Why the sheets may yet change. Empty if nothing is outstanding."""
+    if unchecked := len(moment.situation.unchecked):
+        return f"PROVISIONAL: {count(unchecked, 'line')} not yet checked."
+    return "PROVISIONAL: the plan is not settled." * (moment.status != "settled")
+
+
+def heading(moment: Moment) -> str:
+    return f"{moment.case.name}, as of {moment.case.settings.clock(moment.minute)}."
+
+
+def status(moment: Moment, op: Operation) -> str:
+    return RETURN if op.returning else _status(moment, op.minute)
+
+
+def work_sheets(moment: Moment) -> list[Table]:
+    """The switching order, then a sheet for each crew."""
+    case = amended(moment.case, moment.plan.knowledge.choices)
+    order, notes = list(enumerate(switching_order(moment), 1)), _notes(moment)
+    rows: list[list[Cell]] = [
+        [n, _time(moment, op), status(moment, op), op.by, instruction(case, op), effect(op)]
+        for n, op in order
+    ]
+    head = ("No.", "Time", "Status", "By", "Operation", "Effect")
+    sheets = [Table("Switching order", head, rows, (*notes, *_estimate(moment)))]
+    for crew in case.crews:
+        own = [(n, op) for n, op in order if op.crew == crew.id]
+        jobs = list(_crew_rows(moment, crew.id, own))
+        if order[-1][1].action == "hold":
+            jobs.append(["", RETURN, order[-1][1].note, len(order)])
+        else:
+            jobs.append(["", RETURN, "Report to Control, and stand down on its word.", len(order)])
+        start = f"Starts from {crew.depot} with {units_text(crew.stock)}."
+        head_ = ("No.", "Time", "Status", "Instruction", "Order no.")
+        numbered = [[n, *job] for n, job in enumerate(jobs, 1)]
+        sheets.append(Table(f"Crew {crew.id}", head_, numbered, (*notes, start)))
+    return sheets
+
+
+def figures(moment: Moment) -> Table:
+    """So far, and by the end of the plan if it brings everyone back."""
+    case, steps = moment.case, moment.plan.steps
+    outages, customers = find_outages(case, steps), moment.feeder.customers.by_bus
+    columns: list[list[Cell]] = []
+    for until in (moment.minute, max(moment.minute, steps[-1].minute)):
+        found = indices(outages, customers, until)
+        energy = unserved_kwh(case, [step for step in steps if step.minute <= until])
+        totals = (found.out, found.interruptions, round(found.customer_minutes))
+        ratios = (round(found.saidi, 1), round(found.saifi, 2), round(found.caidi, 1))
+        columns.append([*totals, *ratios, round(energy)])
+    if moment.situation.unchecked or found.out:
+        unknown = _unknown(moment)
+        columns[1] = [unknown if moment.situation.unchecked else found.out, *[unknown] * 6]
+    names = ("Customers out", "Customer interruptions", "Customer-minutes")
+    labels = (*names, "SAIDI, min", "SAIFI", "CAIDI, min", "Unserved, kWh")
+    notes = (*_notes(moment), f"{count(found.customers, 'customer')} in all.", *_estimate(moment))
+    rows = list(zip(labels, *columns, strict=True))
+    return Table("Outage figures", ("Figure", "So far", "Whole event"), rows, notes)
+
+
+def restoration_times(moment: Moment) -> Table:
+    """One row for each bus with a load. Those that are out come first."""
+    case, now = moment.case, moment.minute
+    factors, rows = case.factors(now), list[list[Cell]]()
+    for name, own in find_outages(case, moment.plan.steps).items():
+        bus, minutes = case.bus[name], round(sum(outage.minutes(now) for outage in own))
+        state = "Out" if is_out(own, now) else "On"
+        size = moment.feeder.customers.by_bus[name], round(bus.p_kw * factors[bus.profile], 1)
+        rows.append([name, state, *_restoration(moment, own), *size, minutes])
+    rows.sort(key=lambda row: row[1] == "On")
+    head = ("Bus", "Supply", "Restoration", "Note", "Customers", "Load now, kW", "Minutes out")
+    return Table("Restoration times", head, rows, (*_notes(moment), *_estimate(moment)))
+
+
+def _restoration(moment: Moment, outages: Sequence[Outage]) -> tuple[str, str]:
+    """The time from which the bus stays on, and what that time does not tell."""
+    if not outages:
+        return "Not interrupted", ""
+    clock, last = moment.case.settings.clock, outages[-1]
+    time = _unknown(moment) if last.end is None else clock(last.end)
+    if last.start > moment.minute:
+        back = next((o.end for o in outages if is_out([o], moment.minute)), None)
+        first = f"On at {clock(back)}. " if back else ""
+        return time, f"{first}Planned outage from {clock(last.start)}"
+    if last.end is None:
+        return time, ""
+    return time, "Estimated" if last.end > moment.minute else "Restored"
+
+
+def _unknown(moment: Moment) -> str:
+    return "Assessing" if caveat(moment) else "Not in plan"
+
+
+def _crew_rows(moment: Moment, crew: str, own: Numbered) -> Iterator[list[Cell]]:
+    """The crew's trips, with its lines of the switching order in their places."""
+    clock, left, latest = moment.case.settings.clock, list(own), 0.0
+
+    def row(minute: float, text: str, number: Cell = "") -> list[Cell]:
+        nonlocal latest
+        latest = max(latest, minute)  # a crew waits at a switch until its line comes up
+        return [clock(latest), _status(moment, latest), text, number]
+
+    for visit in sorted((v for v in moment.plan.visits if v.crew == crew), key=lambda v: v.depart):
+        if visit.action == "divert":
+            yield row(visit.depart, f"Drive towards {visit.target}, until called off.")
+            continue
+        if visit.arrive > visit.depart:
+            yield row(visit.depart, f"Drive to {visit.target}. Due at {clock(visit.arrive)}.")
+        if visit.action == "restock":
+            yield row(visit.start, f"RESTOCK. Leave with {units_text(visit.stock or {})}.")
+        for n, op in [each for each in left if _part_of(moment, each[1], visit)]:
+            left.remove((n, op))
+            yield row(op.minute, _crew_wording(moment, op), n)
+            if op.action == "issue":
+                yield row(op.minute, _repair(moment, visit))
+    for n, op in left:
+        text = f"Be at {op.targets[0]}. {_crew_wording(moment, op)}"
+        yield [clock(op.minute), status(moment, op), text, n]
+
+
+def _part_of(moment: Moment, op: Operation, visit: Visit) -> bool:
+    in_time = visit.start <= op.minute <= moment.case.settings.boundary(visit.end)
+    return in_time and op.targets == (visit.target,) and not op.returning
+
+
+def _crew_wording(moment: Moment, op: Operation) -> str:
+    line, limits = op.targets[0], ", ".join(op.tags + op.lockouts) or "no source can reach it"
+    return {
+        "issue": f"TAKE clearance on {line} from Control (limits: {limits}). Test dead and ground.",
+        "amend": f"ACCEPT new limits of the clearance on {line}: {limits}.",
+        "release": f"Remove grounds, stand clear, and RELEASE the clearance on {line} to Control.",
+    }.get(op.action) or f"On Control's word, {instruction(moment.case, op)}"
+
+
+def _repair(moment: Moment, visit: Visit) -> str:
+    damage = moment.situation.damage.get(visit.target)
+    needs = (
+        f", with {units_text(damage.needs)}" if damage and damage.reported <= visit.start else ""
+    )
+    return f"REPAIR {visit.target}: {visit.end - visit.start:g} min{needs}."
+
+
+def _status(moment: Moment, minute: float) -> str:
+    return "Done" if minute < moment.minute else "Now" if minute == moment.minute else "Planned"
+
+
+def _time(moment: Moment, op: Operation) -> str:
+    return "" if op.action == "hold" else moment.case.settings.clock(op.minute)
+
+
+def _notes(moment: Moment) -> tuple[str, ...]:
+    return tuple(filter(None, (heading(moment), caveat(moment))))
+
+
+def _estimate(moment: Moment) -> tuple[str, ...]:
+    text = (
+        f"Customer counts are estimates: one for each {KW_PER_CUSTOMER:g} kW where none is given."
+    )
+    return (text,) * moment.feeder.customers.estimated

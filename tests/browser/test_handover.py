@@ -1,0 +1,69 @@
+import re
+
+import pytest
+from openpyxl import load_workbook
+from playwright.sync_api import expect
+
+pytestmark = pytest.mark.browser
+
+
+def fetched(screen, label, folder):
+    with screen.page.expect_download() as download:
+        screen.press(label)
+    path = folder / download.value.suggested_filename
+    download.value.save_as(path)
+    return path
+
+
+def test_the_sheets_are_shown_searched_downloaded_and_printed(screen, tmp_path):
+    screen.tab("Hand over")
+    expect(screen["#handover-order"]).to_contain_text("PROVISIONAL")
+    expect(screen["#handover-figures"]).to_contain_text("counts are estimates")
+    screen.tab("Restoration times")
+    screen["input#handover-search, #handover-search input"].fill("11")
+    expect(screen["#handover-buses tbody tr"]).to_have_count(1)
+    expect(screen["#handover-buses"]).to_contain_text("Assessing")
+
+    crews = screen["#handover-crews h2"].all_text_contents()
+    book = load_workbook(fetched(screen, "Excel workbook", tmp_path))
+    assert book.sheetnames == ["Switching order", *crews, "Outage figures", "Restoration times"]
+    lines = fetched(screen, "switching-order.csv", tmp_path).read_text("utf-8-sig").splitlines()
+    assert len(lines) == screen["#handover-order tr"].count()
+    assert len(re.findall(rb"/Type /Page\b", screen.page.pdf())) == 1 + len(crews)
+    stranger = screen.page.request.post(
+        f"{screen.page.url}api/hand-over/hand-over.xlsx", data={"secret": "x"}
+    )
+    assert stranger.status == 403
+
+
+def test_the_demo_plays_to_the_comparison_and_keeps_the_users_storm(screen):
+    start = screen["#clock"].inner_text()
+    screen.press("Step")
+    expect(screen["#undo"]).to_be_enabled()
+    # Only the time given for reading is cut short.
+    screen.page.evaluate(
+        """() => {
+            const wait = window.setTimeout;
+            window.setTimeout = (call, ms, ...rest) => wait(call, ms === 250 ? 10 : ms, ...rest);
+            const bar = document.getElementById("demo-caption");
+            window.captions = [];
+            new MutationObserver(() => captions.push(bar.textContent))
+                .observe(bar, { childList: true, characterData: true, subtree: true });
+        }"""
+    )
+    screen["#demo-start"].click()
+    screen.press("Pause demo")
+    expect(screen["#case-picker option:checked"]).to_contain_text("123")
+    expect(screen["#demo-caption"]).to_contain_text("Starting")
+    screen.press("Resume demo")
+    expect(screen["#compare-results"]).to_be_visible(timeout=240_000)
+    told = " ".join(screen.page.evaluate("captions"))
+    assert re.search("A storm has tripped.*finds damage.*repaired.*Everyone is back on", told)
+    expect(screen["#served"]).to_have_text("100%")
+    screen.press("Cancel")
+
+    screen.press("Back to my storm")
+    expect(screen["#case-picker option:checked"]).to_contain_text("70")
+    screen.settle()
+    expect(screen["#clock"]).not_to_have_text(start)
+    expect(screen["#undo"]).to_be_enabled()
