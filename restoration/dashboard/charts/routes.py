@@ -26,10 +26,12 @@ def route_map(case: Case, run: Run) -> Figure:
     for line in case.lines:
         wires += [(case.bus[end].x, case.bus[end].y) for end in (line.from_bus, line.to_bus)]
         wires.append(None)
+    repaired = {visit.target for visit in run.visits if visit.action == "repair"}
+    left = [fault.line for fault in case.faults if fault.line not in repaired]
     traces = [
         _scatter(wires, "lines", line={"color": "#364459", "width": 1}, hoverinfo="skip"),
         _marks(roads, [depot.id for depot in case.depots], "square-open", "#eaf0f8", 15),
-        _marks(roads, [fault.line for fault in case.faults], "x", "#ff5449", 8),
+        _marks(roads, left, "x", "#ff5449", 8),
         *(_route(case, roads, run, crew, crew_colour(n)) for n, crew in enumerate(case.crews)),
     ]
     chart = figure(traces, case.settings, 0, {"visible": False, "scaleanchor": "x"})

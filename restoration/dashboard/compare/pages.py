@@ -71,7 +71,7 @@ def load_page(comparison: Comparison) -> list[Block]:
 def routes_page(comparison: Comparison) -> list[Block]:
     case = comparison.case
     colours = {crew.id: crew_colour(n) for n, crew in enumerate(case.crews)}
-    marks = "● repair, ◆ manual switch, ■ restock, □ depot. Numbers give a crew's order of stops."
+    marks = "● repair, ◆ manual switch, ■ restock, □ depot, × not repaired. Hover for the job."
     maps = [Chart(result.name, route_map(case, result.run)) for result in results(comparison)]
     return [*maps, Key(colours, marks if case.crews else "This case has no crews.")]
 

@@ -90,7 +90,14 @@ def _status(sight: Sight) -> html.Div | None:
         doing = "Waiting for another comparison" if sight.stage == "queued" else f"Played {played}"
         action = button("Cancel", "xmark", id="compare-cancel", **sends("end_compare"))
     bar = progress_bar(doing, sight.comparison.share_done)
-    return html.Div([bar, action], className="actions")
+    # One run of a large feeder can take minutes, so each shows its own progress.
+    playing = ", ".join(
+        f"{trial_name(trial)}{f' × {trial.scale:g}' * (trial.scale != 1)} {share:.0%}"
+        for trial, share in sight.comparison.playing.items()
+        if sight.stage == "running"
+    )
+    row = html.Div([bar, action], className="actions")
+    return html.Div([row, html.P(playing, className="playing-now muted small")])
 
 
 def _findings(comparison: Comparison) -> list[Any]:
