@@ -24,6 +24,11 @@ export function startCard() {
   });
   onRender(place, byId("card"));
   delegate("click", "[data-close=card]", close);
+  delegate("click", "[data-opens]", (source) => {
+    const { kind, id } = JSON.parse(source.dataset.opens);
+    const thing = map?.network.find(id, kind);
+    if (thing) open(thing);
+  });
   // The second half of a double click would land on whichever button took the first one's place.
   byId("card").addEventListener("click", (event) => {
     if (event.detail < 2 || !event.target.closest("button")) return;
@@ -36,6 +41,7 @@ export function startCard() {
   // A new event changes what can be reported. A better plan must not wipe what is being typed.
   let entry;
   on("scene", (scene) => {
+    if (chosen?.kind === "crew" && !scene.crews.some(({ id }) => id === chosen.id)) close();
     if (chosen && scene.entry !== entry) request();
     entry = scene.entry;
   });

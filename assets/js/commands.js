@@ -5,11 +5,20 @@ import { send } from "./link.js";
 import { pause } from "./player.js";
 
 export function startCommands() {
-  delegate("click", "button[data-send]", (button) => run(button, JSON.parse(button.dataset.send)));
+  delegate("click", "button[data-send]", press);
   delegate("submit", "form[data-send]", (form, event) => {
     event.preventDefault();
     run(form, { ...JSON.parse(form.dataset.send), ...fieldsOf(form) });
   });
+}
+
+// A button may first ask for a yes, with `data-confirm`, or for a name, with `data-prompt`.
+function press(button) {
+  const { dataset } = button;
+  const command = JSON.parse(dataset.send);
+  if (dataset.confirm && !confirm(dataset.confirm)) return;
+  if (dataset.prompt) command.name = prompt(dataset.prompt, dataset.value);
+  if (command.name !== null) run(button, command);
 }
 
 // A card takes no second click while its first is on the way. It then closes, to show the

@@ -1,5 +1,5 @@
 // Play, step, speed, the script's switch, looking ahead and the scrubber.
-import { byId, element } from "./dom.js";
+import { byId, element, setText } from "./dom.js";
 import { on } from "./events.js";
 import { clock } from "./format.js";
 import { send } from "./link.js";
@@ -12,6 +12,10 @@ export function startControls() {
   click("step", step);
   click("preview", preview);
   click("back-to-now", pause);
+  click("go-back", () => {
+    send({ kind: "go_back", minute: player.cursor });
+    pause();
+  });
   click("script", () => send({ kind: "script", on: !player.scene.scripted }));
   document.addEventListener("keydown", (event) => {
     const free = event.target === document.body && byId("play").offsetParent;
@@ -30,6 +34,9 @@ export function startControls() {
     byId("script").ariaChecked = String(scene.scripted);
     byId("undo").disabled = scene.undoes === null;
     byId("undo").title = scene.undoes ? `Undo: ${scene.undoes}` : "Nothing to undo";
+    byId("redo").disabled = scene.redoes === null;
+    byId("redo").title = scene.redoes ? `Redo: ${scene.redoes}` : "Nothing to redo";
+    setText(byId("branches").lastChild, scene.branches > 1 ? scene.branch : "Branches");
   });
 }
 
@@ -40,6 +47,7 @@ function showState(slider) {
   shell.toggle("playing", playing);
   shell.toggle("previewing", previewing);
   shell.toggle("looking", Boolean(looking));
+  shell.toggle("looking-back", looking === "back");
   byId("play").disabled = byId("step").disabled = over;
   byId("preview").disabled = scene.end <= scene.minute;
   const end = Math.max(scene.end, scene.horizon - scene.step, 1);

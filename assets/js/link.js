@@ -3,6 +3,7 @@
 import { byId, toast } from "./dom.js";
 import { emit } from "./events.js";
 
+const PREFIX = "restoration.secret.";
 const POLL_MS = { planning: 120, resting: 2000 };
 
 export const link = { secret: null, scene: null };
@@ -13,33 +14,54 @@ let connected = true;
 
 export function startLink() {
   // One storm for each case that the server is started on, so that `restoration CASE` shows CASE.
-  key = `restoration.secret.${byId("case-picker").options[0].value}`;
-  link.secret = stored();
-  poll();
+  key = PREFIX + byId("case-picker").options[0].value;
+  link.secret = stored(key);
+  request(() => post("sync", { kin: stored() }));
+  claim();
+  window.addEventListener("hashchange", claim);
+}
+
+// A link from `restoration exercises link` brings exercises to this browser.
+function claim() {
+  const code = new URLSearchParams(location.hash.slice(1)).get("claim");
+  if (!code) return;
+  history.replaceState(null, "", location.pathname);
+  send({ kind: "claim", code });
 }
 
 // Resolves to whether the server accepted the command.
-export async function send(command) {
-  const answer = await request("act", { command });
+export const send = (command) => tell(() => post("act", { command }));
+
+export const upload = (route, body) =>
+  tell(() => fetch(`/api/upload/${route}`, { method: "POST", headers: { "X-Secret": link.secret }, body }));
+
+export const post = (route, body) =>
+  fetch(`/api/${route}`, {
+    method: "POST",
+    headers: { "Content-Type": "application/json" },
+    body: JSON.stringify({ secret: link.secret, version: link.scene?.version, ...body }),
+  });
+
+async function tell(call) {
+  const answer = await request(call);
   toast(answer ? (answer.refused ?? "") : "The server did not answer. Check the log before you try again.");
   return Boolean(answer?.scene);
 }
 
-const poll = () => request("sync", {});
+async function poll() {
+  const answer = await request(() => post("sync", {}));
+  if (answer?.refused) toast(answer.refused);
+}
 
-function request(route, body) {
-  const answer = queue.then(() => exchange(route, body));
+function request(call) {
+  const answer = queue.then(() => exchange(call));
   queue = answer.catch(() => {});
   return answer;
 }
 
-async function exchange(route, body) {
+async function exchange(call) {
   clearTimeout(timer);
-  const answer = await fetch(`/api/${route}`, {
-    method: "POST",
-    headers: { "Content-Type": "application/json" },
-    body: JSON.stringify({ secret: link.secret, version: link.scene?.version, ...body }),
-  })
+  const answer = await call()
     .then((response) => response.json())
     .catch(() => null);
   if (answer?.secret) store((link.secret = answer.secret));
@@ -52,9 +74,10 @@ async function exchange(route, body) {
 }
 
 // A browser that forbids storage still works, with a new storm on each visit.
-function stored() {
+// With no name, any secret that it holds: that ties a new one to the same exercises.
+function stored(name) {
   try {
-    return localStorage.getItem(key);
+    return localStorage.getItem(name ?? Object.keys(localStorage).find((each) => each.startsWith(PREFIX)));
   } catch {
     return null;
   }

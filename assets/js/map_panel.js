@@ -34,6 +34,7 @@ function banner({ scene, cursor, looking, playing, gliding }) {
   if (gliding) return ["none", ""];
   if (playing && scene.status === "planning") return ["hint", "The clock waits for the new plan."];
   if (playing) return ["none", ""];
+  if (scene.redoes !== null) return ["hint", "You have gone back. A different report or what-if starts a new branch."];
   if (scene.finished && scene.restored !== null) {
     return ["done", `Everyone has been back on since ${clock(scene, scene.restored)}.`];
   }

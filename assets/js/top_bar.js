@@ -1,5 +1,5 @@
 // The figures in the top bar, and starting another storm.
-import { byId, setText } from "./dom.js";
+import { byId, element, setText } from "./dom.js";
 import { on } from "./events.js";
 import { clock, frameAt, percent, whole } from "./format.js";
 import { link, send } from "./link.js";
@@ -10,16 +10,27 @@ export function startTopBar() {
   on("frame", showFigures);
   on("arrived", showOutlook);
   on("scene", showPlanner);
-  on("scene", (scene) => (picker.value = scene.case));
+  on("scene", showCase);
   on("link", (connected) => showPlanner(connected ? link.scene : null));
   picker.addEventListener("change", () => restart(picker.value));
   byId("restart").addEventListener("click", () => restart(link.scene.case));
 }
 
+// An exercise may be on a case that the server does not offer.
+let guest = null;
+function showCase({ case: value, caseName }) {
+  const picker = byId("case-picker");
+  if (picker.value === value) return;
+  guest?.remove();
+  const offered = [...picker.options].some((option) => option.value === value);
+  guest = offered ? null : element("option", { value, textContent: caseName }, picker);
+  picker.value = value;
+}
+
 function restart(digest) {
   pause();
   const begun = link.scene.undoes !== null;
-  if (!begun || confirm("Leave this storm and start a new one?")) send({ kind: "restart", case: digest });
+  if (!begun || confirm("Start a new storm? This one stays among your exercises.")) send({ kind: "restart", case: digest });
   else byId("case-picker").value = link.scene.case;
 }
 

@@ -5,11 +5,12 @@ A module's docstring is its help. It imports what is slow inside `run`, so that 
 
 from types import ModuleType
 
-from restoration.commands import check, compare, serve, simulate
+from restoration.commands import check, compare, exercises, serve, simulate
 
 COMMANDS: dict[str, ModuleType] = {
     "serve": serve,
     "simulate": simulate,
     "compare": compare,
     "check": check,
+    "exercises": exercises,
 }

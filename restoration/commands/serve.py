@@ -1,6 +1,7 @@
 """Open the dashboard."""
 
 import argparse
+import os
 from pathlib import Path
 
 from restoration.commands.common import CommandError, case_help, read_case
@@ -16,6 +17,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--data", type=Path, metavar="DIR", help="where storms are kept (default: your data folder)"
     )
+    parser.add_argument(
+        "--token",
+        type=_token,
+        help="the access token (default: $RESTORATION_TOKEN, or beyond loopback a random one)",
+    )
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
 
 
@@ -26,7 +32,12 @@ def run(args: argparse.Namespace) -> None:
 
     try:
         serve(
-            case, host=args.host, port=args.port, data=args.data, open_browser=not args.no_browser
+            case,
+            host=args.host,
+            port=args.port,
+            data=args.data,
+            open_browser=not args.no_browser,
+            token=args.token or os.environ.get("RESTORATION_TOKEN") or None,
         )
     except BrokenPipeError:
         raise
@@ -35,6 +46,12 @@ def run(args: argparse.Namespace) -> None:
         if error.filename:
             raise CommandError(f"{error.filename}: {cause}; choose another --data") from None
         raise CommandError(f"restoration serve: {cause}") from None
+
+
+def _token(text: str) -> str:
+    if not text.strip():
+        raise argparse.ArgumentTypeError("should not be empty")
+    return text
 
 
 def _port(text: str) -> int:

@@ -7,10 +7,13 @@ from dash import Dash, Input, Output
 from dash.exceptions import PreventUpdate
 
 from restoration.exercise.event import RefusedError
+from restoration.exercise.history import History
+from restoration.exercise.keys import RIGHTS, Key, Right, UnknownSecretError
 from restoration.exercise.kinds import parse_event
 from restoration.exercise.moment import Moment
-from restoration.exercise.room import ControlRoom, UnknownSecretError
-from restoration.exercise.storm import Storm
+from restoration.exercise.room import ControlRoom
+from restoration.exercise.shelf import Exercise
+from restoration.exercise.storm import Branches, Storm
 from restoration.exercise.studies import Sight
 
 # A ticket is what a browser sends with every request: its `secret`, and perhaps the `entry`
@@ -19,7 +22,18 @@ ON_CHANGE = "storm-ticket"
 ON_NEW_CASE = "case-ticket"
 
 Ticket = Mapping[str, Any]
+Command = Mapping[str, Any]
 Render = Callable[..., Any]
+
+_TRAVEL: dict[str, Callable[[History, Command], None]] = {
+    "undo": lambda history, _: history.undo(),
+    "redo": lambda history, _: history.redo(),
+    "go_to": lambda history, c: history.go_to(c.get("position")),
+    "go_back": lambda history, c: history.go_back(c.get("minute")),
+    "open_branch": lambda history, c: history.open(c.get("branch")),
+    "rename_branch": lambda history, c: history.rename(c.get("branch"), c.get("name")),
+    "delete_branch": lambda history, c: history.delete(c.get("branch")),
+}
 
 
 class Gate:
@@ -27,36 +41,51 @@ class Gate:
         self.app, self._room = app, room
         self.cases = cases  # digest to name; newcomers get the first
 
-    def admit(self) -> str:
-        return self._room.admit(next(iter(self.cases)))
+    def admit(self, kin: object = None) -> str:
+        return self._room.admit(next(iter(self.cases)), kin)
 
     def version(self, ticket: Ticket) -> str:
-        return self._storm(ticket).version
+        return self._storm(ticket, "look").version
 
     def moment(self, ticket: Ticket) -> Moment:
-        return self._storm(ticket).moment(ticket.get("entry"))
+        return self._storm(ticket, "look").moment(ticket.get("entry"))
 
-    def act(self, ticket: Ticket, command: Mapping[str, Any]) -> None:
-        """Undo, restart, start or end long work, or record an event. Raises `RefusedError`."""
-        storm = self._storm(ticket)
-        match command.get("kind"):
-            case "undo":
-                storm.undo()
-            case "restart":
-                digest = str(command.get("case", storm.feeder.digest))
-                if digest not in (*self.cases, storm.feeder.digest):
-                    raise RefusedError("This server does not offer that case.")
-                self._room.restart(ticket["secret"], digest)
+    def branches(self, ticket: Ticket) -> Branches:
+        return self._storm(ticket, "branch").branches(ticket.get("other"))
+
+    def exercises(self, ticket: Ticket) -> tuple[list[Exercise], int]:
+        """The caller's own, and which of them is open."""
+        key = self._key(ticket, "keep")
+        found = self._room.shelf.exercises(key.owner)
+        return [each for each in found if not each.blank or each.id == key.storm], key.storm
+
+    def export(self, ticket: Ticket) -> tuple[str, bytes]:
+        """The name and the file of the ticket's `exercise`. The file holds the hidden faults."""
+        exercise = self._room.shelf.find(self._key(ticket, "keep").owner, ticket.get("exercise"))
+        return exercise.name, self._room.export(exercise)
+
+    def import_file(self, ticket: Ticket, content: bytes) -> None:
+        key = self._key(ticket, "keep")
+        self._room.open(key, self._room.import_file(key.owner, content))
+
+    def act(self, ticket: Ticket, command: Command) -> None:
+        """Carry out a command, or record it as an event. Raises `RefusedError`."""
+        match kind := str(command.get("kind")):
+            case _ if kind in _TRAVEL:
+                with self._storm(ticket, "branch").travel() as history:
+                    _TRAVEL[kind](history, command)
+            case "restart" | "claim" | "open_exercise" | "rename_exercise" | "delete_exercise":
+                self._keep(self._key(ticket, "keep"), kind, command)
             case "check":
-                storm.check(command.get("seconds"))
+                self._storm(ticket, "check").check(command.get("seconds"))
             case "end_check":
-                storm.end_check()
+                self._storm(ticket, "check").end_check()
             case "compare":
                 self.comparison(ticket, "start")
             case "end_compare":
                 self.comparison(ticket, "stop")
             case _:
-                storm.record(parse_event(command))
+                self._storm(ticket, "report").record(parse_event(command))
 
     def comparison(
         self, ticket: Ticket, action: Literal["look", "start", "stop"] = "look"
@@ -65,7 +94,7 @@ class Gate:
 
         To deny it, raise `RefusedError`: the view shows the message.
         """
-        storm, studies = self._storm(ticket), self._room.studies
+        storm, studies = self._storm(ticket, "compare"), self._room.studies
         if action == "start":
             studies.start(storm.id, storm.feeder)
         elif action == "stop":
@@ -81,7 +110,7 @@ class Gate:
             def callback(held: Ticket | None, *values: Any) -> Any:
                 try:
                     moment = self.moment(held if isinstance(held, dict) else {})
-                except UnknownSecretError:
+                except (UnknownSecretError, RefusedError):
                     raise PreventUpdate from None
                 return render(moment, *values)
 
@@ -90,5 +119,31 @@ class Gate:
 
         return register
 
-    def _storm(self, ticket: Ticket) -> Storm:
-        return self._room.storm(ticket.get("secret"))
+    def _keep(self, key: Key, kind: str, command: Command) -> None:
+        room = self._room
+        if kind == "restart":
+            own = room.load(key.storm).feeder.digest
+            digest = str(command.get("case", own))
+            if digest not in (*self.cases, own):
+                raise RefusedError("This server does not offer that case.")
+            return room.open(key, room.start(key.owner, digest))
+        if kind == "claim":
+            return room.open(key, room.shelf.claim(key.owner, command.get("code")))
+        id = room.shelf.find(key.owner, command.get("exercise")).id
+        if kind == "open_exercise":
+            return room.open(key, id)
+        if kind == "rename_exercise":
+            return room.shelf.rename(id, command.get("name"))
+        if id == key.storm:
+            room.open(key, room.start(key.owner, next(iter(self.cases))))
+        return room.delete(id)
+
+    def _storm(self, ticket: Ticket, right: Right) -> Storm:
+        return self._room.load(self._key(ticket, right).storm)
+
+    def _key(self, ticket: Ticket, right: Right) -> Key:
+        """Every request passes here. Raises `UnknownSecretError` or `RefusedError`."""
+        key = self._room.keys.find(ticket.get("secret"))
+        if right not in RIGHTS[key.role]:
+            raise RefusedError("Your link does not allow that.")
+        return key

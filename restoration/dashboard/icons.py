@@ -19,6 +19,12 @@ SYMBOLS = {
     "working": "wrench",
     "fault": "xmark",
     "repaired": "check",
+    "add_crew": "plus",
+    "delay": "hourglass-half",
+    "lose": "ban",
+    "lock": "lock",
+    "critical": "star",
+    "pin": "thumbtack",
 }
 
 

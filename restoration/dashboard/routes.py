@@ -1,17 +1,21 @@
-"""The two plain routes that the browser's player talks to.
+"""The plain routes that the browser's player talks to.
 
 Commands do not go through Dash callbacks, because Dash drops a call that a newer one overtakes.
 """
 
+import io
+import re
 from typing import Any
 
-from flask import abort, request
+from flask import abort, request, send_file
 from flask.typing import ResponseReturnValue
 
+from restoration.dashboard.access import UPLOADS
 from restoration.dashboard.gate import Gate
 from restoration.dashboard.maps.scene import scene
+from restoration.exercise.archive import suffix_for
 from restoration.exercise.event import RefusedError
-from restoration.exercise.room import UnknownSecretError
+from restoration.exercise.keys import UnknownSecretError
 
 
 def register(gate: Gate) -> None:
@@ -26,7 +30,7 @@ def register(gate: Gate) -> None:
                 return {}
             return {"scene": scene(gate.moment(ticket))}
         except UnknownSecretError:
-            secret = gate.admit()
+            secret = gate.admit(ticket.get("secret") or ticket.get("kin"))
             return {"secret": secret, "scene": scene(gate.moment({"secret": secret}))}
 
     @server.post("/api/act")
@@ -34,16 +38,36 @@ def register(gate: Gate) -> None:
         ticket = _body()
         if not isinstance(ticket.get("command"), dict):
             abort(400)
-        try:
-            gate.act(ticket, ticket["command"])
-        except UnknownSecretError:
-            return {"refused": "This server does not know your storm. Reload the page."}, 403
-        except RefusedError as error:
-            return {"refused": str(error)}
-        except OSError as error:
-            server.logger.error("%s", error)
-            return {"refused": "The server could not save that, so nothing changed."}
+        gate.act(ticket, ticket["command"])
         return {"scene": scene(gate.moment(ticket))}
+
+    @server.post("/api/export")
+    def export() -> ResponseReturnValue:
+        name, content = gate.export(_body())
+        stem = "-".join(re.findall("[a-z0-9]+", name.lower()))[:60] or "exercise"
+        name = stem + suffix_for(content)
+        return send_file(io.BytesIO(content), "application/octet-stream", True, name)
+
+    @server.post(f"{UPLOADS}exercise")
+    def import_file() -> ResponseReturnValue:
+        """The body is the file, so the secret comes in a header."""
+        ticket = {"secret": request.headers.get("X-Secret")}
+        gate.import_file(ticket, request.get_data())
+        return {"scene": scene(gate.moment(ticket))}
+
+    @server.errorhandler(UnknownSecretError)
+    def unknown(_: UnknownSecretError) -> ResponseReturnValue:
+        return {"refused": "This server does not know your storm. Reload the page."}, 403
+
+    @server.errorhandler(RefusedError)
+    def refused(error: RefusedError) -> ResponseReturnValue:
+        return {"refused": str(error)}
+
+    @server.errorhandler(OSError)
+    def unsaved(error: OSError) -> ResponseReturnValue:
+        server.logger.error("%s", error)
+        status = 200 if request.path.startswith("/api/") else 500
+        return {"refused": "The server could not save that, so nothing changed."}, status
 
 
 def _body() -> dict[str, Any]:

@@ -5,25 +5,28 @@ import mimetypes
 import socket
 import webbrowser
 from pathlib import Path
+from urllib.parse import urlencode
 
-import platformdirs
 from dash import Dash
 from waitress.server import create_server
 
 from restoration.case.model import Case
-from restoration.dashboard import icons, routes, shell
+from restoration.dashboard import access, icons, routes, shell
 from restoration.dashboard.gate import Gate
+from restoration.exercise.database import default_folder
 from restoration.exercise.room import ControlRoom
 from restoration.formats.bundled import bundled_cases, bundled_folder
 from restoration.formats.case_json import load_case
 
 THREADS = 8
 CONNECTIONS = 500  # a browser holds up to six
-MAX_REQUEST_BYTES = 1 << 20
 
 
-def create_app(case: Case, room: ControlRoom) -> Dash:
-    """Newcomers start on `case`, and may change to a bundled one."""
+def create_app(case: Case, room: ControlRoom, token: str | None = None) -> Dash:
+    """Newcomers start on `case`, and may change to a bundled one.
+
+    With no `token`, the app answers only requests addressed to loopback.
+    """
     # Browsers refuse modules of any other type, and Windows' registry may say text/plain.
     for suffix in (".js", ".mjs"):
         mimetypes.add_type("text/javascript", suffix)
@@ -34,6 +37,7 @@ def create_app(case: Case, room: ControlRoom) -> Dash:
         assets_folder=str(bundled_folder("assets")),
         assets_path_ignore=["^js$"],  # main.mjs imports these
     )
+    access.guard(app.server, token)
     app.index_string = app.index_string.replace("{%favicon%}", icons.FAVICON)
     offered = [case, *map(load_case, bundled_cases())]
     gate = Gate(app, room, {room.add_case(each): each.name for each in offered})
@@ -44,23 +48,36 @@ def create_app(case: Case, room: ControlRoom) -> Dash:
     return app
 
 
-def serve(case: Case, *, host: str, port: int, data: Path | None, open_browser: bool) -> None:
+def serve(
+    case: Case,
+    *,
+    host: str,
+    port: int,
+    data: Path | None,
+    open_browser: bool,
+    token: str | None = None,
+) -> None:
     """Serve until interrupted. Raises `OSError` if the port or the data folder is unusable."""
-    folder = data or platformdirs.user_data_path("restoration", appauthor=False)
+    folder = data or default_folder()
     with _listen(host, port) as listener, ControlRoom(folder) as room:
+        address = listener.getsockname()[0]
+        token = access.token_for(address, token)
         server = create_server(
-            create_app(case, room).server,
+            create_app(case, room, token).server,
             sockets=[listener],
             threads=THREADS,
             connection_limit=CONNECTIONS,
-            max_request_body_size=MAX_REQUEST_BYTES,
+            max_request_body_size=access.MAX_UPLOAD_BYTES + 1,
         )
         logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # it warns on any page load
-        name = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+        name = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(address, host if token else address)
         url = f"http://{f'[{name}]' if ':' in name else name}:{listener.getsockname()[1]}/"
+        url += f"?{urlencode({'token': token})}" if token else ""
         print(
             f"The dashboard is at {url} (Ctrl+C stops it). Storms are kept in {folder}", flush=True
         )
+        if not access.is_loopback(address):
+            print("Others need that token, with this computer's name as the host.", flush=True)
         if open_browser:
             webbrowser.open(url)
         server.run()

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dash import html
 
 from restoration.dashboard.icons import icon
-from restoration.dashboard.widgets import icon_button
+from restoration.dashboard.widgets import data, icon_button
 
 
 def layout(cases: Mapping[str, str], view_tabs: html.Nav) -> html.Header:
@@ -17,6 +17,7 @@ def layout(cases: Mapping[str, str], view_tabs: html.Nav) -> html.Header:
                 [
                     html.Select(options, id="case-picker", title="Start a storm on another case"),
                     icon_button("Restart this storm", "arrows-rotate", id="restart"),
+                    icon_button("Your exercises", "folder-open", **data(sheet="Exercises")),
                 ],
                 className="case",
             ),

@@ -32,6 +32,11 @@ def lights(ids: Iterable[str], kind: str | None = None) -> dict[str, Any]:
     return data(lights={"kind": kind, "ids": list(ids)})
 
 
+def opens(kind: str, id: str) -> dict[str, Any]:
+    """Makes a click on an element open the card of this thing on the map."""
+    return data(opens={"kind": kind, "id": id})
+
+
 def button(label: str, symbol: str, look: str = "", **props: Any) -> html.Button:
     props = {"type": "button", "className": f"button {look}"} | props
     return html.Button([icon(symbol), html.Span(label)], **props)

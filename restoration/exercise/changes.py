@@ -1,22 +1,25 @@
 """What a re-plan changed and what it gained, in a sentence or two."""
 
+from restoration.case.choices import amended
 from restoration.case.model import Case
 from restoration.case.run import Plan, Visit, served_kw
+from restoration.exercise.contrast import JOBS, common_end, describe_cost
 from restoration.exercise.wording import count, job_text
 from restoration.planning.curves import step_at
 
 CREWS_NAMED = 2
-JOBS = ("repair", "open", "close")  # a depot stop only serves one of these
 
 
-def describe_change(case: Case, plan: Plan, previous: Plan | None) -> str:
-    now = plan.knowledge.minute
+def describe_change(case: Case, plan: Plan, previous: Plan | None, *, priced: bool = False) -> str:
+    case, now = amended(case, plan.knowledge.choices), plan.knowledge.minute
     if previous is None:
         served, demand = served_kw(case, plan.steps[0]), case.demand_kw(0)
         opening = f"The first plan serves {served:,.0f} of {demand:,.0f} kW at once."
         return " ".join([opening, *_crew_news(case, plan, None)])
     crews = _crew_news(case, plan, previous) or ["No crew changes its next job."]
-    end = max(plan.steps[-1].minute, previous.steps[-1].minute) + case.settings.step_minutes
+    if priced:
+        return " ".join([describe_cost(case, plan, previous), *crews])
+    end = common_end(case, plan, previous)
     gain = _served_kwh(case, plan, now, end) - _served_kwh(case, previous, now, end)
     if abs(gain) < 1:
         return " ".join([*crews, "The load served is unchanged."])

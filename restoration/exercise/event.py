@@ -26,9 +26,19 @@ class Event(BaseModel):
     # False only if the plan on screen is sure to stay safe until the next one is ready.
     needs_hold: ClassVar[bool] = True
 
+    @property
+    def priced(self) -> bool:
+        """Whether the log should say what it costs, against the settled plan before it."""
+        return False
+
     def accept(self, moment: "Moment") -> Self:
         """Check a request, and fill in what the server decides. Raises `RefusedError`."""
         raise NotImplementedError
+
+    def replay(self, moment: "Moment") -> None:
+        """Check an event from a file. Raises `RefusedError` unless it could have come here."""
+        if self.accept(moment) != self:
+            raise RefusedError("It does not follow from the events before it.")
 
     def apply(self, before: Situation) -> Situation:
         raise NotImplementedError

@@ -1,6 +1,7 @@
 """A case made ready for storms: its hidden faults set apart, and its zones found once."""
 
 from collections.abc import Collection
+from functools import cached_property
 
 import networkx as nx
 
@@ -8,6 +9,7 @@ from restoration.case.model import Case
 from restoration.case.run import Step
 from restoration.exercise.customers import count_customers
 from restoration.network.islands import active_buses, find_islands
+from restoration.planning.desk import Desk
 
 
 class Feeder:
@@ -22,7 +24,14 @@ class Feeder:
         self.line_zone = {line: z for z, zone in enumerate(self.zones) for line in zone.lines}
         self._remote = {switch.id for switch in case.switches if switch.kind != "manual"}
 
-    def supply(self, step: Step, unsafe: Collection[str]) -> list[str | None]:
+    @cached_property
+    def desk(self) -> Desk:
+        """Shared by every storm on this feeder, for the plans that a click waits for."""
+        return Desk(self.case)
+
+    def supply(
+        self, step: Step, unsafe: Collection[str], lost: Collection[str] = ()
+    ) -> list[str | None]:
         """For each zone, the source that holds its island's voltage, or None if it is dead.
 
         This is `live_islands` on the graph of zones, quick enough for every step of a plan.
@@ -35,7 +44,10 @@ class Feeder:
         supply: list[str | None] = [None] * len(self.zones)
         for part in self._parts(set(step.open_switches)):
             sources = [
-                s for z in part for s in self.zones[z].substations + self.zones[z].generators
+                s
+                for z in part
+                for s in self.zones[z].substations + self.zones[z].generators
+                if s.id not in lost
             ]
             if sources and not active.isdisjoint(part):
                 leader = min(sources, key=lambda source: (source.kind != "substation", source.id))

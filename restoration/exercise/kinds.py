@@ -8,7 +8,16 @@ from pydantic import ValidationError
 from restoration.exercise.event import Event, RefusedError
 from restoration.exercise.reports import ReportAreaClear, ReportClear, ReportDamage
 from restoration.exercise.script import Advance, SetScript, Start
+from restoration.exercise.standing import Lift
 from restoration.exercise.verdict import AdoptPlan
+from restoration.exercise.what_if import (
+    AddCrew,
+    DelayCrew,
+    LockSwitch,
+    LoseGenerator,
+    MarkCritical,
+    PinJob,
+)
 
 _EVENTS: tuple[type[Event], ...] = (
     Start,
@@ -18,6 +27,13 @@ _EVENTS: tuple[type[Event], ...] = (
     ReportAreaClear,
     ReportDamage,
     AdoptPlan,
+    AddCrew,
+    DelayCrew,
+    LoseGenerator,
+    LockSwitch,
+    MarkCritical,
+    PinJob,
+    Lift,
 )
 KINDS = {event.kind: event for event in _EVENTS}
 

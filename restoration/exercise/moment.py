@@ -2,17 +2,21 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
-from restoration.case.model import Case
+from restoration.case.choices import amended
+from restoration.case.model import Case, Crew
 from restoration.case.run import Plan, Step
 from restoration.exercise.check import Check
 from restoration.exercise.event import Entry, RefusedError
 from restoration.exercise.feeder import Feeder
 from restoration.exercise.situation import Situation
+from restoration.exercise.tree import FIRST_BRANCH
 from restoration.network.safety import repaired_at
 
 LineState = Literal["unchecked", "damaged", "repaired", "clear"]
+FINAL_STAGES = ("settled", "ordered")  # plans that the pool has nothing to add to
 
 
 @dataclass(frozen=True)
@@ -26,11 +30,14 @@ class Moment:
     notice: str
     version: str  # differs whenever anything here does
     check: Check | None = None  # of this plan, at this entry
+    branch: str = FIRST_BRANCH
+    branch_count: int = 1
+    ahead: tuple[Entry, ...] = ()  # the rest of the branch, if the user has gone back
 
-    @property
+    @cached_property
     def case(self) -> Case:
-        """The case without its hidden faults."""
-        return self.feeder.case
+        """For views: with added crews and critical loads. Planners take `feeder.case`."""
+        return amended(self.feeder.case, self.situation.choices)
 
     @property
     def situation(self) -> Situation:
@@ -49,6 +56,18 @@ class Moment:
         """Whether every line is checked and the plan has run its course."""
         ended = self.minute >= self.plan.steps[-1].minute
         return self.status == "settled" and ended and not self.situation.unchecked
+
+    def crew(self, name: str) -> Crew:
+        """Raises `RefusedError` if there is no such crew."""
+        for crew in self.case.crews:
+            if crew.id == name:
+                return crew
+        raise RefusedError(f"There is no crew {name!r:.60}.")
+
+    def supply(self, step: Step) -> list[str | None]:
+        """For each zone, the source that holds it in a step of the plan, past or to come."""
+        then = next(e.situation for e in reversed(self.log) if e.situation.minute <= step.minute)
+        return self.feeder.supply(step, self.unsafe(step.minute), then.choices.lost)
 
     def line_state(self, line: str) -> LineState:
         """Raises `RefusedError` if the case has no such line."""

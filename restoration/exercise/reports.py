@@ -5,6 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import Field
 
+from restoration.case.choices import without_sources
 from restoration.case.knowledge import Damage
 from restoration.case.model import Case, Units
 from restoration.exercise.event import Event, RefusedError
@@ -37,7 +38,7 @@ class ReportClear(Event):
 
     def apply(self, before: Situation) -> Situation:
         return replace(
-            before.told([self.line]),
+            before.told([self.line]).unpinned(self.line),
             damage={line: d for line, d in before.damage.items() if line != self.line},
             trips={line: b for line, b in before.trips.items() if line != self.line},
         )
@@ -79,6 +80,10 @@ class ReportDamage(Event):
     corrects: bool = False
     breaker: str | None = None  # that it tripped
 
+    @property
+    def priced(self) -> bool:
+        return self.corrects
+
     def accept(self, moment: Moment) -> Self:
         case, corrects = moment.case, moment.line_state(self.line) == "damaged"
         needs = {name: units for name, units in self.needs.items() if units}
@@ -89,14 +94,26 @@ class ReportDamage(Event):
             max(needs.values(), default=0) > 1e9 or not case.repairable(needs)
         ):
             raise RefusedError(f"No truck can carry these materials: the largest holds {room:g}.")
+        pinned = moment.situation.choices.pins.get(self.line) if corrects else None
+        if pinned and case.space(needs) > moment.crew(pinned).capacity:
+            raise RefusedError(f"{self.line} is pinned to {pinned}, whose truck is too small.")
+        case = without_sources(case, moment.situation.choices.lost)
         breaker = upstream_breaker(case, moment.step, moment.unsafe(moment.minute), self.line)
         return self.model_copy(update={"needs": needs, "corrects": corrects, "breaker": breaker})
+
+    def replay(self, moment: Moment) -> None:
+        # Which breaker tripped depended on the plan then on screen, which may have improved since.
+        breakers = {None, *(s.id for s in moment.case.switches if s.kind == "breaker")}
+        accepted = self.accept(moment).model_copy(update={"breaker": self.breaker})
+        if accepted != self or self.breaker not in breakers:
+            raise RefusedError("It does not follow from the events before it.")
 
     def apply(self, before: Situation) -> Situation:
         reported = before.damage[self.line].reported if self.corrects else before.minute
         after = before.told(
             [self.line], [Damage(self.line, self.repair_minutes, self.needs, reported)]
         )
+        after = after if self.corrects else after.unpinned(self.line)
         if self.breaker is None:
             return after
         return replace(after, trips={**after.trips, self.line: self.breaker})

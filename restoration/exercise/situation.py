@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import Any, Self
 
+from restoration.case.choices import Choices
 from restoration.case.knowledge import Damage, Knowledge
 
 
@@ -15,11 +16,19 @@ class Situation:
     damage: Mapping[str, Damage] = field(default_factory=dict)  # by line
     trips: Mapping[str, str] = field(default_factory=dict)  # line to breaker, in this minute
     scripted: bool = True
+    choices: Choices = field(default_factory=Choices)
 
     @property
     def knowledge(self) -> Knowledge:
         damage = tuple(self.damage[line] for line in sorted(self.damage))
-        return Knowledge(self.minute, self.unchecked, damage, frozenset(self.trips.values()))
+        tripped = frozenset(self.trips.values())
+        return Knowledge(self.minute, self.unchecked, damage, tripped, self.choices)
+
+    def choosing(self, **changes: Any) -> Self:
+        return replace(self, choices=replace(self.choices, **changes))
+
+    def unpinned(self, target: str) -> Self:
+        return self.choosing(pins={job: c for job, c in self.choices.pins.items() if job != target})
 
     def at(self, minute: float) -> Self:
         return self if minute == self.minute else replace(self, minute=minute, trips={})

@@ -1,34 +1,38 @@
-"""One storm: the path from the root of its log to the head, kept planned."""
+"""One storm: its history, with the plan at its head kept up to date."""
 
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import lru_cache, partial
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from restoration.case.run import Plan
 from restoration.exercise.changes import describe_change
 from restoration.exercise.check import TIME_LIMITS, Checker
 from restoration.exercise.event import Entry, Event, RefusedError
 from restoration.exercise.feeder import Feeder
-from restoration.exercise.moment import Moment
+from restoration.exercise.history import History
+from restoration.exercise.moment import FINAL_STAGES, Moment
 from restoration.exercise.pool import Job, Pool
-from restoration.exercise.situation import Situation
-from restoration.exercise.store import Store
+from restoration.exercise.store import Store, Stored
+from restoration.exercise.tree import Branch, last_replan
 from restoration.planning.desk import UnsafePlanError
-from restoration.planning.hold import hold_plan
 
 PLANS_KEPT = 4
 
 
+class Branches(NamedTuple):
+    """Every branch, and the ends of the open one and of the one that it is compared with."""
+
+    logs: dict[Branch, tuple[Entry, ...]]
+    ends: dict[Branch, Moment]
+
+
 class Storm:
-    def __init__(
-        self, id: int, feeder: Feeder, path: Sequence[tuple[int, Event]], store: Store, pool: Pool
-    ) -> None:
+    def __init__(self, id: int, feeder: Feeder, stored: Stored, store: Store, pool: Pool) -> None:
         self.id, self.feeder, self._store, self._pool = id, feeder, store, pool
         self._lock = threading.RLock()
-        self._log: tuple[Entry, ...] = ()
-        for event_id, event in path:
-            self._push(event_id, event)
+        self._history = History(id, stored, store)
         planned = store.planned(id)
         self._stages = {event: stage for event, stage, _ in planned}
         self._changes = {event: change for event, _, change in planned if change}
@@ -44,53 +48,53 @@ class Storm:
     def version(self) -> str:
         """Cheap enough to poll."""
         with self._lock:
-            return self._version(self._log)
+            return self._version(self._history.log)
 
     def moment(self, entry: int | None = None) -> Moment:
         """The storm at one of the entries that lead to the head, or else at the head."""
         with self._lock:
-            ids = [e.id for e in self._log]
-            log = self._log[: ids.index(entry) + 1] if entry in ids else self._log
-            shown = next(e.id for e in reversed(log) if e.id in self._stages)
-            plan, status = self._stored(shown), self._status(log)
-            return Moment(
-                feeder=self.feeder,
-                log=log,
-                plan=plan,
-                previous=self._full_plan_before(shown),
-                changes=dict(self._changes),
-                status=status,
-                notice=self._failure if status == "failed" else plan.notice,
-                version=self._version(log),
-                check=self._checker.check if self._checker and len(log) == len(ids) else None,
+            log = self._history.log
+            ids = [e.id for e in log]
+            return self._moment(log[: ids.index(entry) + 1] if entry in ids else log)
+
+    def branches(self, other: object = None) -> Branches:
+        """`other` is a branch's number. By default it is the one nearest to the open branch."""
+        with self._lock:
+            history = self._history
+            logs = {branch: history.tree.path(branch.tip) for branch in history.branches.values()}
+            own = {entry.id for entry in logs[history.branch]}
+            others = sorted(
+                (branch for branch in logs if branch != history.branch),
+                key=lambda b: (b.number == other, sum(e.id in own for e in logs[b]), b.number),
+            )
+            return Branches(
+                logs, {b: self._moment(logs[b], b) for b in (history.branch, *others[-1:])}
             )
 
     def record(self, request: Event) -> None:
         """Commit an event and start its re-plan. Raises `RefusedError`."""
         with self._lock:
-            moment, head = self.moment(), self._log[-1].id
-            event = request.accept(moment)
-            if id := self._store.child(self.id, head, event):
-                self._store.set_head(self.id, id)
-            elif plan := event.brings(moment):
-                change = describe_change(moment.case, plan, moment.plan)
-                id = self._store.append(self.id, head, event, plan, change)
-                self._stages[id], self._changes[id] = plan.stage, change
-            else:
-                hold = self._hold(moment, event) if event.needs_hold else None
-                id = self._store.append(self.id, head, event, hold)
-                if hold:
-                    self._stages[id] = hold.stage
-            self._push(id, event)
+            moment = self.moment()
+            event, change = request.accept(moment), ""
+            if not self._history.retrace(event):
+                if plan := event.brings(moment):
+                    change = describe_change(moment.case, plan, moment.plan)
+                elif event.needs_hold:
+                    plan = self._hold(moment, event)
+                clock = moment.case.settings.clock(moment.minute)
+                what = (event.describe() or ["Played on"])[0].removesuffix(".")
+                id = self._history.append(event, plan, change, f"{clock} {what}")
+                if plan:
+                    self._stages[id] = plan.stage
+                if change:
+                    self._changes[id] = change
             self._keep_planned()
 
-    def undo(self) -> None:
-        """Move the head back one event. The event stays in the log, with its plan."""
+    @contextmanager
+    def travel(self) -> Iterator[History]:
+        """For undo, redo and the branches. Where the head ends up is planned, if it is not yet."""
         with self._lock:
-            if len(self._log) == 1:
-                raise RefusedError("There is nothing to undo.")
-            self._store.set_head(self.id, self._log[-2].id)
-            self._log = self._log[:-1]
+            yield self._history
             self._keep_planned()
 
     def check(self, seconds: object) -> None:
@@ -106,7 +110,7 @@ class Storm:
                 raise RefusedError("The storm is over: nothing more is planned.")
             self.end_check()
             self._checker = new = Checker(
-                moment.case, moment.situation.knowledge, moment.plan, limit
+                self.feeder.case, moment.situation.knowledge, moment.plan, limit
             )
             self._pool.checks.submit(new.run, new.fail, new.cancel)
 
@@ -124,35 +128,59 @@ class Storm:
                 self._job[1].cancel.set()
             self._job, self._failure = None, ""
 
-    def _push(self, id: int, event: Event) -> None:
-        before = self._log[-1].situation if self._log else Situation()
-        self._log += (Entry.after(before, id, event),)
+    def _moment(self, log: tuple[Entry, ...], branch: Branch | None = None) -> Moment:
+        history = self._history
+        shown = next(n for n in reversed(range(len(log))) if log[n].id in self._stages)
+        plan, status = self._stored(log[shown].id), self._status(log)
+        return Moment(
+            feeder=self.feeder,
+            log=log,
+            plan=plan,
+            previous=self._last_full_plan(log[:shown]),
+            changes=dict(self._changes),
+            status=status,
+            notice=self._failure if status == "failed" else plan.notice,
+            version=self._version(log),
+            check=self._checker.check if self._checker and log[-1] is history.log[-1] else None,
+            branch=(branch or history.branch).name,
+            branch_count=len(history.branches),
+            ahead=() if branch else history.ahead,
+        )
 
     def _hold(self, moment: Moment, event: Event) -> Plan:
         try:
-            return hold_plan(moment.case, event.apply(moment.situation).knowledge, moment.plan)
+            return self.feeder.desk.open(
+                event.apply(moment.situation).knowledge, moment.plan
+            ).hold()
         except UnsafePlanError as error:
             raise RefusedError(f"No safe state was found, so nothing changed: {error}.") from None
 
     def _keep_planned(self) -> None:
         self.end_check()
-        entry = _last_replan(self._log)
+        *before, entry = (entry for entry in self._history.log if entry.replans)
+        # A choice is priced against the settled plan before it, so that one comes first.
+        while entry.event.priced and not self._final(entry) and not self._final(before[-1]):
+            entry = before.pop()
         if self._job and self._job[0] == entry.id:
             return
         self.rest()
-        if self._stages.get(entry.id) != "settled":
-            previous, deliver = self._full_plan_before(entry.id), partial(self._deliver, entry.id)
+        if not self._final(entry):
+            previous, deliver = self._last_full_plan(before), partial(self._deliver, entry)
             job = Job(self.feeder.case, entry.replans, previous, deliver, self._fail)
             self._job = entry.id, job
             self._pool.submit(job)
 
-    def _deliver(self, event: int, job: Job, plan: Plan) -> None:
-        change = describe_change(job.case, plan, job.previous)
+    def _deliver(self, entry: Entry, job: Job, plan: Plan) -> None:
+        change = describe_change(job.case, plan, job.previous, priced=entry.event.priced)
         with self._lock:
-            if not job.cancel.is_set():
-                self._store.set_plan(event, plan, change)
-                self._stages[event], self._changes[event] = plan.stage, change
-                self._revisions[event] = self._revisions.get(event, 0) + 1
+            if job.cancel.is_set():
+                return
+            self._store.set_plan(entry.id, plan, change)
+            self._stages[entry.id], self._changes[entry.id] = plan.stage, change
+            self._revisions[entry.id] = self._revisions.get(entry.id, 0) + 1
+            if self._final(entry):
+                self._job = None
+                self._keep_planned()
 
     def _fail(self, job: Job, cause: str) -> None:
         with self._lock:
@@ -166,21 +194,20 @@ class Storm:
     def _stored(self, event: int) -> Plan:
         return self._plan(event, self._revisions.get(event, 0))
 
-    def _full_plan_before(self, event: int) -> Plan | None:
-        earlier = (e.id for e in reversed(self._log) if e.id < event)
-        full = (id for id in earlier if self._stages.get(id, "hold") != "hold")
+    def _final(self, entry: Entry) -> bool:
+        return self._stages.get(entry.id) in FINAL_STAGES
+
+    def _last_full_plan(self, log: Sequence[Entry]) -> Plan | None:
+        full = (e.id for e in reversed(log) if self._stages.get(e.id, "hold") != "hold")
         return next(map(self._stored, full), None)
 
     def _status(self, log: Sequence[Entry]) -> Literal["planning", "settled", "failed"]:
-        if self._stages.get(_last_replan(log).id) == "settled":
+        if self._final(last_replan(log)):
             return "settled"
         return "failed" if self._failure else "planning"
 
     def _version(self, log: Sequence[Entry]) -> str:
-        revision = self._revisions.get(_last_replan(log).id, 0)
+        revision = self._revisions.get(last_replan(log).id, 0)
         check = self._checker.check.stage if self._checker else ""
-        return f"{log[-1].id}.{revision}.{self._status(log)}.{check}"
-
-
-def _last_replan(log: Sequence[Entry]) -> Entry:
-    return next(entry for entry in reversed(log) if entry.replans)
+        branches = hash((self._history.branch, *self._history.branches.values()))
+        return f"{log[-1].id}.{revision}.{self._status(log)}.{check}.{branches:x}"

@@ -58,6 +58,9 @@ class AdoptPlan(Event):
             raise RefusedError("The storm has moved on since that check. Check the plan again.")
         return self
 
+    def replay(self, moment: Moment) -> None:
+        """The check is long over. Its plan is verified like any other."""
+
     def brings(self, moment: Moment) -> Plan | None:
         return moment.check.better if moment.check else None
 

@@ -7,15 +7,16 @@ import uuid
 from pathlib import Path
 
 
-def write_atomically(path: Path, text: str) -> None:
+def write_atomically(path: Path, text: str | bytes) -> None:
+    content = text.encode() if isinstance(text, str) else text
     if _is_stream(path):
-        path.write_text(text, encoding="utf-8")
+        path.write_bytes(content)
         return
     target = Path(os.path.realpath(path))  # write through a link, and keep the link
     draft = _draft(target)
     try:
-        with draft.open("x", encoding="utf-8", newline="\n") as file:
-            file.write(text)
+        with draft.open("xb") as file:
+            file.write(content)
             file.flush()
             os.fsync(file.fileno())
         if target.exists():

@@ -11,6 +11,7 @@ from restoration.formats.case_json import load_case
 
 @pytest.fixture
 def serve(monkeypatch):
+    monkeypatch.delenv("RESTORATION_TOKEN", raising=False)
     monkeypatch.setattr(server, "serve", create_autospec(server.serve))
     return server.serve
 
@@ -19,14 +20,20 @@ def serve(monkeypatch):
 def test_the_default_is_das70_on_loopback(serve, argv):
     assert main(argv) == 0
     options = {"host": "127.0.0.1", "port": 8050, "data": None, "open_browser": True}
-    serve.assert_called_once_with(load_case("das70"), **options)
+    serve.assert_called_once_with(load_case("das70"), token=None, **options)
 
 
 def test_flags_reach_the_server(serve):
     flags = ["--host", "localhost", "--port", "8120", "--data", "storms", "--no-browser"]
-    assert main([*flags, "ieee123"]) == 0
+    assert main([*flags, "--token", "sesame", "ieee123"]) == 0
     options = {"host": "localhost", "port": 8120, "data": Path("storms"), "open_browser": False}
-    serve.assert_called_once_with(load_case("ieee123"), **options)
+    serve.assert_called_once_with(load_case("ieee123"), token="sesame", **options)
+
+
+def test_the_token_may_come_from_the_environment(serve, monkeypatch):
+    monkeypatch.setenv("RESTORATION_TOKEN", "sesame")
+    assert main([]) == 0
+    assert serve.call_args.kwargs["token"] == "sesame"
 
 
 @pytest.mark.parametrize(

@@ -22,6 +22,11 @@ class Dispatcher:
         self.storm.record(parse_event({"kind": kind, **fields}))
         return self.storm.moment()
 
+    def travel(self, move, *where):
+        with self.storm.travel() as history:
+            getattr(history, move)(*where)
+        return self.storm.moment()
+
     def settled(self):
         deadline = time.monotonic() + 120
         while (moment := self.storm.moment()).status == "planning":

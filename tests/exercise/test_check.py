@@ -47,7 +47,7 @@ def test_a_better_plan_is_adopted_stored_and_undone(start, tmp_path):
     with ControlRoom(tmp_path, workers=1) as room:
         dispatcher = start(room=room, secret=dispatcher.secret)
         assert dispatcher.settled().plan == adopted.plan
-        dispatcher.storm.undo()
+        dispatcher.travel("undo")
         assert dispatcher.settled().plan == before.plan
         offer = checked(dispatcher).check.offer
         dispatcher.advance()

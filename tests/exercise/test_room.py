@@ -2,10 +2,10 @@ import sqlite3
 
 import pytest
 
+from restoration.exercise.database import FILE_NAME
 from restoration.exercise.event import RefusedError
 from restoration.exercise.pool import Pool
 from restoration.exercise.room import ControlRoom, UnknownSecretError
-from restoration.exercise.store import FILE_NAME
 from restoration.planning.worker import Worker
 
 
@@ -25,7 +25,7 @@ def test_going_back_and_forth_between_planned_states_needs_no_solve(start, monke
     after = user.settled()
     jobs = []
     monkeypatch.setattr(Pool, "submit", lambda _, job: jobs.append(job))
-    user.storm.undo()
+    user.travel("undo")
     assert user.storm.moment().plan == before.plan
     assert user.send("area_clear", area="A1").plan == after.plan
     assert jobs == []
@@ -45,7 +45,7 @@ def test_a_late_plan_for_an_older_report_is_not_shown(start, monkeypatch):
 
 def test_the_start_cannot_be_undone(start):
     with pytest.raises(RefusedError, match="nothing to undo"):
-        start().storm.undo()
+        start().travel("undo")
 
 
 def test_each_secret_opens_its_own_storm_only(start, shared_room):

@@ -10,7 +10,7 @@ import pytest
 from restoration.case.knowledge import Damage, scripted_knowledge
 from restoration.formats.case_json import load_case
 from restoration.network.verify import verify_plan
-from restoration.planning.hold import hold_plan
+from restoration.planning.desk import Desk
 from restoration.planning.simulate import simulate
 from restoration.planning.worker import Worker
 from tests.helpers import assert_valid, chain, dark_at_end, fault, generator, substation, switch
@@ -90,6 +90,6 @@ def test_the_hold_plan_makes_a_new_fault_safe(shared_worker):
     calm = scripted_knowledge(case, 0)
     *_, previous = shared_worker.plans(case, calm, None)
     struck = replace(calm, damage=(Damage("L4-5", 60, {}, 0),), tripped=frozenset({"CB"}))
-    plan = hold_plan(case, struck, previous)
+    plan = Desk(case).open(struck, previous).hold()
     assert (plan.stage, plan.visits, verify_plan(case, plan)) == ("hold", (), [])
     assert set(plan.steps[-1].served) <= {"0"}

@@ -14,7 +14,10 @@ const TYPES = {
 
 export const titleOf = (thing) => `${TYPES[thing.type] ?? capital(thing.kind)} ${thing.id}`;
 
-export const detailsOf = (thing, network, state) => DETAILS[thing.kind](thing, state, network).filter(Boolean);
+export const detailsOf = (thing, network, state) => [
+  ...DETAILS[thing.kind](thing, state, network).filter(Boolean),
+  ...state.choices.filter(({ on }) => on === thing).map(({ text }) => text),
+];
 
 const capital = (text) => text[0].toUpperCase() + text.slice(1);
 

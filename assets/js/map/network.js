@@ -3,8 +3,8 @@
 export class Network {
   constructor(data) {
     Object.assign(this, data);
-    const { buses, lines, switches, units, depots, crews } = data;
-    const tables = { line: lines, switch: switches, depot: depots, bus: buses, unit: units, crew: crews };
+    const { buses, lines, switches, units, depots } = data;
+    const tables = { line: lines, switch: switches, depot: depots, bus: buses, unit: units };
     this.byKind = {};
     for (const [kind, rows] of Object.entries(tables)) {
       rows.forEach((row, index) => Object.assign(row, { kind, index }));
@@ -24,10 +24,15 @@ export class Network {
     for (const row of switches) row.line = lines[row.line];
     for (const unit of units) unit.bus.bearings.push((unit.bearing = widestGap(unit.bus.bearings)));
     for (const bus of buses) bus.bearing = widestGap(bus.bearings);
-    for (const crew of crews) {
-      crew.depot = this.find(crew.depot, "depot");
-      Object.assign(crew, { x: crew.depot.x, y: crew.depot.y });
-    }
+    this.setCrews([]);
+  }
+
+  // Crews come with each scene, since the user can add one. Those that stay keep their identity.
+  setCrews(rows) {
+    this.crews = rows.map(({ id, depot }, index) =>
+      Object.assign(this.byKind.crew?.get(id) ?? {}, { id, index, kind: "crew", depot: this.find(depot, "depot") }),
+    );
+    this.byKind.crew = new Map(this.crews.map((crew) => [crew.id, crew]));
   }
 
   find(id, kind = null) {

@@ -1,5 +1,6 @@
 // One map. Cytoscape pans, zooms and draws the wires; two canvases over it draw the rest.
 import { rem } from "../dom.js";
+import { drawChoices } from "./choices.js";
 import { drawCrews } from "./crews.js";
 import { Layer } from "./layer.js";
 import { Network } from "./network.js";
@@ -54,6 +55,7 @@ export class NetworkMap {
   // Draw a scene as it stands at one minute.
   show(scene, minute) {
     if (scene.case !== this.network.case) return;
+    if (scene !== this.state?.scene) this.network.setCrews(scene.crews);
     const state = stateAt(this.network, scene, minute, this.state);
     if (state !== this.state) {
       this.state = state;
@@ -143,6 +145,7 @@ export class NetworkMap {
       this.crews.clear(view);
       this.#drawHighlights();
       this.#drawn.crews = drawCrews(this.crews, view, network.crews);
+      drawChoices(this.crews, view, state.choices, Object.values(this.#drawn).flat());
       this.#symbolsStale = false;
     });
   }

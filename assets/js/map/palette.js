@@ -10,6 +10,7 @@ export const COLOUR = {
   unchecked: "#e69f00",
   fault: "#ff5449",
   repaired: "#8de3b5",
+  chosen: "#f5d76e",
   ink: "#eaf0f8",
   muted: "#8b9bb1",
 };

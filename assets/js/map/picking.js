@@ -2,16 +2,20 @@
 
 const LINE_REACH = 14;
 const BUS_REACH = 6;
+const MIDDLE_REACH = 3;
 
 // Everything within reach, the likeliest first.
 export function pick(view, network, symbols, point) {
   const distance = (at) => Math.hypot(at.x - point.x, at.y - point.y);
-  const hits = symbols.filter((at) => distance(at) <= at.radius + 1).sort((a, b) => distance(a) - distance(b));
+  const covers = (at) => distance(at) <= at.radius + 1 && Math.abs(at.y - point.y) <= (at.h ?? Infinity);
+  const hits = symbols.filter(covers).sort((a, b) => distance(a) - distance(b));
   const bus = nearest(network.buses, BUS_REACH, (row) => distance(view.toScreen(row)));
   const line = nearest(network.lines, LINE_REACH, ({ ends }) =>
     distance(closestPoint(view.toScreen(ends[0]), view.toScreen(ends[1]), point)),
   );
-  return [...hits.map((hit) => hit.thing), view.span > 3 * BUS_REACH && bus, line].filter(Boolean);
+  // Reporting comes first: the middle of a line is the line's, however crowded the map is.
+  const middle = line && distance(view.toScreen(line)) < MIDDLE_REACH && line;
+  return [middle, ...hits.map((hit) => hit.thing), view.span > 3 * BUS_REACH && bus, line].filter(Boolean);
 }
 
 function nearest(rows, reach, distance) {

@@ -16,6 +16,7 @@ export function stateAt(network, scene, minute, last) {
     key,
     unchecked: new Set(checks.flatMap((check) => check.lines)),
     faults: new Map(faults.map((fault) => [network.find(fault.line, "line"), fault])),
+    choices: scene.choices.map((each) => ({ ...each, on: network.find(each.id, each.thing) })),
     open: new Set(frame.open),
     shed: new Set(frame.shed),
   };

@@ -4,8 +4,11 @@ from typing import Any
 
 from restoration.case.model import Case
 from restoration.case.run import Plan, served_kw
-from restoration.dashboard.charts.axes import FAINT, LIVE, Figure, figure
+from restoration.dashboard.charts.axes import FAINT, LIVE, Figure, figure, plain
 from restoration.planning.curves import step_at
+
+OTHER = "#e08fc4"
+_SHARES = {"range": [0, 106], "tickvals": [0, 50, 100], "ticktext": ["0", "50%", "100%"]}
 
 
 def served_curve(case: Case, plan: Plan, previous: Plan | None, now: float, end: float) -> Figure:
@@ -17,8 +20,16 @@ def served_curve(case: Case, plan: Plan, previous: Plan | None, now: float, end:
     if plan.stage != "hold":
         dashed = {"color": LIVE, "width": 2, "dash": "6px,4px"}
         traces.append(_trace("Plan", case, plan, now, end, dashed))
-    y = {"range": [0, 106], "tickvals": [0, 50, 100], "ticktext": ["0", "50%", "100%"]}
-    return figure(traces, case.settings, end, y)
+    return figure(traces, case.settings, end, _SHARES)
+
+
+def overlaid_curves(
+    case: Case, this: tuple[str, Plan], other: tuple[str, Plan], end: int
+) -> Figure:
+    """Two named plans. The one beneath is wider, so that it shows where they agree."""
+    lines = (other, {"color": OTHER, "width": 5}), (this, {"color": LIVE, "width": 2.5})
+    traces = [_trace(plain(name), case, plan, 0, end, line) for (name, plan), line in lines]
+    return figure(traces, case.settings, end, _SHARES)
 
 
 def _trace(
@@ -36,6 +47,6 @@ def _trace(
         "text": [
             f"{case.settings.clock(m)}: {p:,.0f} kW" for m, p in zip(minutes, kw, strict=True)
         ],
-        "hovertemplate": f"{name}, %{{text}}<extra></extra>",
+        "hovertemplate": "%{fullData.name}, %{text}<extra></extra>",
         "line": line | {"shape": "hv"},
     }

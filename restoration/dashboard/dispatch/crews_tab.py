@@ -3,7 +3,7 @@
 from dash import html
 
 from restoration.dashboard.icons import icon
-from restoration.dashboard.widgets import lights
+from restoration.dashboard.widgets import lights, opens
 from restoration.exercise.moment import Moment
 from restoration.exercise.outlook import Duty, duties
 from restoration.exercise.wording import job_text, units_text
@@ -20,6 +20,8 @@ def _row(moment: Moment, duty: Duty) -> html.Li:
     clock, job = moment.case.settings.clock, duty.current
     if job is None:
         state, symbol, doing, until = "idle", "truck", "Standing by", ""
+        if (delay := moment.situation.choices.delays.get(duty.crew.id, 0)) > moment.minute:
+            symbol, doing, until = "hourglass-half", "Delayed", f"until {clock(delay)}"
     elif duty.driving or job.action not in _DOING:
         state, symbol = "driving", "truck"
         doing, until = f"Driving to {job_text(job)}", f"there {clock(job.arrive)}"
@@ -35,4 +37,6 @@ def _row(moment: Moment, duty: Duty) -> html.Li:
     lines.append(html.Div(f"On board: {units_text(duty.stock)}", className="muted small"))
     badge = html.Div([icon(symbol), duty.crew.id], className=f"badge {state}")
     targets = [visit.target for visit in (job, *later) if visit]
-    return html.Li([badge, html.Div(lines, className="grow")], **lights(targets))
+    return html.Li(
+        [badge, html.Div(lines, className="grow")], **lights(targets), **opens("crew", duty.crew.id)
+    )

@@ -3,8 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
-from dash import dcc, html
+from dash import html
 
+from restoration.dashboard.dispatch.fields import field, materials
+from restoration.dashboard.dispatch.what_if_cards import in_force, pin_form
 from restoration.dashboard.widgets import button, data, lights, sends
 from restoration.exercise.moment import Moment
 from restoration.exercise.reports import USUAL_REPAIR_MINUTES, usual_needs
@@ -27,6 +29,7 @@ def line_card(moment: Moment, line: str) -> list[Any]:
         fields = _repair_fields(moment, damage.repair_minutes, damage.needs)
         parts.append(html.Form([fields, save], **sends("damage", line=line)))
         parts.append(button("No fault after all", "check", **sends("clear", line=line)))
+        parts += in_force(moment, "line", line) or pin_form(moment, line)
     else:
         report = button("Report damaged", "triangle-exclamation", "danger", type="submit")
         fields = _repair_fields(moment, USUAL_REPAIR_MINUTES, usual_needs(moment.case))
@@ -43,7 +46,7 @@ def _summary(moment: Moment, line: str) -> str:
         done = repaired_at(damage, moment.plan.visits)
         due = f", repair due by {clock(done)}" if done <= moment.plan.steps[-1].minute else ""
         return f"Reported at {clock(damage.reported)}{due}."
-    supply = moment.feeder.supply(moment.step, moment.unsafe(moment.minute))
+    supply = moment.supply(moment.step)
     if source := supply[moment.feeder.line_zone[line]]:
         return f"Live from {source}. Damage here trips its supply."
     return "No fault is known, but it is dead for now."
@@ -61,17 +64,5 @@ def _area_button(moment: Moment, line: str) -> list[html.Button]:
 
 
 def _repair_fields(moment: Moment, minutes: float, needs: Mapping[str, int]) -> html.Div:
-    materials = [
-        _field(resource.id, f"needs.{resource.id}", needs.get(resource.id, 0))
-        for resource in moment.case.resources
-    ]
-    fields = [
-        html.Fieldset([html.Legend("Repair"), _field("Minutes", "repair_minutes", minutes)]),
-        html.Fieldset([html.Legend("Materials"), *materials], hidden=not materials),
-    ]
-    return html.Div(fields, className="fields")
-
-
-def _field(label: str, name: str, value: float) -> html.Label:
-    box = dcc.Input(name=name, value=f"{value:g}", inputMode="numeric", autoComplete="off")
-    return html.Label([html.Span(label), box])
+    repair = html.Fieldset([html.Legend("Repair"), field("Minutes", "repair_minutes", minutes)])
+    return html.Div([repair, materials(moment.case, "needs", needs)], className="fields")

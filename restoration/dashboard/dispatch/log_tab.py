@@ -1,21 +1,31 @@
-"""The log, newest first."""
+"""The log, newest first. Each entry is a moment to go back to."""
 
 from dash import html
 
+from restoration.dashboard.widgets import icon_button, sends
 from restoration.exercise.moment import Moment
 
 ROWS_SHOWN = 100
 
 
 def log_tab(moment: Moment) -> html.Ul:
-    told = [(entry, said) for entry in reversed(moment.log) if (said := entry.event.describe())]
+    head, line = len(moment.log) - 1, moment.log + moment.ahead
+    told = [n for n, entry in enumerate(line) if entry.event.describe()]
+    if moment.ahead and len(line) - 1 not in told:
+        told.append(len(line) - 1)
+    past = [n for n in told if n <= head]
+    shown = past[-ROWS_SHOWN:] + told[len(past) :][-ROWS_SHOWN:]
     rows = []
-    for entry, sentences in told[:ROWS_SHOWN]:
-        text = [html.Div(sentence) for sentence in sentences]
+    for n in reversed(shown):
+        entry = line[n]
+        text = [html.Div(said) for said in entry.event.describe() or ["The end of this branch."]]
         if change := moment.changes.get(entry.id):
             text.append(html.Div(change, className="muted small"))
         when = html.Time(moment.case.settings.clock(entry.situation.minute))
-        rows.append(html.Li([when, html.Div(text, className="grow")]))
-    if earlier := len(told[ROWS_SHOWN:]):
+        way = ("Go back to here", "rotate-left") if n < head else ("Go on to here", "rotate-right")
+        go = icon_button(*way, hidden=n == head, **sends("go_to", position=n))
+        cells = [when, html.Div(text, className="grow"), go]
+        rows.append(html.Li(cells, className="undone" * (n > head)))
+    if earlier := len(past[:-ROWS_SHOWN]):
         rows.append(html.Li(f"{earlier} earlier entries are not shown.", className="muted"))
     return html.Ul(rows, className="rows log")

@@ -6,6 +6,7 @@ from typing import Any
 from dash import Input, Output, dcc, html
 from dash.exceptions import PreventUpdate
 
+from restoration.dashboard.dispatch import what_if_cards
 from restoration.dashboard.dispatch.line_card import line_card
 from restoration.dashboard.gate import ON_NEW_CASE, Gate
 from restoration.dashboard.maps.legend import legend
@@ -17,11 +18,20 @@ from restoration.exercise.moment import Moment
 # By the kind of thing clicked: line, switch, bus, unit (a source or storage), depot or crew.
 CARDS: dict[str, Callable[[Moment, str], list[Any]]] = {
     "line": line_card,
+    "switch": what_if_cards.switch_card,
+    "bus": what_if_cards.bus_card,
+    "unit": what_if_cards.unit_card,
+    "depot": what_if_cards.depot_card,
+    "crew": what_if_cards.crew_card,
 }
 
 
 def layout() -> html.Section:
-    banner = [html.Span(id="banner-text"), button("Back to now", "clock", id="back-to-now")]
+    banner = [
+        html.Span(id="banner-text"),
+        button("Go back to here", "rotate-left", id="go-back"),
+        button("Back to now", "clock", id="back-to-now"),
+    ]
     stage = [
         html.Div(id="map-host"),
         html.Div(banner, id="banner"),

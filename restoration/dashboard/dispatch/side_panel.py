@@ -12,8 +12,9 @@ from restoration.dashboard.dispatch.patrols_tab import patrols_tab
 from restoration.dashboard.dispatch.switching_tab import switching_tab
 from restoration.dashboard.gate import Gate
 from restoration.dashboard.icons import icon
-from restoration.dashboard.widgets import tab_bar
+from restoration.dashboard.widgets import icon_button, lights, sends, tab_bar
 from restoration.exercise.moment import Moment
+from restoration.exercise.standing import standing
 
 TABS: dict[str, Callable[[Moment], Any]] = {
     "Crews": crews_tab,
@@ -25,7 +26,13 @@ TABS: dict[str, Callable[[Moment], Any]] = {
 
 def layout() -> html.Aside:
     tabs = tab_bar("side", {title: title for title in TABS})
-    parts = [html.Div(id="change"), check_panel.layout(), tabs, html.Div(id="side-body")]
+    parts = [
+        html.Div(id="change"),
+        html.Div(id="choices"),
+        check_panel.layout(),
+        tabs,
+        html.Div(id="side-body"),
+    ]
     return html.Aside(parts, id="side-panel")
 
 
@@ -33,10 +40,22 @@ def register(gate: Gate) -> None:
     check_panel.register(gate)
 
     @gate.panel(
-        Output("change", "children"), Output("side-body", "children"), Input("side-tab", "data")
+        Output("change", "children"),
+        Output("choices", "children"),
+        Output("side-body", "children"),
+        Input("side-tab", "data"),
     )
-    def draw(moment: Moment, tab: str) -> tuple[Any, Any]:
-        return latest_change(moment), TABS.get(tab, crews_tab)(moment)
+    def draw(moment: Moment, tab: str) -> tuple[Any, Any, Any]:
+        return latest_change(moment), _choices(moment), TABS.get(tab, crews_tab)(moment)
+
+
+def _choices(moment: Moment) -> list[html.Span]:
+    """The what-ifs in force, each with a button to lift it."""
+    chips = []
+    for choice, thing, id, text in standing(moment):
+        lift = icon_button(f"Lift: {text}", "xmark", **sends("lift", choice=choice, id=id))
+        chips.append(html.Span([text, lift], **lights([id], thing)))
+    return chips
 
 
 def latest_change(moment: Moment) -> list[Any]:

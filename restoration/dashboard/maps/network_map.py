@@ -89,7 +89,6 @@ def geometry(feeder: Feeder) -> dict[str, Any]:
         ],
         "leaders": [source.id for source in case.sources if source.kind != "pv"],
         "depots": [{"id": depot.id, **place(depot.x, depot.y)} for depot in case.depots],
-        "crews": [{"id": crew.id, "depot": crew.depot} for crew in case.crews],
     }
 
 

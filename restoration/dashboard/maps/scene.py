@@ -6,8 +6,10 @@ from typing import Any
 
 from restoration.case.roads import Roads
 from restoration.case.run import served_kw
+from restoration.exercise.event import Entry
 from restoration.exercise.moment import Moment
 from restoration.exercise.outlook import restored_at
+from restoration.exercise.standing import standing
 from restoration.exercise.wording import job_text, repair_text
 from restoration.network.safety import repaired_at
 
@@ -16,11 +18,11 @@ def scene(moment: Moment) -> dict[str, Any]:
     case, frames = moment.case, _frames(moment)
     upcoming = [frame for frame in frames if frame["minute"] > moment.minute]
     busy = upcoming or any(visit.end > moment.minute for visit in moment.plan.visits)
-    last = moment.log[-1].event.describe()
     return {
         "version": moment.version,
         "entry": moment.log[-1].id,
         "case": moment.feeder.digest,
+        "caseName": case.name,
         "start": case.settings.start,
         "step": case.settings.step_minutes,
         "minute": moment.minute,
@@ -33,13 +35,18 @@ def scene(moment: Moment) -> dict[str, Any]:
         "finished": moment.finished,
         # Nothing more will happen until the user reports something.
         "waiting": bool(moment.situation.unchecked) and not (moment.situation.scripted or busy),
-        "undoes": None if len(moment.log) == 1 else (last or ["one step of the clock"])[0],
+        "undoes": None if len(moment.log) == 1 else _gist(moment.log[-1]),
+        "redoes": _gist(moment.ahead[0]) if moment.ahead else None,
+        "branch": moment.branch,
+        "branches": moment.branch_count,
+        "choices": [each._asdict() for each in standing(moment)],
         "unchecked": len(moment.situation.unchecked),
         "restored": restored_at(moment),
         "estimated": moment.feeder.customers.estimated,
         "frames": frames,
         "checks": _checks(moment),
         "faults": _faults(moment),
+        "crews": [{"id": crew.id, "depot": crew.depot} for crew in case.crews],
         "tracks": _tracks(moment),
     }
 
@@ -48,6 +55,10 @@ def horizon(moment: Moment) -> int:
     """The last minute on the time axis."""
     plans = [moment.plan, moment.previous or moment.plan]
     return max(plan.steps[-1].minute for plan in plans) + moment.case.settings.step_minutes
+
+
+def _gist(entry: Entry) -> str:
+    return (entry.event.describe() or ["one step of the clock"])[0]
 
 
 def _frames(moment: Moment) -> list[dict[str, Any]]:
@@ -62,7 +73,7 @@ def _frames(moment: Moment) -> list[dict[str, Any]]:
         this = step.open_switches, step.served, step.output, unsafe, case.factors(step.minute)
         if this == last:
             continue
-        last, supply, served = this, feeder.supply(step, unsafe), set(step.served)
+        last, supply, served = this, moment.supply(step), set(step.served)
         frames.append(
             {
                 "minute": step.minute,

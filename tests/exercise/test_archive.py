@@ -1,0 +1,86 @@
+import gzip
+import json
+
+import pytest
+
+from restoration.exercise import archive
+from restoration.exercise.event import RefusedError
+from restoration.formats.case_json import load_case
+from tests.exercise.conftest import Dispatcher
+
+
+@pytest.fixture(scope="module")
+def played(shared_room):
+    """A storm played to its end with a what-if, a branch, and its file."""
+    room = shared_room
+    user = Dispatcher(room, room.admit(room.add_case(load_case("das70"))))
+    user.advance(3)
+    user.send("damage", line="L58-59", repair_minutes=30)
+    user.send("add_crew", crew="C9", depot="D1", capacity=30)
+    while not user.settled().finished:
+        user.send("advance")
+    user.travel("go_back", 60)
+    user.send("critical", bus="69")
+    user.settled()
+    return user, room.export(room.shelf.find(None, user.storm.id))
+
+
+def test_an_imported_exercise_shows_what_the_original_did(played, shared_room):
+    user, content = played
+    id = shared_room.import_file("another", gzip.compress(content))
+    assert shared_room.export(shared_room.shelf.find("another", id)) == content
+    copy, original = (s.branches().ends.values() for s in (shared_room.load(id), user.storm))
+    assert [(m.branch, m.plan) for m in copy] == [(m.branch, m.plan) for m in original]
+
+
+def last(file):
+    return file["events"][-1]["plan"]
+
+
+def hurry_a_repair(file):
+    visit = next(v for v in last(file)["visits"] if v["action"] == "repair")
+    visit["end"] = visit["start"] + 1
+
+
+@pytest.mark.parametrize(
+    ("doctor", "cause"),
+    [
+        (lambda f: f.update(format=2), "reads format 1"),
+        (lambda f: f["case"]["lines"].pop(), "Its case"),
+        (lambda f: last(f)["steps"][-1].update(open_switches=[]), "breaks a rule"),
+        (lambda f: last(f)["steps"][0].update(open_switches=[]), "rewrites the past"),
+        (lambda f: last(f)["steps"][0].update(served=["nowhere"]), "does not have"),
+        (lambda f: last(f)["knowledge"].update(damage=[]), "not for what the log"),
+        (lambda f: last(f)["visits"][0].update(end="NaN"), "finite"),
+        (lambda f: last(f).update(begun=[]), "had begun"),
+        (hurry_a_repair, "breaks a rule"),
+        (lambda f: f["events"][-1].update(plan=None), "has no plan"),
+        (lambda f: f["events"][0]["event"].update(unchecked=[]), "this case's start"),
+        (lambda f: f["events"][1]["event"].update(reports=[]), "does not follow"),
+        (lambda f: f["events"][1].update(parent=1), "no earlier event"),
+        (lambda f: f["events"][1]["event"].update(kind="party"), "no kind of event"),
+        (lambda f: f["branches"].pop(), "branches do not match"),
+        (lambda f: f.update(head=9999), "head is not on"),
+    ],
+)
+def test_a_doctored_file_is_refused_and_leaves_nothing(played, shared_room, doctor, cause):
+    file = json.loads(played[1])
+    doctor(file)
+    with pytest.raises(RefusedError, match=cause):
+        shared_room.import_file("doctor", json.dumps(file).encode())
+    assert shared_room.shelf.exercises("doctor") == []
+
+
+def test_what_is_no_exercise_or_too_large_is_refused(monkeypatch):
+    monkeypatch.setattr(archive, "MAX_FILE_BYTES", 5000)
+    monkeypatch.setattr(archive, "MAX_UNPACKED_BYTES", 10_000)
+    for content, cause in (
+        (b"", "not JSON"),
+        (b"[" * 4000, "not JSON"),
+        (b'{"format": 1}', "not an exercise"),
+        (b" " * 5001, "is over"),
+        (gzip.compress(b" " * 10_001), "unpacks to over"),
+        (gzip.compress(b"{}")[:-6], "damaged"),
+    ):
+        with pytest.raises(RefusedError, match=cause):
+            archive.read_archive(content)
