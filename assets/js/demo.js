@@ -2,11 +2,11 @@
 // leads back to the user's storm.
 import { byId, delegate, setText } from "./dom.js";
 import { ask } from "./handover.js";
-import { link, send } from "./link.js";
+import { link, post, send } from "./link.js";
 import { whenMapped } from "./map/mount.js";
 import { pause, player, step } from "./player.js";
 
-const READING_MS = { least: 1800, letter: 22 };
+const READING_MS = { least: 1800, letter: 32 };
 const TICK_MS = 50;
 
 let map = null;
@@ -45,8 +45,7 @@ async function run(name) {
 }
 
 async function enter(digest) {
-  const newcomer = { method: "POST", headers: { "Content-Type": "application/json" }, body: "{}" };
-  const { secret } = await (await fetch("/api/sync", newcomer)).json();
+  const { secret } = await (await post("sync", { secret: null })).json();
   if (!secret) throw new Error("the server gave it no storm");
   const [shown, own] = [link.scene.case, map];
   link.secret = secret;

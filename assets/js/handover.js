@@ -1,6 +1,6 @@
 // Printing and downloading in the Hand over view.
 import { delegate, element, toast } from "./dom.js";
-import { link } from "./link.js";
+import { link, post } from "./link.js";
 
 export function startHandover() {
   delegate("click", "#handover-print", () => window.print());
@@ -13,17 +13,15 @@ export function startHandover() {
 
 // Asks a route about the moment on screen.
 export async function ask(route) {
-  const response = await fetch(`/api/${route}`, {
-    method: "POST",
-    headers: { "Content-Type": "application/json" },
-    body: JSON.stringify({ secret: link.secret, entry: link.scene.entry }),
-  });
+  const response = await post(route, { entry: link.scene.entry });
   if (!response.ok) throw new Error(response.statusText);
   return response;
 }
 
 async function download(name) {
-  const href = URL.createObjectURL(await (await ask(`hand-over/${name}`)).blob());
+  const file = await (await ask(`hand-over/${name}`)).blob();
+  if (file.type === "application/json") return toast(JSON.parse(await file.text()).refused);
+  const href = URL.createObjectURL(file);
   element("a", { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }

@@ -47,7 +47,8 @@ def _reports(moment: Moment, since: float) -> Iterator[Caption]:
         if first:
             clock = case.settings.clock(first.end)
             text += f"; the new plan has crew {first.crew} mend {first.target} by {clock}"
-        yield Caption(f"{text}.", tuple(("line", line) for line in found))
+        ends = (bus for x in map(case.line.__getitem__, found) for bus in (x.from_bus, x.to_bus))
+        yield Caption(f"{text}.", (*(("line", x) for x in found), *(("bus", b) for b in ends)))
     elif clear := [line for line, minute in known.checked.items() if minute > since]:
         text = f"A patrol reports {count(len(clear), 'line')} clear."
         yield Caption(text, tuple(("line", line) for line in clear))

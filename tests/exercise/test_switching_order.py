@@ -104,7 +104,7 @@ def written(case, run, **choices):
     def unsafe(minute):
         return unsafe_lines(scripted_knowledge(case, minute), run.visits, minute)
 
-    order = sequence(case, plan, unsafe, {})
+    order = sequence(case, plan, unsafe, {}, {})
     return order, replay(case, plan, order, unsafe)
 
 
@@ -127,7 +127,7 @@ def test_every_line_is_safe_on_a_random_storm(play, seed):
 @pytest.mark.parametrize("name", ["das70", "ieee123"])
 def test_every_line_is_safe_on_a_bundled_storm(play, name):
     case = load_case(name)
-    # From its substations alone, das70's normal voltage is under the limit.
+    # From its substations alone, das70's normal configuration overloads lines.
     assert_normal(case, *written(case, play(case)), needs_help=name == "das70")
 
 
@@ -173,3 +173,14 @@ def test_a_report_on_a_live_line_trips_first_and_the_order_stays_safe(start):
     order = switching_order(moment)
     assert next(op for op in order if op.minute == moment.minute).action == "trip"
     assert_normal(moment.case, order, replay(moment.case, moment.plan, order, moment.unsafe))
+
+
+def test_a_microgrid_sheds_before_it_starts_and_stops_before_the_grid_returns(play):
+    case = chain(
+        sources=[substation(), generator("5", 250)], faults=[fault("L0-1")], tripped=["CB"]
+    )
+    order, network = written(case, play(case))
+    actions = [op.action for op in order]
+    assert actions.index("open") < actions.index("shed") < actions.index("start")
+    assert actions.index("stop") < actions.index("close") < actions.index("pick up")
+    assert_normal(case, order, network)

@@ -21,13 +21,19 @@ from restoration.formats.spreadsheets import Cell, Table
 
 BUSES_SHOWN = 200
 TABS = {"order": "Switching order", "crews": "Crew sheets", "buses": "Restoration times"}
-_LOOKS: dict[Cell, str] = {"Done": "done", "Now": "now", RETURN: "returning", "Out": "out"}
+_LOOKS: dict[Cell, str] = {
+    "Done": "done",
+    "Now": "now",
+    "Under way": "now",
+    RETURN: "returning",
+    "Out": "out",
+}
 
 
 def layout() -> html.Main:
     search = dcc.Input(id="handover-search", type="search", placeholder="Find a bus", debounce=0.2)
     bodies = {name: [html.Div(id=f"handover-{name}")] for name in TABS}
-    bodies["buses"].insert(0, html.Div(search, className="search"))
+    bodies["buses"].insert(0, html.Div(search, className="finder"))
     panes = [pane("handover", name, body, shown=name == "order") for name, body in bodies.items()]
     side = html.Aside([html.Div(id="handover-figures"), _exports()])
     return html.Main([side, html.Div([tab_bar("handover", TABS), *panes])], id="handover")

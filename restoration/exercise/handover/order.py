@@ -4,7 +4,6 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
-from restoration.case.choices import amended
 from restoration.case.model import Case
 from restoration.case.roads import Place, Roads
 from restoration.case.run import Plan, Step
@@ -16,18 +15,19 @@ from restoration.exercise.moment import Moment
 from restoration.network.grid import Grid
 
 Unsafe = Callable[[float], Collection[str]]
+ByMinute = Mapping[float, Collection[str]]
 
 
 def switching_order(moment: Moment) -> list[Operation]:
     trips = {e.situation.minute: tuple(e.situation.trips.values()) for e in moment.log}
-    return sequence(moment.case, moment.plan, moment.unsafe, trips)
+    lost = {e.situation.minute: e.situation.choices.lost for e in moment.log}
+    return sequence(moment.case, moment.plan, moment.unsafe, trips, lost)
 
 
 def sequence(
-    case: Case, plan: Plan, unsafe: Unsafe, trips: Mapping[float, Collection[str]]
+    case: Case, plan: Plan, unsafe: Unsafe, trips: ByMinute, lost: ByMinute
 ) -> list[Operation]:
-    """`unsafe` gives the faulted and unchecked lines at a minute, and `trips` the breakers."""
-    case = amended(case, plan.knowledge.choices)
+    """By minute: the faulted or unchecked lines, tripped breakers, and generators lost so far."""
     board = Switchboard(Grid(case), count_customers(case))
     # In one minute: clearances are released, the network is switched, clearances are issued.
     agenda: list[tuple[float, int, Callable[[], None]]] = []
@@ -39,10 +39,10 @@ def sequence(
     last = None
     for step in plan.steps:
         lines = unsafe(step.minute)
-        if (this := (step.open_switches, step.served, step.output, lines)) != last:
+        gone = lost.get(step.minute, plan.knowledge.choices.lost)
+        if (this := (step.open_switches, step.served, step.output, lines, gone)) != last:
             crews = {v.target: v.crew for v in by_hand if v.end <= step.minute + 1e-6}
-            lost = plan.knowledge.choices.lost.difference(step.output)
-            switch = partial(board.go_to, step, lines, crews, trips.get(step.minute, ()), lost)
+            switch = partial(board.go_to, step, lines, crews, trips.get(step.minute, ()), gone)
             agenda.append((step.minute, 1, switch))
         last = this
     for board.minute, _, work in sorted(agenda, key=lambda item: item[:2]):

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 
-from restoration.case.choices import amended
 from restoration.case.run import Visit, unserved_kwh
 from restoration.exercise.customers import KW_PER_CUSTOMER
 from restoration.exercise.handover.operation import Operation, effect, instruction
@@ -33,7 +32,7 @@ def status(moment: Moment, op: Operation) -> str:
 
 def work_sheets(moment: Moment) -> list[Table]:
     """The switching order, then a sheet for each crew."""
-    case = amended(moment.case, moment.plan.knowledge.choices)
+    case = moment.case
     order, notes = list(enumerate(switching_order(moment), 1)), _notes(moment)
     rows: list[list[Cell]] = [
         [n, _time(moment, op), status(moment, op), op.by, instruction(case, op), effect(op)]
@@ -113,24 +112,26 @@ def _crew_rows(moment: Moment, crew: str, own: Numbered) -> Iterator[list[Cell]]
     """The crew's trips, with its lines of the switching order in their places."""
     clock, left, latest = moment.case.settings.clock, list(own), 0.0
 
-    def row(minute: float, text: str, number: Cell = "") -> list[Cell]:
+    def row(minute: float, text: str, number: Cell = "", until: float = 0) -> list[Cell]:
         nonlocal latest
         latest = max(latest, minute)  # a crew waits at a switch until its line comes up
-        return [clock(latest), _status(moment, latest), text, number]
+        state = "Under way" if latest < moment.minute < until else _status(moment, latest)
+        return [clock(latest), state, text, number]
 
     for visit in sorted((v for v in moment.plan.visits if v.crew == crew), key=lambda v: v.depart):
         if visit.action == "divert":
             yield row(visit.depart, f"Drive towards {visit.target}, until called off.")
             continue
         if visit.arrive > visit.depart:
-            yield row(visit.depart, f"Drive to {visit.target}. Due at {clock(visit.arrive)}.")
+            trip = f"Drive to {visit.target}. Due at {clock(visit.arrive)}."
+            yield row(visit.depart, trip, until=visit.arrive)
         if visit.action == "restock":
             yield row(visit.start, f"RESTOCK. Leave with {units_text(visit.stock or {})}.")
         for n, op in [each for each in left if _part_of(moment, each[1], visit)]:
             left.remove((n, op))
             yield row(op.minute, _crew_wording(moment, op), n)
             if op.action == "issue":
-                yield row(op.minute, _repair(moment, visit))
+                yield row(op.minute, _repair(moment, visit), until=visit.end)
     for n, op in left:
         text = f"Be at {op.targets[0]}. {_crew_wording(moment, op)}"
         yield [clock(op.minute), status(moment, op), text, n]
