@@ -47,6 +47,8 @@ def test_a_better_plan_is_adopted_stored_and_undone(start, tmp_path):
     with ControlRoom(tmp_path, workers=1) as room:
         dispatcher = start(room=room, secret=dispatcher.secret)
         assert dispatcher.settled().plan == adopted.plan
+        file = room.export(room.shelf.find(None, dispatcher.storm.id))
+        assert room.load(room.import_file("", file)).moment().plan == dispatcher.storm.moment().plan
         dispatcher.travel("undo")
         assert dispatcher.settled().plan == before.plan
         offer = checked(dispatcher).check.offer
