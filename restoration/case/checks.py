@@ -1,6 +1,6 @@
 """Mistakes that span rows and tables. Each check yields every one that it finds."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 from networkx.utils import UnionFind
@@ -9,6 +9,9 @@ from restoration.case.model import ASSESSORS, Case
 from restoration.case.roads import Roads
 
 MAX_STEPS = 20_000
+MAX_ROWS = 200_000
+
+Cell = tuple[str, int | None, str]  # table, row and column
 
 
 @dataclass(frozen=True)
@@ -18,12 +21,14 @@ class Mistake:
     row: int | None = None  # from 0; shown from 1
     column: str = ""
     id: str = ""
+    other: tuple[str, int] | None = None  # the table and row with which this one clashes
 
     def __str__(self) -> str:
         row = "" if self.row is None else f"row {self.row + 1}" + (self.id and f" ({self.id})")
         column = self.column and f"column {self.column}"
         where = ", ".join(filter(None, (self.table, row, column)))
-        return f"{where}: {self.cause}" if where else self.cause
+        other = f" in {self.other[0]}, row {self.other[1] + 1}" if self.other else ""
+        return (where and f"{where}: ") + self.cause + other
 
 
 class CaseError(ValueError):
@@ -37,11 +42,37 @@ class CaseError(ValueError):
         return "\n".join(f"{self.source}: {mistake}" for mistake in self.mistakes)
 
 
-def find_mistakes(case: Case) -> list[Mistake]:
-    checks = (_duplicates, _references, _switches, _sources, _storage, _trucks, _repeats)
-    found = [mistake for check in checks for mistake in check(case)]
-    # These follow references, so they need the references to be sound.
-    return found or [*_fixed_loops(case), *_horizon(case)]
+def row_id(cells: Mapping[str, object]) -> str:
+    """What a message calls a row: its id, or the line or profile that it is about."""
+    return str(next((cells[key] for key in ("id", "line", "profile") if key in cells), ""))[:60]
+
+
+def find_mistakes(case: Case, unsound: Collection[Cell] = ()) -> list[Mistake]:
+    """`unsound` cells hold stand-ins for bad values, and nothing is concluded from them."""
+    doubted = {f"{table}.{column}" for table, _, column in unsound}
+    found = [*_duplicates(case), *_references(case, doubted), *_repeats(case)]
+    found = [m for m in found if (m.table, m.row, m.column) not in unsound]
+    doubted |= {f"{mistake.table}.{mistake.column}" for mistake in found}
+    ends = "lines.id lines.from lines.to switches.line switches.at"
+    limits = "settings.v_min_pu settings.v_max_pu sources.kind sources.v_pu"
+    trips = "buses.id depots.id crews.depot faults.line"
+    blamed = {cell[:2] for cell in unsound if cell[1] is not None}
+    # Each check, with the columns that it must be able to trust besides the row that it blames.
+    for check, reads in (
+        (_switches, "lines.id"),
+        (_tripped, "switches.id switches.kind"),
+        (_sources, "settings.v_min_pu settings.v_max_pu"),
+        (_margin, f"{limits} settings.v_margin_pu"),
+        (_storage, ""),
+        (_trucks, "resources.size crews.capacity"),
+        (_fixed_loops, f"{ends} switches.kind switches.closed sources.bus sources.kind"),
+        (_horizon, f"{ends} {trips} settings.step_minutes settings.speed_kmh"),
+    ):
+        if doubted.isdisjoint(reads.split()):
+            more = [m for m in check(case) if (m.table, m.row) not in blamed]
+            doubted |= {f"{mistake.table}.{mistake.column}" for mistake in more}
+            found += more
+    return found
 
 
 def _duplicates(case: Case) -> Iterator[Mistake]:
@@ -54,15 +85,16 @@ def _duplicates(case: Case) -> Iterator[Mistake]:
         ("patrols",),
     )
     for tables in name_spaces:
-        first: dict[str, str] = {}
+        first: dict[str, tuple[str, int]] = {}
         for table in tables:
             for n, row in enumerate(getattr(case, table)):
                 if row.id in first:
-                    yield Mistake(f"{row.id!r} is already used in {first[row.id]}", table, n, "id")
-                first.setdefault(row.id, f"{table}, row {n + 1}")
+                    cause = f"{row.id!r} is already used"
+                    yield Mistake(cause, table, n, "id", other=first[row.id])
+                first.setdefault(row.id, (table, n))
 
 
-def _references(case: Case) -> Iterator[Mistake]:
+def _references(case: Case, doubted: Collection[str]) -> Iterator[Mistake]:
     depots = {depot.id for depot in case.depots}
     known = {
         "bus": set(case.bus),
@@ -72,6 +104,7 @@ def _references(case: Case) -> Iterator[Mistake]:
         "profile": {point.profile for point in case.profiles},
         "depot, switch or line": depots | set(case.switch) | set(case.line),
     }
+    named_in = {"bus": "buses.id", "profile": "profiles.profile"}
     references = (
         ("buses", "profile", "profile"),
         ("lines", "from_bus", "bus"),
@@ -89,13 +122,15 @@ def _references(case: Case) -> Iterator[Mistake]:
         ("patrols", "lines", "line"),
     )
     for table, field, kind in references:
+        if named_in.get(kind, f"{kind.split()[-1]}s.id") in doubted:
+            continue
         for n, row in enumerate(getattr(case, table)):
             value = getattr(row, field)
             for name in [value] if isinstance(value, str) else value or ():
                 if name not in known[kind]:
                     column = type(row).model_fields[field].alias or field
                     cause = f"there is no {kind} {name!r}"
-                    yield Mistake(cause, table, n, column, getattr(row, "id", ""))
+                    yield Mistake(cause, table, n, column, row_id(vars(row)))
 
 
 def _switches(case: Case) -> Iterator[Mistake]:
@@ -105,13 +140,18 @@ def _switches(case: Case) -> Iterator[Mistake]:
     taken: dict[tuple[str, str], str] = {}
     for n, switch in enumerate(case.switches):
         line, end = case.line.get(switch.line), (switch.line, switch.at)
-        if line and switch.at not in (line.from_bus, line.to_bus):
+        if line is None or line.from_bus not in case.bus or line.to_bus not in case.bus:
+            continue  # a mistake of its own
+        if switch.at not in (line.from_bus, line.to_bus):
             cause = f"bus {switch.at!r} is not an end of line {line.id!r}"
             yield Mistake(cause, "switches", n, "at", switch.id)
         elif end in taken:
             cause = f"{taken[end]!r} already sits at this end of line {switch.line!r}"
             yield Mistake(cause, "switches", n, "at", switch.id)
         taken.setdefault(end, switch.id)
+
+
+def _tripped(case: Case) -> Iterator[Mistake]:
     for n, name in enumerate(case.tripped):
         if name not in case.switch or case.switch[name].kind == "manual":
             yield Mistake(f"there is no breaker {name!r}", "tripped", n)
@@ -128,6 +168,15 @@ def _sources(case: Case) -> Iterator[Mistake]:
         if source.kind == "substation" and low < high and not low <= source.v_pu <= high:
             cause = f"{source.v_pu:g} is outside the voltage limits, {low:g} to {high:g}"
             yield Mistake(cause, "sources", n, "v_pu", source.id)
+
+
+def _margin(case: Case) -> Iterator[Mistake]:
+    low, high = case.settings.v_low, case.settings.v_high
+    setpoint = min((s.v_pu for s in case.sources if s.kind == "substation"), default=high)
+    if case.settings.v_margin_pu and low >= min(high, setpoint) - 1e-9:
+        cause = f"leaves no room: it asks for {low:g} to {high:g} pu"
+        cause += f", and a substation holds {setpoint:g}" if setpoint < high else ""
+        yield Mistake(cause, "settings", None, "v_margin_pu")
 
 
 def _storage(case: Case) -> Iterator[Mistake]:
@@ -161,7 +210,8 @@ def _repeats(case: Case) -> Iterator[Mistake]:
         for n, names in enumerate(rows):
             for name in names:
                 if first.setdefault(name, n) != n:
-                    yield Mistake(f"{name} is already in row {first[name] + 1}", table, n, column)
+                    cause, about = f"{name} is already", row_id(vars(getattr(case, table)[n]))
+                    yield Mistake(cause, table, n, column, about, (table, first[name]))
 
 
 def _fixed_loops(case: Case) -> Iterator[Mistake]:

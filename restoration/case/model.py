@@ -5,19 +5,25 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 CASE_FORMAT = 1
 MAX_MINUTES = 30 * 24 * 60
 ASSESSORS = "assessors"  # stands as the crew in the visits that assessors make
 
-Id = Annotated[str, Field(min_length=1)]
+
+def _whole(value: object) -> object:
+    """An id typed as the number 12.0 is the id 12."""
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+Id = Annotated[str, Field(min_length=1), BeforeValidator(_whole)]
 Amount = Annotated[float, Field(ge=0, le=1e9)]
 Positive = Annotated[float, Field(gt=0, le=1e9)]
 Signed = Annotated[float, Field(ge=-1e9, le=1e9)]
 Share = Annotated[float, Field(gt=0, le=1)]
 Minutes = Annotated[float, Field(ge=0, le=MAX_MINUTES)]
-Units = dict[Id, Annotated[int, Field(ge=0)]]
+Units = dict[Id, Annotated[int, Field(ge=0, le=10**9)]]
 
 
 class Row(BaseModel):
@@ -50,6 +56,17 @@ class Settings(Row):
     cold_load_factor: Annotated[float, Field(ge=1, le=10)] = 1
     cold_load_minutes: Annotated[float, Field(gt=0, le=24 * 60)] = 30
     cold_load_after_minutes: Annotated[float, Field(ge=0, le=24 * 60)] = 30
+    v_margin_pu: Annotated[float, Field(ge=0, le=1)] = 0
+
+    @property
+    def v_low(self) -> float:
+        """The lower voltage limit, narrowed by the margin."""
+        return self.v_min_pu + self.v_margin_pu
+
+    @property
+    def v_high(self) -> float:
+        """The upper voltage limit, narrowed by the margin."""
+        return self.v_max_pu - self.v_margin_pu
 
     def boundary(self, minute: float) -> int:
         """The first step boundary at or after `minute`."""
@@ -210,6 +227,12 @@ class Case(Row):
     @cached_property
     def open_at_start(self) -> frozenset[str]:
         return frozenset(s.id for s in self.switches if not s.closed) | frozenset(self.tripped)
+
+    @cached_property
+    def planning_voltages(self) -> tuple[float, float]:
+        """The limits that planners keep: the narrowed ones, but never below a setpoint."""
+        setpoints = [source.v_pu for source in self.sources if source.kind == "substation"]
+        return self.settings.v_low, max([self.settings.v_high, *setpoints])
 
     @cached_property
     def total_kw(self) -> float:

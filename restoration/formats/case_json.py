@@ -2,56 +2,87 @@
 
 import json
 import os
+from collections import Counter
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from pydantic import ValidationError
-from pydantic_core import ErrorDetails
-
-from restoration.case.checks import CaseError, Mistake, find_mistakes
-from restoration.case.model import CASE_FORMAT, Case
+from restoration.case.checks import CaseError, Mistake
+from restoration.case.columns import COLUMNS, match_names
+from restoration.case.model import Case
+from restoration.case.parse import parse_case
 from restoration.formats.bundled import bundled_cases, bundled_folder
+from restoration.formats.limits import read_limited
+from restoration.formats.text import decode
+
+__all__ = ["case_path", "dump_case", "load_case", "parse_case", "read_json"]
 
 
 def case_path(case: str | os.PathLike[str]) -> Path:
     """The file that a path or a bundled case's name stands for. A file of that name wins."""
-    if os.fspath(case) in bundled_cases() and not Path(case).is_file():
+    path = Path(case)
+    if os.fspath(case) in bundled_cases() and not (path.is_file() or any(path.glob("buses.csv"))):
         return bundled_folder("cases") / f"{os.fspath(case)}.json"
-    return Path(case)
+    return path
 
 
 def load_case(case: str | os.PathLike[str]) -> Case:
-    """Read a case from a path, or by a bundled case's name. Raises `CaseError`."""
+    """Read a JSON file, a workbook, a zip or folder of CSV files, or a bundled case by name.
+
+    Raises `CaseError`.
+    """
     path, source = case_path(case), os.fspath(case)
     try:
-        # Given bytes, json detects UTF-8, UTF-16 and a byte-order mark.
-        return parse_case(json.loads(path.read_bytes()), source)
+        data = b"" if path.is_dir() else read_limited(path, source)
     except FileNotFoundError:
         cause = f"no such file; the bundled cases are {', '.join(bundled_cases())}"
+        raise CaseError(source, [Mistake(cause)]) from None
     except OSError as error:
-        cause = f"cannot be read: {error.strerror}"
-    except UnicodeDecodeError as error:
-        cause = f"byte {error.start} is not UTF-8 text; save the file as UTF-8"
+        raise CaseError(source, [Mistake(f"cannot be read: {error.strerror}")]) from None
+    suffix = path.suffix.lower()
+    if not (path.is_dir() or data.startswith(b"PK") or suffix in (".xlsx", ".xls", ".zip")):
+        if suffix == ".csv":
+            cause = "is one table of a case; give the folder, or a zip, that holds them all"
+            raise CaseError(source, [Mistake(cause)])
+        return read_json(data, source)
+
+    from restoration.formats import tables  # loads pandas
+
+    if path.is_dir():
+        return tables.read_csv_folder(path)
+    if suffix in (".xlsx", ".xls") or (suffix != ".zip" and b"xl/workbook" in data):
+        return tables.read_workbook(data, source)
+    return tables.read_csv_zip(data, source)
+
+
+def read_json(data: bytes, source: str) -> Case:
+    """A case from the bytes of a JSON file. Raises `CaseError`."""
+    text, repeats = decode(data, source), []
+
+    def keep(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        if len(cells := dict(pairs)) < len(pairs):
+            key = Counter(key for key, _ in pairs).most_common(1)[0][0]
+            where = f"the row with id {cells['id']!r:.60}" if "id" in cells else "one object"
+            repeats.append(Mistake(f"{key!r} is given twice in {where}"))
+        return cells
+
+    try:
+        parsed = json.loads(text, object_pairs_hook=keep)
     except json.JSONDecodeError as error:
         cause = f"not JSON at line {error.lineno}, column {error.colno}: {error.msg}"
+        if text.startswith(("//", "/*", "#", "```"), error.pos):
+            cause += "; JSON has no comments or code fences"
+        raise CaseError(source, [Mistake(cause if text.strip() else "is empty")]) from None
     except RecursionError:
-        cause = "is nested too deeply to be a case"
-    raise CaseError(source, [Mistake(cause)])
-
-
-def parse_case(data: object, source: str = "case") -> Case:
-    """Check parsed JSON and make a case of it. `source` names it in messages."""
-    if not isinstance(data, dict):
-        raise CaseError(source, [Mistake("a case is one JSON object, with settings and tables")])
-    if data.get("format", CASE_FORMAT) != CASE_FORMAT:
-        cause = f"this release reads format {CASE_FORMAT}, and the file is {data['format']!r}"
-        raise CaseError(source, [Mistake(cause, "format")])
+        raise CaseError(source, [Mistake("is nested too deeply to be a case")]) from None
+    except ValueError:
+        raise CaseError(source, [Mistake("holds a number with too many digits")]) from None
     try:
-        case = Case.model_validate(data)
-    except ValidationError as error:
-        raise CaseError(source, _mistakes(data, error.errors())) from None
-    if mistakes := find_mistakes(case):
-        raise CaseError(source, mistakes)
+        case = parse_case(_tidied(parsed), source)
+    except CaseError as error:
+        raise CaseError(source, [*repeats, *error.mistakes]) from None
+    if repeats:
+        raise CaseError(source, repeats)
     return case
 
 
@@ -60,29 +91,22 @@ def dump_case(case: Case) -> dict[str, Any]:
     return case.model_dump(mode="json", exclude_none=True)
 
 
-def _mistakes(data: dict[str, Any], errors: list[ErrorDetails]) -> list[Mistake]:
-    mistakes = []
-    for error in errors:
-        table, *rest = error["loc"]
-        if error["type"] == "too_short" and error["input"]:
-            continue  # its rows have mistakes of their own
-        row = rest.pop(0) if rest and isinstance(rest[0], int) else None
-        cells = data[str(table)][row] if row is not None else None
-        name = cells.get("id", cells.get("line", "")) if isinstance(cells, dict) else ""
-        column = ".".join(map(str, rest))
-        n = None if row is None else int(row)
-        mistakes.append(Mistake(_cause(error), str(table), n, column, str(name)))
-    return mistakes
+def _tidied(data: object) -> object:
+    """With the names of tables and columns spelt as the model spells them."""
+    if not isinstance(data, dict):
+        return data
+    tables = _renamed(data, Case.model_fields)
+    for table, columns in COLUMNS.items():
+        if isinstance(rows := tables.get(table), dict):
+            tables[table] = _renamed(rows, columns)
+        elif isinstance(rows, list):
+            tables[table] = [_renamed(r, columns) if isinstance(r, dict) else r for r in rows]
+    return tables
 
 
-def _cause(error: ErrorDetails) -> str:
-    if error["type"] == "missing":
-        return "is missing"
-    wanted = {
-        "tuple_type": "should be a list",
-        "too_short": "should have at least one row",
-        "model_type": "should be an object",
-        "dict_type": "should be an object",
-        "string_pattern_mismatch": "should be a time of day such as 06:30",
-    }.get(error["type"], error["msg"].removeprefix("Input "))
-    return f"{wanted}, not {error['input']!r:.60}"
+def _renamed(cells: dict[str, Any], known: Iterable[str]) -> dict[str, Any]:
+    if all(name in known for name in cells):
+        return cells
+    names = match_names(cells, known)
+    renamed = {names[name]: value for name, value in cells.items()}
+    return renamed if len(renamed) == len(cells) else cells

@@ -34,7 +34,11 @@ PV = {"id": "PV", "bus": "1", "kind": "pv", "p_max_kw": 10}
             {"id": "K", "depot": "D", "capacity": 1, "stock": {"pole": 1}},
             "row 2 (K), column stock: takes 5 of space",
         ),
-        ("faults", fault("L1-2", wire=1), "row 1, column needs: there is no resource 'wire'"),
+        (
+            "faults",
+            fault("L1-2", wire=1),
+            "row 1 (L1-2), column needs: there is no resource 'wire'",
+        ),
         ("faults", fault("L1-2", pole=3), "row 1 (L1-2), column needs: takes 15 of space"),
         ("patrols", patrol(15, "L9"), "row 1 (A15), column lines: there is no line 'L9'"),
         ("travel", {"from": "D", "to": "3", "minutes": 1}, "row 1, column to: there is no depot"),
@@ -56,12 +60,51 @@ def test_a_bad_row_is_named_with_its_cause(table, row, message):
         ({"settings": {"step_minutes": 0}}, "column step_minutes: should be greater than 0"),
         ({"settings": {"v_min_pu": 1.2}}, "column v_min_pu: 1.2 is not below v_max_pu"),
         ({"settings": {"speed_kmh": 1e-4}, "faults": [fault("L1-2")]}, "would take about"),
+        ({"settings": {"v_margin_pu": 0.05}}, "column v_margin_pu: leaves no room"),
+        ({"travel": [{}] * 200_001}, "travel: has 200,001 rows, and the limit is 200,000"),
         ({"buses": []}, "buses: should have at least one row"),
         ({"lines": {}}, "lines: should be a list"),
-        ({"faults": [fault("L1-2"), fault("L1-2")]}, "line 'L1-2' is already in row 1"),
-        ({"patrols": [patrol(5, "L1-2"), patrol(9, "L1-2")]}, "line 'L1-2' is already in row 1"),
+        ({"faults": [fault("L1-2"), fault("L1-2")]}, "line 'L1-2' is already in faults, row 1"),
+        (
+            {"patrols": [patrol(5, "L1-2"), patrol(9, "L1-2")]},
+            "line 'L1-2' is already in patrols, row 1",
+        ),
     ],
 )
 def test_bad_settings_and_tables(tables, message):
     with pytest.raises(CaseError, match=message):
         chain(**tables)
+
+
+def places(data):
+    with pytest.raises(CaseError) as refusal:
+        parse_case(data)
+    return {(m.table, m.row, m.column) for m in refusal.value.mistakes}
+
+
+def test_bad_cells_do_not_hide_mistakes_across_rows():
+    data = chain_data(faults=[fault("L1-2", pole=3), fault("L9")])
+    data["buses"][2]["p_kw"] = -1
+    data["buses"].append(bus("1", 0))
+    data["lines"][0]["r_ohm"] = math.inf
+    data["switches"][2]["at"] = "1"
+    assert places(data) == {
+        ("buses", 2, "p_kw"),
+        ("buses", 6, "id"),
+        ("lines", 0, "r_ohm"),
+        ("switches", 2, "at"),
+        ("faults", 0, "needs"),
+        ("faults", 1, "line"),
+    }
+
+
+def test_no_bad_cell_gives_rise_to_a_false_mistake():
+    def storm():
+        return chain_data(faults=[fault("L1-2", pole=2)], storage=[battery("1", 50)])
+
+    for table, rows in storm().items():
+        for n, row in enumerate(rows) if isinstance(rows, list) else ():
+            for column in row:
+                data = storm()
+                data[table][n][column] = [None]
+                assert places(data) == {(table, n, column)}

@@ -25,14 +25,21 @@ def test_unknown_columns_and_tables_are_kept():
 def test_a_number_serves_as_an_id():
     data = chain_data()
     data["buses"][1]["id"] = 1
+    data["lines"][0]["to"] = 1.0
     assert parse_case(data) == chain()
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
 def test_the_encodings_that_editors_write(tmp_path, encoding):
     path = tmp_path / "case.json"
     path.write_text(json.dumps(chain_data(name="Malmö"), ensure_ascii=False), encoding=encoding)
     assert load_case(path).name == "Malmö"
+
+
+def test_names_may_differ_in_case_and_spaces(tmp_path):
+    path = write_case(tmp_path)
+    path.write_text(path.read_text().replace('"p_kw"', '"P kW "').replace('"buses"', '"Buses"'))
+    assert load_case(path) == chain()
 
 
 def test_a_file_wins_over_a_bundled_name(tmp_path, monkeypatch):
@@ -44,9 +51,10 @@ def test_a_file_wins_over_a_bundled_name(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        (b"", "not JSON at line 1, column 1"),
+        (b"", "is empty"),
         (b'{\n"format": 1,,', "not JSON at line 2, column 13"),
-        (b'{"name": "Malm\xf6"}', "byte 14 is not UTF-8"),
+        ('{\n"name": "Москва"}'.encode("cp1251"), "line 2 is not UTF-8"),
+        (b'{"format": 1, "format": 1}', "'format' is given twice"),
         (b"[]", "a case is one JSON object"),
         (b'{"format": 2}', "format: this release reads format 1, and the file is 2"),
         (b'{"format": 1}', "settings: is missing"),
@@ -64,7 +72,7 @@ def test_a_path_that_cannot_be_read(tmp_path):
     with pytest.raises(CaseError, match="no such file; the bundled cases are das70, "):
         load_case(tmp_path / "none.json")
     with pytest.raises(CaseError, match="cannot be read"):
-        load_case(tmp_path)
+        load_case(write_case(tmp_path) / "inside")
 
 
 def test_every_mistake_is_listed_and_the_error_pickles():
@@ -73,5 +81,6 @@ def test_every_mistake_is_listed_and_the_error_pickles():
     assert [(m.table, m.row, m.column) for m in refusal.value.mistakes] == [
         ("lines", 0, "r_ohm"),
         ("lines", 1, "x_ohm"),
+        ("switches", 2, "line"),
     ]
     assert str(pickle.loads(pickle.dumps(refusal.value))) == str(refusal.value)
