@@ -39,6 +39,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--seed", type=int, default=0, metavar="N", help="seeds the search (default: %(default)s)"
     )
+    parser.add_argument(
+        "--voltage-margin",
+        type=float,
+        metavar="PU",
+        help="plan this far inside the voltage limits (default: the case's v_margin_pu, or 0)",
+    )
+    parser.add_argument(
+        "--ac", action="store_true", help="check every step with an AC power flow, and warn"
+    )
     parser.add_argument("--out", type=Path, metavar="RUN.json", help="write the run file")
     exact = parser.add_argument_group("with --planner exact")
     exact.add_argument(
@@ -60,6 +69,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     case = read_case(args.case)
+    if args.voltage_margin is not None:
+        case = _with_margin(case, args.voltage_margin)
     if args.out:
         check_out(args.out, args.case)
 
@@ -101,6 +112,25 @@ def run(args: argparse.Namespace) -> None:
             times.setdefault(solve.notice, []).append(case.settings.clock(solve.minute))
     for notice, clocks in times.items():
         print(f"Notice ({', '.join(clocks)}): {notice}", file=sys.stderr)
+    if args.ac:
+        from restoration.network.ac_report import ac_report
+
+        facts, warnings = ac_report(case, played.steps)
+        print_facts("AC check", facts)
+        for warning in warnings:
+            print(f"Warning {warning}")
+
+
+def _with_margin(case: "Case", margin: float) -> "Case":
+    from restoration.case.checks import CaseError
+    from restoration.formats.case_json import dump_case, parse_case
+
+    data = dump_case(case)
+    data["settings"]["v_margin_pu"] = margin
+    try:
+        return parse_case(data)
+    except CaseError as error:
+        raise CommandError(f"--voltage-margin: {error.mistakes[0].cause}") from None
 
 
 def _summary(case: "Case", played: "Run", planner: str) -> dict[str, str]:
@@ -110,6 +140,7 @@ def _summary(case: "Case", played: "Run", planner: str) -> dict[str, str]:
         "Strategy": played.strategy,
         "Planner": planner,
         **({"Repairs": f"{played.repair_scale:g} times as long"} if scaled else {}),
+        **({"Margin": f"{margin:g} pu"} if (margin := case.settings.v_margin_pu) else {}),
         "Unserved": f"{played.unserved_kwh:,.0f} kWh",
         "Restored": _restored(case, played),
         "Crew jobs": (

@@ -42,7 +42,8 @@ def add_distflow(
     for block in blocks:
         if own := [term for term in everything if block >> grid.bus_zone[term.bus] & 1]:
             volts |= _add_block(model, grid, forester, block, shut, own, linked)
-    window = VOLT * (grid.case.settings.v_max_pu - grid.case.settings.v_min_pu)
+    v_low, v_high = grid.case.planning_voltages
+    window = VOLT * (v_high - v_low)
     for line, (p, q, *_) in links.items():
         a, b = grid.ends[line]
         gap = (
@@ -89,8 +90,7 @@ def _add_block(
     linked: set[int],
 ) -> dict[int, mip.LinExpr]:
     """One block's balance and limits. Returns the voltage at each of its `linked` buses."""
-    settings = grid.case.settings
-    v_min, v_max = VOLT * settings.v_min_pu, VOLT * settings.v_max_pu
+    v_min, v_max = (VOLT * pu for pu in grid.case.planning_voltages)
     root, head_range = terms[-1].bus, (v_min, v_max)
     for u in grid.units_in(block):
         if isinstance(unit := grid.units[u], Source) and unit.kind == "substation":

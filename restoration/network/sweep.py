@@ -48,7 +48,7 @@ class Sweep:
     def __init__(
         self, grid: Grid, forester: Forester, zones: int, closed: int, conditions: Conditions
     ) -> None:
-        self._settings = grid.case.settings
+        self._voltages = grid.case.planning_voltages
         units = grid.units_in(zones)
         leader = min(
             units,
@@ -184,7 +184,7 @@ class Sweep:
 
         drop = tree.above(tree.r * flow.real + tree.x * flow.imag)
         low, high = int(drop.argmax()), int(drop.argmin())
-        v_min, v_max = self._settings.v_min_pu, self._settings.v_max_pu
+        v_min, v_max = self._voltages
         if self._setpoint is None:
             spans = [(low, high, v_max - v_min)]
         else:
