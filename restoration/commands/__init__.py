@@ -5,12 +5,14 @@ A module's docstring is its help. It imports what is slow inside `run`, so that 
 
 from types import ModuleType
 
-from restoration.commands import check, compare, exercises, serve, simulate
+from restoration.commands import check, compare, convert, exercises, serve, simulate, storm
 
 COMMANDS: dict[str, ModuleType] = {
     "serve": serve,
     "simulate": simulate,
     "compare": compare,
     "check": check,
+    "convert": convert,
+    "storm": storm,
     "exercises": exercises,
 }

@@ -1,8 +1,10 @@
 """What the subcommands share: reading a case, writing a file, and failing clearly."""
 
+import argparse
 import contextlib
+import json
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -13,6 +15,7 @@ if TYPE_CHECKING:
     from restoration.case.model import Case
 
 MOST_MISTAKES = 25
+CASE_SUFFIXES = (".json", ".xlsx", ".zip", "")  # none makes a folder
 
 
 class CommandError(Exception):
@@ -24,15 +27,25 @@ class CommandError(Exception):
 
 
 def case_help() -> str:
-    return f"a case file, or one of {', '.join(bundled_cases())}"
+    return f"a case (.json, .xlsx, .zip or a folder of CSV files), or one of {', '.join(bundled_cases())}"
 
 
 def read_case(name: str) -> "Case":
-    from restoration.case.checks import CaseError
     from restoration.formats.case_json import load_case
 
-    try:
+    if Path(name).suffix.lower() in (".m", ".dss"):
+        raise CommandError(f"{name}: is not a case yet; make it one with `restoration convert`")
+    with reading(name):
         return load_case(name)
+
+
+@contextlib.contextmanager
+def reading(name: str) -> Iterator[None]:
+    """Turns the mistakes in a file into the command's error."""
+    from restoration.case.checks import CaseError
+
+    try:
+        yield
     except CaseError as error:
         lines = str(error).splitlines()
         if len(lines) > MOST_MISTAKES:
@@ -53,6 +66,50 @@ def check_out(out: Path, case: str) -> None:
 def write_out(out: Path, text: str) -> None:
     with _writing(out):
         write_atomically(out, text)
+
+
+def add_case_out(parser: argparse.ArgumentParser) -> None:
+    forms = "the case to write: .json, .xlsx, .zip, or with no suffix a folder of CSV files"
+    parser.add_argument("--out", type=Path, required=True, metavar="FILE", help=forms)
+
+
+def check_case_out(out: Path, case: str) -> None:
+    """As `check_out`, for `write_case`. A missing `case` is left for its reader to report."""
+    from restoration.formats.case_json import case_path
+
+    with _writing(out):
+        if out.suffix.lower() not in CASE_SUFFIXES and not out.is_dir():
+            raise CommandError(f"{out}: --out must end in .json, .xlsx or .zip, or be a folder")
+        if out.exists() and case_path(case).exists() and out.samefile(case_path(case)):
+            raise CommandError(f"{out}: is the input itself; choose another name for --out")
+
+
+def write_case(out: Path, case: "Case") -> None:
+    """In the form that the name asks for."""
+    from restoration.formats.case_json import dump_case
+
+    suffix = "" if out.is_dir() else out.suffix.lower()
+    with _writing(out), reading(str(out)):
+        if suffix == ".json":
+            write_atomically(out, json.dumps(dump_case(case), indent=1) + "\n")
+            return
+        from restoration.formats import tables
+
+        if suffix:
+            pack = tables.workbook_bytes if suffix == ".xlsx" else tables.csv_zip_bytes
+            write_atomically(out, pack(case))
+        else:
+            tables.write_csv_folder(case, out)
+
+
+def report(case: "Case", assumed: Iterable[str] = ()) -> None:
+    """Print what a case holds, what its import assumed, and what is odd about it."""
+    from restoration.formats.imports import case_facts
+    from restoration.network.health import find_notes
+
+    print_facts(case.name, case_facts(case))
+    for text in (*assumed, *(note.text for note in find_notes(case))):
+        print(f"Note: {text}")
 
 
 @contextlib.contextmanager

@@ -2,11 +2,15 @@
 
 import math
 import random
+import re
 
 import networkx as nx
 
 from restoration.case.model import Case, Crew, Depot, Fault, Patrol, Resource
-from restoration.network.islands import Node, wiring
+from restoration.network.zones import Node, wiring
+
+# For each node that a substation feeds, the breakers on the way to it, after the substation.
+Guards = dict[Node, tuple[str | Node, ...]]
 
 REPAIR_MINUTES = (30, 45, 60, 60, 90, 120)
 # The paper's four materials and its truck.
@@ -14,7 +18,26 @@ RESOURCES = {"A": 3, "B": 2, "C": 5, "D": 2}
 CAPACITY = 30
 KIT = {"A": 3, "B": 3, "C": 1, "D": 3}
 PATROL_MINUTES = 15
-MOST_PATROLS = 8
+# The most patrols: on a small feeder, and on one of any size.
+FEW_PATROLS, MOST_PATROLS = 8, 16
+LINES_PER_PATROL = 150
+MOST_CREWS = 1000
+STATION_LOADS = 2  # a station's busbars may carry a few
+# Such as ", thirty faults" or " (3 faults)".
+FAULT_COUNT = re.compile(
+    r"[\s,:;(-]*\b(with )?(\d+|no|one|two|three|four|five|six|seven|eight|nine|ten|eleven|twelve"
+    r"|\w+teen|(twen|thir|for|fif|six|seven|eigh|nine)ty(-\w+)?)[ -]faults?\b\)?",
+    re.IGNORECASE,
+)
+
+
+def usual_faults(case: Case) -> int:
+    """A storm that suits the feeder's size."""
+    return min(len(case.lines), max(3, round(math.sqrt(len(case.lines)) / 2)))
+
+
+def usual_crews(faults: int) -> int:
+    return max(2, round(1.2 * math.sqrt(max(faults, 0))))
 
 
 def add_storm(case: Case, *, faults: int, crews: int, seed: int = 0) -> Case:
@@ -22,11 +45,14 @@ def add_storm(case: Case, *, faults: int, crews: int, seed: int = 0) -> Case:
     has any. Raises `ValueError` if it has fewer lines than `faults`."""
     if not 0 <= faults <= len(case.lines):
         raise ValueError(f"faults must be from 0 to the feeder's {len(case.lines)} lines")
-    if crews < 0:
-        raise ValueError("crews must not be negative")
+    if not 0 <= crews <= MOST_CREWS:
+        raise ValueError(f"crews must be from 0 to {MOST_CREWS:,}")
     source = random.Random(seed)
-    hit = source.sample([line.id for line in case.lines], faults)
-    tripped, dark = _outage(case, set(hit))
+    guards = _guards(case)
+    exposed = _exposed(case, guards)
+    hit = source.sample(exposed if faults <= len(exposed) else list(case.line), faults)
+    tripped, dark = _outage(guards, set(hit))
+    patrols = min(MOST_PATROLS, max(FEW_PATROLS, len(dark) // LINES_PER_PATROL), max(2, faults))
     resources = case.resources or tuple(Resource(id=r, size=n) for r, n in RESOURCES.items())
     depots = case.depots or _depots(case, 1 + crews // 6)
     # The case's own largest truck, or else the paper's.
@@ -43,6 +69,7 @@ def add_storm(case: Case, *, faults: int, crews: int, seed: int = 0) -> Case:
         return dict(sorted(wanted.items()))
 
     return stormy.replace(
+        name=FAULT_COUNT.sub("", case.name).strip(" ,:;-") or "Unnamed case",
         depots=depots,
         crews=[
             Crew(id=f"C{n + 1}", depot=depots[n % len(depots)].id, capacity=capacity, stock=kit)
@@ -53,25 +80,37 @@ def add_storm(case: Case, *, faults: int, crews: int, seed: int = 0) -> Case:
             for line in hit
         ],
         tripped=tripped,
-        patrols=_patrols(dark, max(2, min(MOST_PATROLS, faults))),
+        patrols=_patrols(dark, patrols),
     )
 
 
-def _outage(case: Case, hit: set[str]) -> tuple[list[str], list[str]]:
-    """The breakers that these faults trip, and the lines left dark, in the order of a walk."""
+def _guards(case: Case) -> Guards:
     graph = wiring(case, [switch.id for switch in case.switches if not switch.closed])
     breakers = {
         frozenset((("line", s.line), ("bus", s.at))): s.id
         for s in case.switches
         if s.kind == "breaker"
     }
-    # For each node that a substation feeds, the breakers on the way to it, after the substation.
-    guards: dict[Node, tuple[str | Node, ...]] = {}
+    guards: Guards = {}
     for root in (("bus", s.bus) for s in case.sources if s.kind == "substation"):
         guards[root] = (root,)
         for parent, node in nx.dfs_edges(graph, root):
             breaker = breakers.get(frozenset((parent, node)))
             guards.setdefault(node, (*guards[parent], breaker) if breaker else guards[parent])
+    return guards
+
+
+def _exposed(case: Case, guards: Guards) -> list[str]:
+    """All lines but a station's own: those before every breaker, unless they feed many loads."""
+    inside = {node for node, way in guards.items() if len(way) == 1}
+    loads = sum(case.bus[name].p_kw > 0 for kind, name in inside if kind == "bus")
+    if loads > STATION_LOADS:
+        return list(case.line)
+    return [line for line in case.line if ("line", line) not in inside]
+
+
+def _outage(guards: Guards, hit: set[str]) -> tuple[list[str], list[str]]:
+    """The breakers that these faults trip, and the lines left dark, in the order of a walk."""
     blown = {guards["line", line][-1] for line in hit if ("line", line) in guards}
     dark = [name for (kind, name), way in guards.items() if kind == "line" and blown & set(way)]
     return sorted(name for name in blown if isinstance(name, str)), dark

@@ -1,0 +1,99 @@
+"""Make a draft radial: one path from a substation to each bus, and every other branch open."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TypeVar
+
+import networkx as nx
+
+from restoration.formats.importers.draft import Branch, Device, Draft, FeederError
+
+Number = TypeVar("Number", float, complex)
+# Path costs far above any impedance: an open branch is the last resort.
+OPEN_COST = 1e9
+
+
+@dataclass(frozen=True)
+class Forest:
+    order: list[str]  # every bus, each after the one that feeds it
+    feed: dict[str, Branch]  # for every bus but the substations'
+    ties: list[Branch]
+
+    def parent(self, bus: str) -> str:
+        return self.feed[bus].other(bus)
+
+    @property
+    def fed(self) -> list[str]:
+        return [bus for bus in self.order if bus in self.feed]
+
+    def below(self, values: Mapping[str, Number]) -> dict[str, Number]:
+        """For each bus, the sum over it and all that it feeds."""
+        total = {bus: values[bus] for bus in self.order}
+        for bus in reversed(self.fed):
+            total[self.parent(bus)] += total[bus]
+        return total
+
+
+def make_radial(draft: Draft) -> Forest:
+    if not draft.supplies:
+        raise FeederError("has no substation: no reference bus or external grid is in service")
+    draft.note(
+        "Dropped, since both ends are at one bus", (x.id for x in draft.branches if x.a == x.b)
+    )
+    draft.branches = [x for x in draft.branches if x.a != x.b]
+    _merge_parallel(draft)
+    forest = _shortest_paths(draft)
+    _drop_unreached(draft, set(forest.order))
+
+    loops = [tie for tie in forest.ties if tie.closed]
+    for tie in loops:
+        tie.devices.setdefault(next(iter(tie.devices), tie.a), Device()).closed = False
+    draft.note("Opened to make the network radial", (tie.id for tie in loops))
+
+    load = forest.below({bus: abs(node.kw) for bus, node in draft.nodes.items()})
+    needed = [x for bus, x in forest.feed.items() if load[bus] and not x.closed]
+    for device in (device for x in needed for device in x.devices.values()):
+        device.closed = True
+    draft.note("Closed, since no other path feeds the load beyond", (x.id for x in needed))
+    return forest
+
+
+def _merge_parallel(draft: Draft) -> None:
+    """Such as a bank of single-phase regulators, or two cables in one trench."""
+    first: dict[frozenset[str], Branch] = {}
+    merged = []
+    for branch in (x for x in draft.branches if x.closed):
+        kept = first.setdefault(frozenset((branch.a, branch.b)), branch)
+        if kept is not branch:
+            total = kept.z + branch.z
+            kept.z = kept.z * branch.z / total if total else 0j
+            kept.kva = kept.kva + branch.kva if kept.kva and branch.kva else None
+            kept.devices = branch.devices | kept.devices
+            merged.append(branch)
+    gone = set(merged)
+    draft.branches = [x for x in draft.branches if x not in gone]
+    draft.note("Merged into a parallel branch", (x.id for x in merged))
+
+
+def _shortest_paths(draft: Draft) -> Forest:
+    graph: nx.Graph[str] = nx.Graph()
+    graph.add_nodes_from(draft.nodes)
+    for x in sorted(draft.branches, key=lambda x: x.closed):  # of two, the closed one stays
+        graph.add_edge(x.a, x.b, branch=x, weight=abs(x.z) + 1e-6 + (0 if x.closed else OPEN_COST))
+    grid = ""  # no bus has this id
+    graph.add_edges_from(((grid, bus) for bus in draft.supplies), weight=0)
+    before, distance = nx.dijkstra_predecessor_and_distance(graph, grid)
+    order = [bus for bus in distance if bus != grid]
+    feed = {bus: graph[bus][before[bus][0]]["branch"] for bus in order if bus not in draft.supplies}
+    used = set(feed.values())
+    return Forest(order, feed, [x for x in draft.branches if x not in used and x.a in distance])
+
+
+def _drop_unreached(draft: Draft, reached: set[str]) -> None:
+    lost = [bus for bus in draft.nodes if bus not in reached]
+    kw = sum(draft.nodes.pop(bus).kw for bus in lost)
+    draft.note(f"Dropped with {kw:,.1f} kW of load, since no path leads to a substation", lost)
+    draft.branches = [x for x in draft.branches if x.a in reached]
+    for units in (draft.sources, draft.storage):
+        draft.note("Dropped with its bus", (u["id"] for u in units if u["bus"] not in reached))
+        units[:] = [unit for unit in units if unit["bus"] in reached]
