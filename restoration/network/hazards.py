@@ -8,10 +8,11 @@ import networkx as nx
 from restoration.case.knowledge import Knowledge
 from restoration.case.model import Case
 from restoration.case.run import Step, Visit
-from restoration.network.islands import Island, Node, find_islands, wiring
+from restoration.network.islands import Island, find_islands
 from restoration.network.power_flow import net_demand, power_flow
 from restoration.network.safety import unsafe_lines
 from restoration.network.verify_step import loading_kva
+from restoration.network.zones import Node, wiring
 
 
 class Hazard(NamedTuple):
@@ -77,7 +78,10 @@ def overload(case: Case, steps: Sequence[Step], bus: str) -> Hazard:
             return Hazard(reason, tuple(sorted(island.lines)))
 
     flow = power_flow(
-        case, graph, root, net_demand(case, Step(step.minute, (), buses, step.output), before)
+        case,
+        step.open_switches,
+        root,
+        net_demand(case, Step(step.minute, (), buses, step.output), before),
     )
     loading = {
         line: loading_kva(kva) / rating

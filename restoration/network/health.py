@@ -8,7 +8,7 @@ from typing import Literal
 from restoration.case.model import Case, Row
 from restoration.network.conditions import conditions_at
 from restoration.network.grid import Grid
-from restoration.network.islands import Island, find_islands, wiring
+from restoration.network.islands import Island, find_islands
 from restoration.network.power_flow import power_flow
 from restoration.network.sweep import Sweep
 from restoration.network.trees import Forester
@@ -92,7 +92,7 @@ def _limits(case: Case, opened: Sequence[str], island: Island) -> Iterator[Note]
     """The limits broken when the island's substation alone serves all its load."""
     source, settings = island.substations[0], case.settings
     demand = {bus.id: complex(bus.p_kw, bus.q_kvar) for bus in case.buses}
-    flow = power_flow(case, wiring(case, opened), source.bus, demand)
+    flow = power_flow(case, opened, source.bus, demand)
     found: list[tuple[Kind, str, tuple[str, ...]]] = []
 
     p, q, q_max = flow.mismatch.real, flow.mismatch.imag, source.q_max_kvar or 0

@@ -7,9 +7,7 @@ import networkx as nx
 
 from restoration.case.model import Case, Source
 from restoration.case.run import Step
-
-# Lines are nodes too, so that a switch at either end is an edge of its own.
-Node = tuple[str, str]  # ("bus", id) or ("line", id)
+from restoration.network.zones import wiring, zones_of
 
 
 @dataclass(frozen=True)
@@ -28,31 +26,21 @@ class Island:
         return next(iter(self.substations + self.generators), None)
 
 
-def wiring(case: Case, open_switches: Collection[str]) -> "nx.Graph[Node]":
-    gaps = {(case.switch[name].line, case.switch[name].at) for name in open_switches}
-    graph: nx.Graph[Node] = nx.Graph()
-    graph.add_nodes_from(("bus", bus.id) for bus in case.buses)
-    graph.add_nodes_from(("line", line.id) for line in case.lines)
-    graph.add_edges_from(
-        (("line", line.id), ("bus", end))
-        for line in case.lines
-        for end in (line.from_bus, line.to_bus)
-        if (line.id, end) not in gaps
-    )
-    return graph
-
-
 def find_islands(case: Case, open_switches: Collection[str]) -> list[Island]:
-    graph = wiring(case, open_switches)
+    cut, opened = zones_of(case), set(open_switches)
+    graph: nx.MultiGraph[int] = nx.empty_graph(len(cut.zones), nx.MultiGraph)
+    graph.add_edges_from(sides for name, sides in cut.sides.items() if name not in opened)
     found = []
-    for nodes in nx.connected_components(graph):
-        buses = frozenset(name for kind, name in nodes if kind == "bus")
-        lines = frozenset(name for kind, name in nodes if kind == "line")
+    for numbers in nx.connected_components(graph):
+        zones = [cut.zones[number] for number in numbers]
+        buses = frozenset().union(*(zone.buses for zone in zones))
+        lines = frozenset().union(*(zone.lines for zone in zones))
         sources = [source for source in case.sources if source.bus in buses]
         substations = tuple(s for s in sources if s.kind == "substation")
         generators = tuple(s for s in sources if s.kind == "generator")
-        edges = sum(len(graph[node]) for node in nodes) // 2
-        found.append(Island(buses, lines, substations, generators, edges < len(nodes)))
+        switches = sum(graph.degree[number] for number in numbers) // 2
+        radial = switches < len(zones) and all(zone.radial for zone in zones)
+        found.append(Island(buses, lines, substations, generators, radial))
     return found
 
 

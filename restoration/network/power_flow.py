@@ -1,14 +1,12 @@
 """Linearized DistFlow on a finished step, by a plain tree sweep."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
-
-import networkx as nx
 
 from restoration.case.cold_load import cold_buses
 from restoration.case.model import Case
 from restoration.case.run import Step
-from restoration.network.islands import Node
+from restoration.network.zones import zones_of
 
 
 @dataclass(frozen=True)
@@ -32,24 +30,21 @@ def net_demand(case: Case, step: Step, before: Sequence[Step] = ()) -> dict[str,
 
 
 def power_flow(
-    case: Case, graph: "nx.Graph[Node]", root: str, demand: Mapping[str, complex]
+    case: Case, open_switches: Collection[str], root: str, demand: Mapping[str, complex]
 ) -> PowerFlow:
-    """Flows and drops in the radial island of bus `root`, in a graph from `wiring`."""
-    start: Node = ("bus", root)
-    edges = list(nx.bfs_edges(graph, start))
-    carried = {start: demand.get(root, 0j)}
-    carried |= {node: demand.get(node[1], 0j) if node[0] == "bus" else 0j for _, node in edges}
-    for parent, node in reversed(edges):
-        carried[parent] += carried[node]
-    drop = {start: 0.0}
-    for parent, node in edges:
-        drop[node] = drop[parent]
-        if node[0] == "line":
-            line, flow = case.line[node[1]], carried[node]
-            volts = line.r_ohm * flow.real + line.x_ohm * flow.imag
-            drop[node] += volts / (1000 * case.settings.base_kv**2)
-    return PowerFlow(
-        carried[start],
-        {name: flow for (kind, name), flow in carried.items() if kind == "line"},
-        {name: pu for (kind, name), pu in drop.items() if kind == "bus"},
-    )
+    """Flows and drops in the island of bus `root`, which must be radial."""
+    leaving, parted = zones_of(case).leaving, {case.switch[name].line for name in open_switches}
+    carried, buses, feeds = {root: demand.get(root, 0j)}, [root], []
+    for near in buses:
+        for line, far in leaving[near]:
+            if far not in carried and line.id not in parted:
+                carried[far] = demand.get(far, 0j)
+                buses.append(far)
+                feeds.append((near, line, far))
+    for near, _, far in reversed(feeds):
+        carried[near] += carried[far]
+    drops, per_unit = {root: 0.0}, 1 / (1000 * case.settings.base_kv**2)
+    for near, line, far in feeds:
+        flow = carried[far]
+        drops[far] = drops[near] + (line.r_ohm * flow.real + line.x_ohm * flow.imag) * per_unit
+    return PowerFlow(carried[root], {line.id: carried[far] for _, line, far in feeds}, drops)

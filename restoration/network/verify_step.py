@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Sequence
 
 from restoration.case.model import Case
 from restoration.case.run import Step
-from restoration.network.islands import Island, live_islands, wiring
+from restoration.network.islands import Island, live_islands
 from restoration.network.power_flow import PowerFlow, net_demand, power_flow
 
 KVA = 0.5
@@ -16,7 +16,7 @@ def step_violations(
     case: Case, step: Step, unsafe: Collection[str], before: Sequence[Step] = ()
 ) -> Iterator[str]:
     yield from _unit_limits(case, step)
-    graph, demand = wiring(case, step.open_switches), net_demand(case, step, before)
+    demand = net_demand(case, step, before)
     for island in live_islands(case, step, unsafe):
         name = f"the island of bus {island.leader.bus if island.leader else min(island.buses)}"
         if danger := island.lines.intersection(unsafe):
@@ -28,7 +28,7 @@ def step_violations(
         elif island.leader is None:
             yield f"{name} has no substation or generator"
         else:
-            flow = power_flow(case, graph, island.leader.bus, demand)
+            flow = power_flow(case, step.open_switches, island.leader.bus, demand)
             yield from _flow_limits(case, island, flow, name)
 
 
@@ -43,7 +43,7 @@ def _flow_limits(case: Case, island: Island, flow: PowerFlow, name: str) -> Iter
         yield f"{name} is out of balance by {abs(flow.mismatch):.1f} kVA"
     for line, carried in flow.flows.items():
         rating = case.line[line].rating_kva
-        if rating is not None and loading_kva(carried) > rating + KVA:
+        if rating is not None and abs(carried) > rating and loading_kva(carried) > rating + KVA:
             yield f"{line} carries {loading_kva(carried):.0f} kVA, over its rating of {rating:g}"
     settings, least, most = case.settings, min(flow.drops.values()), max(flow.drops.values())
     # A generator holds whatever voltage suits, so take the highest that the limit allows.

@@ -5,56 +5,66 @@ from collections.abc import Iterator
 from restoration.case.run import Plan
 from restoration.planning.desk import Replan
 from restoration.planning.jobs import Routes
+from restoration.planning.lineup import Lineups
 from restoration.planning.polish import polish
 from restoration.planning.search import Search
 
 # Effort is counted in moves tried, never in seconds, so that a run repeats exactly.
-FIRST_TRIES = 600
+FIRST_TRIES = 500
 TRIES_PER_JOB = 300
 FEWEST_TRIES = 1000
 MOST_TRIES = 8000
-ROUNDS = 4
-HEAT = 3.0
-# With few jobs, good plans lie far apart and a search is cheap, so it also starts afresh.
+# A move takes longer to judge the more jobs there are, so past this many, fewer are tried.
+MANY_REPAIRS = 40
 FEW_REPAIRS = 8
 FRESH_STARTS = 5
+MOST_CONFIRMATIONS = 12
 
 
 def fast_plans(replan: Replan, seed: int, *, solver: bool = True) -> Iterator[Plan]:
     """A first plan that needs no solver, then the settled one."""
-    desk, player = replan.desk, replan.hopeful_player()
-    search = Search(player, replan.values, desk.costs, seed, replan.poll)
+    player, repairs = replan.hopeful_player(), len(replan.jobs.repairs)
+    search = Search(player, replan.values, replan.desk.costs, seed, replan.poll)
+    share = MANY_REPAIRS / max(MANY_REPAIRS, repairs)
+    tries = round(share * min(MOST_TRIES, max(FEWEST_TRIES, TRIES_PER_JOB * repairs)))
 
-    def confirm(routes: Routes, solver: bool) -> bool:
+    def best() -> Routes:
+        return min(found, key=search.cost)
+
+    def confirm(routes: Routes, *, solver: bool = False) -> bool:
         replan.poll()
         states = player.states(player.playable(routes)[1]).values()
         return replan.values.confirm(states, solver=solver)
 
-    routes = search.complete(
-        replan.jobs.routes_of(replan.previous.visits if replan.previous else ())
-    )
-    routes = min(routes, search.back_to_normal(routes), key=search.cost)
-    routes = search.anneal(routes, FIRST_TRIES, heat=0.1)
-    yield replan.plan(search.prune(routes), "first", solver=False)
+    before = replan.jobs.routes_of(replan.previous.visits if replan.previous else ())
+    found = [routes := search.complete(before), search.back_to_normal(routes)]
+    if lineups := Lineups(search) if repairs > FEW_REPAIRS else None:
+        found.append(lineups.anneal(best(), 0, heat=0))
+    found = [search.anneal(best(), round(share * FIRST_TRIES), heat=0.1)]
+    yield replan.plan(search.prune(best()), "first", solver=False)
 
-    tries = min(MOST_TRIES, max(FEWEST_TRIES, TRIES_PER_JOB * len(replan.jobs.repairs)))
-    found = [routes]
-    confirm(routes, False)
-    few = 0 < len(replan.jobs.repairs) <= FEW_REPAIRS
-    for _ in range(FRESH_STARTS if few else 0):
-        found.append(search.anneal(search.shuffled(), FEWEST_TRIES, heat=HEAT))
-    confirm(min(found, key=search.cost), False)
-    for n in range(ROUNDS // 2 if few else ROUNDS):
-        routes = search.anneal(min(found, key=search.cost), tries, heat=HEAT * 0.6**n)
-        found.append(routes)
-        confirm(routes, False)
-    found.append(search.back_to_normal(min(found, key=search.cost)))
-    if few:
-        found.append(polish(search, min(found, key=search.cost)))
-    for _ in range(12):
-        routes = search.prune(min(found, key=search.cost))
-        found.append(routes)
-        if not confirm(routes, solver):
+    confirm(best())
+    if lineups:
+        for heat in (1, 0.4):
+            confirm(routes := lineups.anneal(best(), tries // 3, heat))
+            found.append(routes)
+            confirm(routes := search.anneal(routes, tries, heat / 2))
+            found.append(routes)
+        found.append(search.anneal(best(), tries, heat=0.5))
+    else:
+        # With few jobs, good plans lie far apart and a search is cheap, so it also starts afresh.
+        for _ in range(FRESH_STARTS if repairs else 0):
+            found.append(search.anneal(search.shuffled(), FEWEST_TRIES, heat=3))
+        for heat in (3, 2):
+            confirm(best())
+            found.append(search.anneal(best(), tries, heat))
+    confirm(best())
+    found.append(search.back_to_normal(best()))
+    if repairs and not lineups:
+        found.append(polish(search, best()))
+    for _ in range(MOST_CONFIRMATIONS):
+        found.append(routes := search.prune(best()))
+        if not confirm(routes, solver=solver):
             break
         found.append(search.anneal(routes, tries // 4, heat=0.2))
     yield replan.plan(routes, "settled", solver=solver)

@@ -62,6 +62,7 @@ class Jobs:
             self.table += [
                 Job(k, name, work, switch) for k in (Kind.OPEN, Kind.CLOSE, Kind.CLOSE_DEAD)
             ]
+        self.closings = {n for n, job in enumerate(self.table) if job.action == "close"}
         self.able = [self._able(job, choices.pins.get(job.target)) for job in self.table]
         self._depots = [depot.id for depot in self.case.depots]
         self._trips: dict[tuple[int | str, str], float] = {}

@@ -124,7 +124,7 @@ class Moves:
             (crew, n)
             for crew, route in enumerate(routes)
             for n, other in enumerate(route)
-            if table[other].action == "close" and table[other].where != table[job].where
+            if other in self._jobs.closings and table[other].where != table[job].where
         ]
         if table[job].kind is Kind.OPEN and closings and self._random.random() < 0.5:
             return inserted(routes, *closings[self._below(len(closings))], job)

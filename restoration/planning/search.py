@@ -22,8 +22,8 @@ class Search:
         self._jobs, self._manual_job = player.jobs, costs.manual_job
         # Between plans that serve the same, prefer the one whose jobs end sooner.
         self._haste = costs.remote_move / 600
-        self._random = random.Random(seed)
-        self.moves = Moves(player, self._random)
+        self.random = random.Random(seed)
+        self.moves = Moves(player, self.random)
 
     def cost(self, routes: Routes) -> float:
         timeline = self.player.play(routes)
@@ -72,8 +72,8 @@ class Search:
     def shuffled(self) -> Routes:
         """The repairs alone, dealt out at random."""
         routes: Routes = ((),) * len(self._jobs.present.crews)
-        for job in self._random.sample(self._jobs.repairs, len(self._jobs.repairs)):
-            routes = inserted(routes, self._random.choice(self._jobs.able[job]), 0, job)
+        for job in self.random.sample(self._jobs.repairs, len(self._jobs.repairs)):
+            routes = inserted(routes, self.random.choice(self._jobs.able[job]), 0, job)
         return routes
 
     def _reach(self, routes: Routes, crew: int, job: int) -> float:
@@ -104,20 +104,20 @@ class Search:
             return routes
         best = routes
         best_cost = cost = self.cost(routes)
-        hot = heat * self._scale(routes)
+        hot = heat * self.scale(routes)
         for n in range(tries):
             if n % 100 == 0:
                 self.poll()
             if (candidate := self.moves.any(routes)) is None:
                 continue
-            allowed = -hot * 0.01 ** (n / tries) * math.log(1 - self._random.random())
+            allowed = -hot * 0.01 ** (n / tries) * math.log(1 - self.random.random())
             if (found := self.cost(candidate)) <= cost + allowed:
                 routes, cost = candidate, found
                 if cost < best_cost - 1e-9:
                     best, best_cost = routes, cost
         return best
 
-    def _scale(self, routes: Routes) -> float:
+    def scale(self, routes: Routes) -> float:
         """What delaying a typical job by one step costs."""
         timeline = self.player.playable(routes)[1]
         last = timeline.events[-1][3:] if timeline.events else self.player.start

@@ -26,7 +26,7 @@ class Appraiser:
         self.grid, self.forester, self.conditions = grid, forester, conditions
         self.switcher = Switcher(grid, forester, conditions)
         zones = grid.bus_zones
-        self._zone_worth = np.bincount(zones, conditions.worth, grid.zone_count).tolist()
+        self.zone_worth = np.bincount(zones, conditions.worth, grid.zone_count).tolist()
         self._zone_loads = np.bincount(zones, conditions.load != 0, grid.zone_count).tolist()
         self.parts = lru_cache(CACHED // 4)(self._parts)
         self.hope = lru_cache(CACHED)(self._hope)
@@ -42,7 +42,7 @@ class Appraiser:
     def _hope(self, zones: int) -> float:
         """An upper bound, from connectivity and the sources' size alone."""
         if zones & self.grid.substations:
-            return sum(self._zone_worth[zone] for zone in bits(zones))
+            return sum(self.zone_worth[zone] for zone in bits(zones))
         buses, conditions = self.grid.buses_in(zones), self.conditions
         capacity = conditions.p_max[self.grid.units_in(zones)].sum()
         kw, worth = conditions.load[buses].real, conditions.worth[buses]
@@ -63,6 +63,7 @@ class Values:
     def __init__(self, appraiser: Appraiser) -> None:
         self._appraiser, self.grid, self.forester = appraiser, appraiser.grid, appraiser.forester
         self.switcher, self.loads = appraiser.switcher, appraiser.loads
+        self.zone_worth = appraiser.zone_worth
         self.total = float(appraiser.conditions.worth.sum())
         self.confirmed: dict[Part, Configuration] = {}
         self._final: set[Part] = set()  # the solver has been asked, or cannot do better
@@ -73,12 +74,17 @@ class Values:
         if (loss := self._loss.get((unsafe, shut))) is None:
             if len(self._loss) > CACHED:
                 self._loss.clear()
-            loss = self.total - sum(map(self._worth, self.parts(State(unsafe, shut))))
-            self._loss[unsafe, shut] = loss = max(0.0, round(loss, 6))
+            dead, inside = self.grid.flood(unsafe, shut)
+            # Many states differ only within what is dead.
+            if (loss := self._loss.get(alike := (dead, shut & ~inside))) is None:
+                loss = self.total - sum(map(self._worth, self._appraiser.parts(*alike)))
+                self._loss[alike] = loss = max(0.0, round(loss, 6))
+            self._loss[unsafe, shut] = loss
         return loss
 
     def parts(self, state: State) -> tuple[Part, ...]:
-        return self._appraiser.parts(self.grid.spread(*state), state.shut)
+        dead, inside = self.grid.flood(*state)
+        return self._appraiser.parts(dead, state.shut & ~inside)
 
     def _worth(self, part: Part) -> float:
         found = self.confirmed.get(part)
