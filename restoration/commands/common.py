@@ -27,7 +27,7 @@ class CommandError(Exception):
 
 
 def case_help() -> str:
-    return f"a case (.json, .xlsx, .zip or a folder of CSV files), or one of {', '.join(bundled_cases())}"
+    return f"a case (.json, .xlsx, .zip or a CSV folder), or one of {', '.join(bundled_cases())}"
 
 
 def read_case(name: str) -> "Case":

@@ -14,25 +14,27 @@ Spots = NDArray[np.complex128]
 Pairs = NDArray[np.intp]
 
 MOST_RELAXED = 1200  # buses; relaxing takes memory by their square
-EFFORT = 600_000  # pairs of buses, over all tries
-MOST_TRIES = 24
+EFFORT = 300_000  # pairs of buses, over all tries
+MOST_TRIES = 20
 ROUNDS = 120
-TIE_LENGTHS = (2, 4, 1.3, 8)  # in lines
+TIE_LENGTHS = (2, 1000, 4, 8, 1.3)  # in lines; a long tie does not pull at all
 
 
 def draw(forest: Forest) -> Points:
     """Relax several radial drawings, and keep the one with the fewest crossings."""
     buses = forest.order
     if not 2 < len(buses) <= MOST_RELAXED:
-        return _radial(forest, random.Random(0))
+        return _radial(forest, random.Random(0), 0)
     index = {bus: n for n, bus in enumerate(buses)}
     branches = [*forest.feed.values(), *forest.ties]
     ends = np.array([(index[x.a], index[x.b]) for x in branches], dtype=np.intp).reshape(-1, 2)
+    # The lines of a busbar are longer, which leaves its feeders room.
+    room = np.maximum(1, np.bincount(ends.ravel(), minlength=len(buses))[ends].max(axis=1) / 4)
     drawings = []
     for n in range(max(2, min(MOST_TRIES, EFFORT // len(buses) ** 2))):
-        start = _radial(forest, random.Random(n))
+        start = _radial(forest, random.Random(n), 3 * len(buses))
         tie = TIE_LENGTHS[n % len(TIE_LENGTHS)]
-        lengths = [1.0] * len(forest.feed) + [tie] * len(forest.ties)
+        lengths = room * ([1.0] * len(forest.feed) + [tie] * len(forest.ties))
         spots = np.array([start[bus] for bus in buses])
         drawings.append(_relax(spots, _distances(len(buses), ends, lengths)))
         if not crossings(drawings[-1], ends):
@@ -50,26 +52,45 @@ def crossings(spots: Spots, ends: Pairs) -> int:
     return int((parts & parts.T).sum()) // 2
 
 
-def _radial(forest: Forest, source: random.Random) -> Points:
-    """Each bus is a ring further out than its parent, in a wedge as wide as its share of ends."""
-    parents = {forest.parent(bus) for bus in forest.feed}
-    tips = forest.below({bus: float(bus not in parents) for bus in forest.order})
+def _radial(forest: Forest, source: random.Random, swaps: int) -> Points:
+    """Each bus is a ring further out than its parent, in a wedge as wide as its share of ends.
+    Sibling wedges are swapped where that brings the ends of the ties closer."""
+    parents = {bus: forest.parent(bus) for bus in forest.fed}
     children: dict[str | None, list[str]] = {}
     for bus in source.sample(forest.order, len(forest.order)):
-        children.setdefault(forest.parent(bus) if bus in forest.feed else None, []).append(bus)
+        children.setdefault(parents.get(bus), []).append(bus)
+    tips = forest.below({bus: float(bus not in children) for bus in forest.order})
     turn = 2 * math.pi / sum(tips[bus] for bus in children[None])
-    points = {}
-    todo: list[tuple[str | None, float, int]] = [(None, 0, int(len(children[None]) > 1))]
-    while todo:
-        parent, edge, ring = todo.pop()
-        for bus in children.get(parent, ()):
-            points[bus] = cmath.rect(ring, turn * (edge + tips[bus] / 2))
-            todo.append((bus, edge, ring + 1))
-            edge += tips[bus]
-    return points
+    rings: dict[str | None, int] = {None: 0 if children[None][1:] else -1}
+    for bus in forest.order:
+        rings[bus] = rings[parents.get(bus)] + 1
+    families = [(bus, children[bus]) for bus in rings if bus in children]
+
+    def arrange() -> tuple[float, dict[str | None, float]]:
+        """The ties' span, and where each wedge begins."""
+        edges: dict[str | None, float] = {None: 0}
+        for parent, family in families:
+            edge = edges[parent]
+            for bus in family:
+                edges[bus] = edge
+                edge += tips[bus]
+        gaps = (edges[x.a] - edges[x.b] + (tips[x.a] - tips[x.b]) / 2 for x in forest.ties)
+        return sum(abs(math.remainder(gap * turn, math.tau)) for gap in gaps), edges
+
+    span, edges = arrange()
+    forks = [family for _, family in families if family[1:]]
+    for _ in range(swaps if forks and forest.ties else 0):
+        family = source.choices(forks, [(len(fork) - 1) ** 2 for fork in forks])[0]
+        m, n = source.sample(range(len(family)), 2)
+        family[m], family[n] = family[n], family[m]
+        if (tried := arrange())[0] <= span:
+            span, edges = tried
+        else:
+            family[m], family[n] = family[n], family[m]
+    return {bus: cmath.rect(rings[bus], turn * (edges[bus] + tips[bus] / 2)) for bus in tips}
 
 
-def _distances(count: int, ends: Pairs, lengths: list[float]) -> NDArray[np.float32]:
+def _distances(count: int, ends: Pairs, lengths: NDArray[np.float64]) -> NDArray[np.float32]:
     """Shortest paths between all buses. Each branch in turn shortens what it can."""
     far = np.full((count, count), np.inf, dtype=np.float32)
     np.fill_diagonal(far, 0)

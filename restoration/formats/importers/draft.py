@@ -79,12 +79,12 @@ class Draft:
             self.notes.append(f"{text}: {', '.join(found[:NAMED])}{more}.")
 
     def add_generator(self, name: str, bus: str, kw: float, kvar: float) -> None:
-        size = {"p_max_kw": kw, "q_max_kvar": max(kvar, 0)}
+        size = {"p_max_kw": round(kw, 4), "q_max_kvar": round(max(kvar, 0), 4)}
         self.sources.append({"id": name, "bus": bus, "kind": "generator"} | size)
 
     def add_pv(self, name: str, bus: str, kw: float) -> None:
         self.sources.append(
-            {"id": name, "bus": bus, "kind": "pv", "p_max_kw": kw, "power_factor": 1}
+            {"id": name, "bus": bus, "kind": "pv", "p_max_kw": round(kw, 4), "power_factor": 1}
         )
 
     def add_storage(self, name: str, bus: str, kw: float, kwh: float, charge: float) -> None:

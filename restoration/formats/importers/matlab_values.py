@@ -65,7 +65,8 @@ class Evaluator:
 
     def index(self, matrix: Matrix) -> tuple[Any, ...]:
         """`rows, columns)`, or a vector's `positions)`, as a numpy index."""
-        outer, chosen = self.values.pop("end", None), []
+        outer = self.values.pop("end", None)
+        chosen: list[NDArray[np.intp]] = []
         vector = 1 in matrix.shape and not self._has_comma()
         for size in (matrix.size,) if vector else matrix.shape:
             if chosen:

@@ -52,13 +52,8 @@ def network_of(data: object) -> dict[str, Any] | None:
     if not isinstance(data, dict):
         return None
     if data.get("_class") == "pandapowerNet":
-        try:
-            network = _parsed(data.get("_object"))
-        except ValueError:
-            network = None
-        if not isinstance(network, dict):
-            raise FeederError("is a pandapower file with no network in it")
-        return network
+        network = _parsed(data.get("_object"))
+        return network if isinstance(network, dict) else {}
     return data if _is_table(data.get("bus")) else None
 
 
