@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from functools import cache
+from functools import lru_cache
 from types import UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
@@ -37,7 +37,7 @@ _ALIASES = {"frombus": "from", "tobus": "to", "origin": "from", "destination": "
 _ALIASES |= {"xkm": "x", "ykm": "y"}
 
 
-@cache
+@lru_cache(1024)
 def _folded(name: str) -> str:
     letters = re.sub(r"[\W_]", "", name.casefold())
     return _ALIASES.get(letters, letters)

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
 CASE_FORMAT = 1
 MAX_MINUTES = 30 * 24 * 60
@@ -23,6 +23,9 @@ Positive = Annotated[float, Field(gt=0, le=1e9)]
 Signed = Annotated[float, Field(ge=-1e9, le=1e9)]
 Share = Annotated[float, Field(gt=0, le=1)]
 Minutes = Annotated[float, Field(ge=0, le=MAX_MINUTES)]
+Clock = Annotated[
+    str, Field(pattern=r"^([01]?\d|2[0-3]):[0-5]\d$"), AfterValidator(lambda time: time.zfill(5))
+]
 Units = dict[Id, Annotated[int, Field(ge=0, le=10**9)]]
 
 
@@ -47,7 +50,7 @@ class Settings(Row):
     base_kv: Positive
     v_min_pu: Positive
     v_max_pu: Positive
-    start: Annotated[str, Field(pattern=r"^([01]?\d|2[0-3]):[0-5]\d$")]
+    start: Clock
     step_minutes: Annotated[int, Field(gt=0, le=24 * 60)]
     switch_minutes: Minutes
     setup_minutes: Minutes

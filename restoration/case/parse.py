@@ -48,9 +48,10 @@ def _bad_cells(data: dict[str, Any], errors: list[ErrorDetails]) -> Iterator[Mis
 def _cause(error: ErrorDetails) -> str:
     if error["type"] == "missing":
         return "is missing"
+    if error["type"] == "too_short":
+        return "should have at least one row"
     wanted = {
         "tuple_type": "should be a list",
-        "too_short": "should have at least one row",
         "model_type": "should be an object",
         "dict_type": "should be an object",
         "float_parsing": "should be a number",

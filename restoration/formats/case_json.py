@@ -70,8 +70,10 @@ def read_json(data: bytes, source: str) -> Case:
         parsed = json.loads(text, object_pairs_hook=keep)
     except json.JSONDecodeError as error:
         cause = f"not JSON at line {error.lineno}, column {error.colno}: {error.msg}"
-        if text.startswith(("//", "/*", "#", "```"), error.pos):
-            cause += "; JSON has no comments or code fences"
+        if text.startswith(("//", "/*", "#"), error.pos):
+            cause += "; JSON has no comments"
+        elif text.startswith(("}", "]"), error.pos) and text[: error.pos].rstrip().endswith(","):
+            cause += "; JSON allows no comma after the last item"
         raise CaseError(source, [Mistake(cause if text.strip() else "is empty")]) from None
     except RecursionError:
         raise CaseError(source, [Mistake("is nested too deeply to be a case")]) from None

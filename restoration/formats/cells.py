@@ -13,6 +13,10 @@ from restoration.case.columns import Kind
 from restoration.formats.spreadsheets import FORMULA, NOT_IN_XML, Cell
 
 TOTAL = re.compile(r"(grand |sub)?(totals?|sum|summe|summa|totalt?)\W*", re.IGNORECASE)
+UNIT = re.compile(
+    r"[(\[]?(-|k[wv]|kwh|kvar?|km|km/h|ohms?|ω|p\.?u\.?|min(utes)?|hh:mm)[)\]]?", re.IGNORECASE
+)
+GROUPED = "grouped"  # among a table's decimal marks: it also marks thousands, as in 1,234.5
 _FLAGS = dict.fromkeys(("true", "yes", "y", "1", "1.0", "closed", "wahr", "vrai", "ja"), True)
 _FLAGS |= dict.fromkeys(("false", "no", "n", "0", "0.0", "open", "falsch", "faux", "nein"), False)
 _TIME = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d))? ?(?:([ap])\.?m\.?)?", re.IGNORECASE)
@@ -57,7 +61,7 @@ def read_text(cell: object) -> str:
     """Trimmed, and without the apostrophe that keeps a formula from running."""
     if not isinstance(cell, str):
         return str(cell)
-    text = unicodedata.normalize("NFC", cell).strip()
+    text = unicodedata.normalize("NFC", cell).replace("\xa0", " ").strip()
     if text.startswith('"') and isinstance(quoted := _json(text), str):
         return quoted
     return text[1:] if text.startswith("'") and FORMULA.match(text, 1) else text
@@ -91,14 +95,14 @@ def write_cell(value: Any, kind: Kind | None, typed: bool) -> Cell:
         forms.insert(0, ", ".join(value))
     elif kind == "units":
         forms.insert(0, ", ".join(f"{name}: {count}" for name, count in value.items()))
-    elif isinstance(value, str) and value and not TOTAL.fullmatch(value):
+    elif isinstance(value, str) and value and not (TOTAL.fullmatch(value) or UNIT.fullmatch(value)):
         forms.insert(0, value)
     for text in forms:
         try:
             back = read_cell(text, kind) if kind else read_unknown(text, typed)
         except CellError:
             continue
-        if (back == value or kind == "clock") and not (NOT_IN_XML.search(text) or "\r" in text):
+        if back == value and not (NOT_IN_XML.search(text) or "\r" in text):
             return text
     return json.dumps(value)
 
@@ -107,7 +111,8 @@ def decimal_marks(cell: object) -> set[str]:
     """The decimal mark that this cell shows beyond doubt, if any."""
     if not isinstance(cell, str) or cell.isdigit() or _EITHER.fullmatch(text := _digits(cell)):
         return set()
-    return {mark for mark, form in _NUMBER.items() if mark in text and form.fullmatch(text)}
+    marks = {mark for mark, form in _NUMBER.items() if mark in text and form.fullmatch(text)}
+    return marks | {GROUPED} if marks and "." in text and "," in text else marks
 
 
 def minutes_in(cell: object) -> float | None:
@@ -137,9 +142,10 @@ def _number(cell: object, marks: Collection[str]) -> object:
         return cell
     text = _digits(cell)
     if _EITHER.fullmatch(text):
-        mark = text[-4]
-        if (mark not in marks or len(marks) > 1) and (mark == "," or "," in marks):
-            whole, part = text.split(mark)
+        whole, mark, part = text[:-4], text[-4], text[-3:]
+        if GROUPED in marks and mark not in marks:
+            return int(whole + part)
+        if (mark == "," and mark not in marks) or ("." if mark == "," else ",") in marks:
             raise CellError(f"{text!r} is ambiguous; write {whole}{part} or {whole}{mark}{part}0")
         return float(text.replace(",", "."))
     for mark, form in _NUMBER.items():

@@ -37,8 +37,10 @@ class Records:
             self._blame(f"has no header row with the columns {', '.join(known)}", None)
             return
         self._name_columns(head)
-        self.places = [n for n, _ in filled[top + 1 :]]
-        self._rows = [row for _, row in filled[top + 1 :]]
+        body = filled[top + 1 :]
+        if known and body and _is_units(body[0][1]):
+            del body[0]
+        self.places, self._rows = [n for n, _ in body], [row for _, row in body]
         if single and self.places:
             self.place_of = dict.fromkeys([*known, *self.header], self.places[0])
             for n in self.places[1:]:
@@ -151,6 +153,11 @@ class Records:
 
 def _filled(cell: object) -> bool:
     return bool(cell.strip()) if isinstance(cell, str) else True
+
+
+def _is_units(row: list[Any]) -> bool:
+    """Whether the row only names our own units. Others, such as MW, must not pass unseen."""
+    return all(cells.UNIT.fullmatch(str(cell).strip()) for cell in row if _filled(cell))
 
 
 def _first(row: list[Any]) -> str:

@@ -13,9 +13,11 @@ import pandas as pd
 from openpyxl.utils import column_index_from_string
 
 from restoration.case.checks import MAX_ROWS, CaseError, Mistake
+from restoration.case.columns import COLUMNS, match_names
 from restoration.formats import limits
 from restoration.formats.text import decode
 
+_NAMES = {"format", "name"}.union(*COLUMNS.values())
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]{1,3})(\d{1,9})"[^<>/]*>')
 _NO_RESULT = re.compile(
     rb'<c r="(\w+)"(?![^<>]*t="str")[^<>]*><f\b[^<]*(?:</f>)?(?:<v ?/>|<v></v>)?</c>'
@@ -64,15 +66,17 @@ def is_table(file_name: str) -> bool:
 
 def csv_sheet(file_name: str, data: bytes, source: str) -> Sheet:
     name = file_name[:-4]
+    if not data:  # as a failed export leaves it
+        raise CaseError(source, [Mistake("is an empty file; give it a header, or delete it", name)])
     text = re.sub(r"\r\n?", "\n", decode(data, source, name)).replace("\0", "")
     limits.check_shape(text.count("\n"), 1, name, source)
-    lines = re.sub(r'"[^"]*"', "", text).split("\n")
     if told := re.match(r"sep=([,;\t|])\n", text, re.IGNORECASE):
         separator, text = told[1], text[told.end() :]  # Excel does not show this line as a row
     else:
-        separator = _separator([line for line in lines[:200] if line.strip()])
+        separator = _separator(text.lstrip().split("\n", 50)[:50])
     if not text.strip():
         return Sheet(name, [], separator)
+    lines = re.sub(r'"[^"]*"', "", text).split("\n")
     width = max(line.count(separator) for line in lines) + 1
     limits.check_shape(len(lines) - 1, width, name, source)
     try:
@@ -93,19 +97,14 @@ def csv_sheet(file_name: str, data: bytes, source: str) -> Sheet:
 
 
 def _separator(lines: list[str]) -> str:
-    """The one that most lines have. Decimal commas are on most too, but never in the header."""
+    """The one that parts some line into most column names, or else the first into most cells."""
 
     def score(separator: str) -> tuple[int, int]:
-        counts = [line.count(separator) for line in lines]
-        header = max((line.count(separator) for line in lines if not _has_digit(line)), default=0)
-        return header, sum(map(bool, counts))
+        rows = (line[:10_000].split(separator) for line in lines)
+        named = (_NAMES.intersection(match_names(row, _NAMES).values()) for row in rows)
+        return max(map(len, named)), lines[0].count(separator)
 
     return max(",;\t|", key=score)
-
-
-def _has_digit(line: str) -> bool:
-    """Whether a cell starts as a number does, which no column's name would."""
-    return bool(re.search(r"(^|[,;\t|]) ?-?\d", line))
 
 
 def _check_sheet(xml: bytes, name: str, source: str) -> None:

@@ -26,7 +26,9 @@ def case_from_sheets(sheets: Sequence[Sheet], source: str) -> Case:
         case = parse_case(data, source)
     except CaseError as error:
         if error.mistakes[0].table == "format":
-            raise  # a newer format may differ in any way
+            # A newer format may differ in any way, so nothing else is worth saying.
+            unread = [mistake for mistake in mistakes if mistake.column == "format"]
+            raise CaseError(source, unread or error.mistakes[:1]) from None
         told = {(m.table, m.row, m.column) for m in mistakes}
         placed = dict.fromkeys(_placed(mistake, tables) for mistake in error.mistakes)
         mistakes += [m for m in placed if (m.table, m.row, m.column.split(".")[0]) not in told]

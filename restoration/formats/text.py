@@ -14,6 +14,13 @@ _NOT_WESTERN = re.compile(
 
 
 def decode(data: bytes, source: str, table: str = "") -> str:
+    """The text, less any code fence that was copied with it. Its lines keep their numbers."""
+    text = _decoded(data, source, table)
+    fenced = re.fullmatch(r"```\w*(\r?\n.*\n)```\s*", text, re.DOTALL)
+    return fenced[1] if fenced else text
+
+
+def _decoded(data: bytes, source: str, table: str) -> str:
     """UTF-8, 16 or 32, or else Windows-1252 if it reads as Western text. No other is guessed."""
     encoding = json.detect_encoding(data)  # by the byte-order mark, or by where the zeros are
     try:
