@@ -5,6 +5,7 @@ import { startControls } from "./js/controls.js";
 import { startCursor } from "./js/cursor.js";
 import { startDemo } from "./js/demo.js";
 import { byId, onRender } from "./js/dom.js";
+import { startDrill } from "./js/drill.js";
 import { startHandover } from "./js/handover.js";
 import { startLink } from "./js/link.js";
 import { startMaps } from "./js/map/mount.js";
@@ -28,6 +29,7 @@ const PARTS = [
   startSheet,
   startHandover,
   startDemo,
+  startDrill,
   startMaps,
   startLink,
 ];

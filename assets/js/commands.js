@@ -3,6 +3,7 @@ import { closeCard } from "./card.js";
 import { delegate } from "./dom.js";
 import { send } from "./link.js";
 import { pause } from "./player.js";
+import { showTabs } from "./tabs.js";
 
 export function startCommands() {
   delegate("click", "button[data-send]", press);
@@ -22,12 +23,16 @@ function press(button) {
 }
 
 // A card takes no second click while its first is on the way. It then closes, to show the
-// result, unless the button or form is marked `data-stay`.
+// result, unless the button or form is marked `data-stay`. With `data-then`, other tabs follow.
 async function run(source, command) {
   const card = source.closest("#card > *");
+  if (source.ariaBusy && source.dataset.then) return; // a double click would start two
   pause();
   if (card) card.inert = true;
+  source.ariaBusy = "true";
   const accepted = await send(command);
+  source.ariaBusy = null;
+  if (accepted && source.dataset.then) showTabs(source.dataset.then);
   if (card && !accepted) card.inert = false;
   if (card && accepted && source.dataset.stay !== "true") closeCard(card);
 }

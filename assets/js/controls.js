@@ -42,7 +42,7 @@ export function startControls() {
 
 function showState(slider) {
   const { scene, cursor, playing, gliding, previewing, looking } = player;
-  const over = scene.finished && !gliding;
+  const over = (scene.finished && !gliding) || scene.standing.watching;
   const shell = byId("shell").classList;
   shell.toggle("playing", playing);
   shell.toggle("previewing", previewing);

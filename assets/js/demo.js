@@ -22,11 +22,11 @@ export function startDemo() {
   });
 }
 
-async function run(name) {
+async function run(digest) {
   pause();
   byId("shell").classList.add("demo");
   say("Starting a new storm. Your own is kept.");
-  await enter([...byId("case-picker").options].findLast((option) => option.text === name).value);
+  await enter(digest);
   for (;;) {
     await until(() => player.scene.status !== "planning" && !player.gliding);
     if (player.scene.status === "failed") throw new Error("the planner failed");

@@ -1,5 +1,6 @@
 // How the parts of the page hear of each other.
 //   scene    the server sent a new scene
+//   preview  the server said what a proposed order would do
 //   link     the connection was lost (false) or is back (true)
 //   frame    the time cursor moved, or what is under it changed
 //   arrived  the cursor has caught up with a scene, so the panels may show it

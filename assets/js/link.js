@@ -2,17 +2,23 @@
 // older scene never replaces a newer one.
 import { byId, toast } from "./dom.js";
 import { emit } from "./events.js";
+import { joinClass } from "./join.js";
 
 const PREFIX = "restoration.secret.";
 const POLL_MS = { planning: 120, resting: 2000 };
 
-export const link = { secret: null, scene: null };
+// `code` is that of the class whose link this page was opened by.
+export const link = { secret: null, scene: null, code: new URLSearchParams(location.search).get("join") };
 
 let queue = Promise.resolve();
 let key, timer;
 let connected = true;
 
-export function startLink() {
+export async function startLink() {
+  if (link.code) {
+    link.secret = await joinClass(link.code, post);
+    return poll();
+  }
   // One storm for each case that the server is started on, so that `restoration CASE` shows CASE.
   key = PREFIX + byId("case-picker").options[0].value;
   link.secret = stored(key);
@@ -39,7 +45,7 @@ export const post = (route, body) =>
   fetch(`/api/${route}`, {
     method: "POST",
     headers: { "Content-Type": "application/json" },
-    body: JSON.stringify({ secret: link.secret, version: link.scene?.version, ...body }),
+    body: JSON.stringify({ secret: link.secret, code: link.code, version: link.scene?.version, ...body }),
   });
 
 async function tell(call) {
@@ -70,6 +76,7 @@ async function exchange(call) {
   timer = setTimeout(poll, planning ? POLL_MS.planning : POLL_MS.resting);
   if (connected !== Boolean(answer)) emit("link", (connected = Boolean(answer)));
   if (answer?.scene) emit("scene", answer.scene);
+  if (answer?.preview) emit("preview", answer.preview);
   return answer;
 }
 

@@ -27,6 +27,14 @@ function showBanner() {
   setText(byId("banner-text"), text);
 }
 
+function drillBanner({ drill, standing, undoes }) {
+  if (standing.watching) return ["hint", `You are watching ${standing.name}.`];
+  if (drill.ended) return ["done", "This exercise is over. Its debrief is under Train."];
+  if (drill.back) return ["done", "Everyone is back on. Press Finish for your debrief."];
+  if (undoes !== null) return ["none", ""];
+  return ["hint", "Click a switch, a generator, a fault or a depot to give an order. Step moves the clock."];
+}
+
 function banner({ scene, cursor, looking, playing, gliding }) {
   const [there, now] = [clock(scene, cursor), clock(scene, scene.minute)];
   if (looking === "ahead") return ["looking", `Looking ahead to ${there} in the plan. The clock stays at ${now}.`];
@@ -34,6 +42,7 @@ function banner({ scene, cursor, looking, playing, gliding }) {
   if (gliding) return ["none", ""];
   if (playing && scene.status === "planning") return ["hint", "The clock waits for the new plan."];
   if (playing) return ["none", ""];
+  if (scene.drill) return drillBanner(scene);
   if (scene.redoes !== null) return ["hint", "You have gone back. A different report or what-if starts a new branch."];
   if (scene.finished && scene.restored !== null) {
     return ["done", `Everyone has been back on since ${clock(scene, scene.restored)}.`];

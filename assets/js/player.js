@@ -73,6 +73,8 @@ function receive(scene) {
   else if (scene.minute !== before?.minute || scene.case !== before.case) {
     Object.assign(player, { playing: false, gliding: false, previewing: false });
   }
+  // In a drill the clock stops whenever there is something to decide.
+  if (scene.drill?.pauses && scene.entry !== before?.entry) player.playing = false;
   if (!player.gliding) {
     player.cursor = looking ? Math.min(player.cursor, scene.end) : scene.minute;
     emit("arrived", scene);

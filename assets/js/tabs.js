@@ -1,7 +1,15 @@
 // Tabs made with `tab_bar` in widgets.py.
 import { delegate, setStore } from "./dom.js";
 
+// Such as "view/train train/debrief".
+export function showTabs(places) {
+  for (const [group, tab] of places.split(" ").map((place) => place.split("/"))) {
+    document.querySelector(`[data-tabs="${group}"] [data-tab="${tab}"]`).click();
+  }
+}
+
 export function startTabs() {
+  delegate("click", "[data-then]:not([data-send])", (button) => showTabs(button.dataset.then));
   delegate("click", "[data-tab]", (chosen) => {
     const bar = chosen.closest("[data-tabs]");
     const group = bar.dataset.tabs;

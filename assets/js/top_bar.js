@@ -2,7 +2,7 @@
 import { byId, element, setText } from "./dom.js";
 import { on } from "./events.js";
 import { clock, frameAt, percent, whole } from "./format.js";
-import { link, send } from "./link.js";
+import { link, post, send } from "./link.js";
 import { pause } from "./player.js";
 
 export function startTopBar() {
@@ -11,15 +11,26 @@ export function startTopBar() {
   on("arrived", showOutlook);
   on("scene", showPlanner);
   on("scene", showCase);
+  on("scene", nameCases);
   on("link", (connected) => showPlanner(connected ? link.scene : null));
   picker.addEventListener("change", () => restart(picker.value));
   byId("restart").addEventListener("click", () => restart(link.scene.case));
 }
 
+let named = false;
+async function nameCases() {
+  if (named || link.code) return;
+  named = true;
+  const answer = await post("cases", {}).then((response) => response.json(), () => null);
+  named = Boolean(answer);
+  for (const option of byId("case-picker").options) option.text = answer?.cases?.[option.value] ?? option.text;
+}
+
 // An exercise may be on a case that the server does not offer.
 let guest = null;
-function showCase({ case: value, caseName }) {
+function showCase({ case: value, caseName, standing }) {
   const picker = byId("case-picker");
+  setText(byId("drill-title"), `${caseName} · ${standing.name}`);
   if (picker.value === value) return;
   guest?.remove();
   const offered = [...picker.options].some((option) => option.value === value);
@@ -54,14 +65,14 @@ function showOutlook(scene) {
   else if (scene.restored !== null) {
     const done = scene.restored <= scene.minute;
     show("restored", clock(scene, scene.restored), done ? "restored" : "estimated");
-  } else show("restored", scene.status === "planning" ? "Planning" : "Not in plan", "");
+  } else show("restored", scene.status === "planning" ? "Planning" : scene.drill ? "Not ordered" : "Not in plan", "");
 }
 
 function showPlanner(scene) {
   const state = scene?.status ?? "offline";
   const text = {
     planning: scene?.stage === "first" ? "Improving plan" : "Planning",
-    settled: `Plan ready · ${scene?.seconds.toFixed(1)} s`,
+    settled: scene?.drill ? "Training" : `Plan ready · ${scene?.seconds.toFixed(1)} s`,
     failed: "Planner failed",
     offline: "No connection",
   };

@@ -4,9 +4,10 @@ import hashlib
 import hmac
 import ipaddress
 import secrets
+from collections.abc import Callable
 from urllib.parse import urlsplit
 
-from flask import Flask, Response, redirect, request
+from flask import Flask, Response, g, has_request_context, redirect, request
 from flask.typing import ResponseReturnValue
 
 from restoration.exercise.archive import MAX_FILE_BYTES
@@ -36,12 +37,23 @@ def token_for(address: str, given: str | None) -> str | None:
     return given or (None if is_loopback(address) else secrets.token_urlsafe(18))
 
 
-def guard(server: Flask, token: str | None) -> None:
+def is_guest() -> bool:
+    """Whether this request got in by a class's link, with no token. It may only be a trainee's."""
+    return has_request_context() and "class_code" in g
+
+
+def guard(server: Flask, token: str | None, is_class: Callable[[str], object]) -> None:
     @server.before_request
     def admit() -> ResponseReturnValue | None:
         if answer := _without(token) if token else _from_elsewhere():
-            return answer
-        limit = MAX_UPLOAD_BYTES if request.path.startswith(UPLOADS) else MAX_COMMAND_BYTES
+            code = request.args.get("join") or request.cookies.get(_cookie("class"), "")
+            # A guest who opens the bare address is asked for the token, like anyone.
+            bare = request.path == "/" and "join" not in request.args
+            if not token or bare or not is_class(code):
+                return answer
+            g.class_code = code
+        large = request.path.startswith(UPLOADS) and not is_guest()
+        limit = MAX_UPLOAD_BYTES if large else MAX_COMMAND_BYTES
         if (request.content_length or 0) > limit:
             return {"refused": f"That is over {limit >> 20} MB."}, 413
         return None
@@ -50,6 +62,9 @@ def guard(server: Flask, token: str | None) -> None:
     def harden(response: Response) -> Response:
         response.headers["X-Frame-Options"] = "DENY"
         response.headers["Referrer-Policy"] = "no-referrer"
+        if is_guest() and "join" in request.args:
+            name = _cookie("class")
+            response.set_cookie(name, g.class_code, COOKIE_SECONDS, httponly=True, samesite="Lax")
         return response
 
 
@@ -66,7 +81,7 @@ def _from_elsewhere() -> ResponseReturnValue | None:
 def _without(token: str) -> ResponseReturnValue | None:
     """The token comes once in the address and then as a cookie, or as a bearer token."""
     wanted = _digest(token)
-    cookie = f"restoration-{request.environ['SERVER_PORT']}"  # cookies are shared across ports
+    cookie = _cookie("token")
     if hmac.compare_digest(_digest(request.args.get("token", "")), wanted):
         onward = redirect("/")  # out of the address bar
         onward.set_cookie(cookie, wanted, COOKIE_SECONDS, httponly=True, samesite="Lax")
@@ -77,6 +92,10 @@ def _without(token: str) -> ResponseReturnValue | None:
         return None
     refusal = {"refused": "This server needs its access token. Reload the page to enter it."}
     return _ASK if request.path == "/" else refusal, 401, {"WWW-Authenticate": "Bearer"}
+
+
+def _cookie(name: str) -> str:
+    return f"restoration-{name}-{request.environ['SERVER_PORT']}"  # ports share their cookies
 
 
 def _digest(text: str) -> str:

@@ -9,6 +9,7 @@ from restoration.dashboard.gate import Gate
 from restoration.dashboard.posted import posted_moment
 from restoration.dashboard.widgets import button, data
 from restoration.exercise.narration import caption
+from restoration.exercise.store import digest_of
 from restoration.formats.case_json import load_case
 
 CASE = "ieee123"
@@ -16,7 +17,7 @@ CASE = "ieee123"
 
 def demo_button() -> html.Button:
     title = "Watch a storm with captions, in about a minute. Your own storm is kept"
-    named: dict[str, Any] = data(case=load_case(CASE).name)
+    named: dict[str, Any] = data(case=digest_of(load_case(CASE)))
     return button("Demo", "circle-play", id="demo-start", title=title, **named)
 
 

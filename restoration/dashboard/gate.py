@@ -1,20 +1,34 @@
 """The one place where a browser's secret becomes what that browser may see and do."""
 
 from collections.abc import Callable, Mapping
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from dash import Dash, Input, Output
 from dash.exceptions import PreventUpdate
 
+from restoration.dashboard.access import is_guest
 from restoration.exercise.event import RefusedError
 from restoration.exercise.history import History
-from restoration.exercise.keys import RIGHTS, Key, Right, UnknownSecretError
+from restoration.exercise.keys import (
+    NOT_IN_A_DRILL,
+    RIGHTS,
+    TRAINEE,
+    Key,
+    Right,
+    UnknownSecretError,
+)
 from restoration.exercise.kinds import parse_event
 from restoration.exercise.moment import Moment
 from restoration.exercise.room import ControlRoom
 from restoration.exercise.shelf import Exercise
 from restoration.exercise.storm import Branches, Storm
 from restoration.exercise.studies import Sight
+from restoration.exercise.training.debrief import Debrief
+from restoration.exercise.training.drills import MOVES, Drills
+from restoration.exercise.training.events import StartDrill
+from restoration.exercise.training.lessons import Lesson, lesson_on, lessons
+from restoration.exercise.training.orders import Preview
+from restoration.exercise.training.school import Classroom, School, Seat
 
 # A ticket is what a browser sends with every request: its `secret`, and perhaps the `entry`
 # of the log that it is showing. These stores hold tickets, and panels redraw when they change.
@@ -36,13 +50,47 @@ _TRAVEL: dict[str, Callable[[History, Command], None]] = {
 }
 
 
+class Standing(NamedTuple):
+    """Towards the open storm."""
+
+    name: str  # of the trainee whose storm it is, if it is one's
+    watching: bool  # as their instructor, who can do nothing in it
+
+
 class Gate:
     def __init__(self, app: Dash, room: ControlRoom, cases: Mapping[str, str]) -> None:
         self.app, self._room = app, room
         self.cases = cases  # digest to name; newcomers get the first
+        self._drills, self._school = Drills(room), School(room)
 
     def admit(self, kin: object = None) -> str:
+        if is_guest():
+            raise RefusedError("This server needs its access token, or your class's link.")
         return self._room.admit(next(iter(self.cases)), kin)
+
+    def join(self, code: object, name: object) -> str:
+        return self._school.join(code, name)
+
+    def offered(self, ticket: Ticket) -> Mapping[str, str]:
+        """The cases. Their names may give their faults away, so they are not in the layout."""
+        self._key(ticket, "keep")
+        return self.cases
+
+    def standing(self, ticket: Ticket) -> Standing:
+        key = self._key(ticket, "look")
+        seat = self._room.classes.seat_of(key.storm)
+        return Standing(seat[1], key.role != TRAINEE) if seat else Standing("", False)
+
+    def debrief(self, ticket: Ticket) -> tuple[Moment, Debrief]:
+        """Refused until the drill is finished, since it shows the whole storm."""
+        return self._drills.debrief(self._storm(ticket, "look"))
+
+    def classroom(self, ticket: Ticket, id: object) -> Classroom | None:
+        return self._school.classroom(self._key(ticket, "teach").owner, id)
+
+    def roster(self, ticket: Ticket, id: object) -> list[Seat] | None:
+        found = self.classroom(ticket, id)
+        return self._school.roster(found.group) if found else None
 
     def version(self, ticket: Ticket) -> str:
         return self._storm(ticket, "look").version
@@ -68,7 +116,7 @@ class Gate:
         key = self._key(ticket, "keep")
         self._room.open(key, self._room.import_file(key.owner, content))
 
-    def act(self, ticket: Ticket, command: Command) -> None:
+    def act(self, ticket: Ticket, command: Command) -> Preview | None:
         """Carry out a command, or record it as an event. Raises `RefusedError`."""
         match kind := str(command.get("kind")):
             case _ if kind in _TRAVEL:
@@ -76,6 +124,10 @@ class Gate:
                     _TRAVEL[kind](history, command)
             case "restart" | "claim" | "open_exercise" | "rename_exercise" | "delete_exercise":
                 self._keep(self._key(ticket, "keep"), kind, command)
+            case _ if kind in MOVES and isinstance(self._storm(ticket, "look").root, StartDrill):
+                return self._drills.move(self._storm(ticket, "dispatch"), command)
+            case "train" | "open_class" | "set_admits" | "spring" | "delete_class":
+                self._teach(self._key(ticket, "teach"), kind, command)
             case "check":
                 self._storm(ticket, "check").check(command.get("seconds"))
             case "end_check":
@@ -86,6 +138,7 @@ class Gate:
                 self.comparison(ticket, "stop")
             case _:
                 self._storm(ticket, "report").record(parse_event(command))
+        return None
 
     def comparison(
         self, ticket: Ticket, action: Literal["look", "start", "stop"] = "look"
@@ -122,8 +175,10 @@ class Gate:
     def _keep(self, key: Key, kind: str, command: Command) -> None:
         room = self._room
         if kind == "restart":
-            own = room.load(key.storm).feeder.digest
+            own, root = (storm := room.load(key.storm)).feeder.digest, storm.root
             digest = str(command.get("case", own))
+            if digest == own and isinstance(root, StartDrill):
+                return room.open(key, self._drills.begin(key.owner, own, root))
             if digest not in (*self.cases, own):
                 raise RefusedError("This server does not offer that case.")
             return room.open(key, room.start(key.owner, digest))
@@ -138,12 +193,47 @@ class Gate:
             room.open(key, room.start(key.owner, next(iter(self.cases))))
         return room.delete(id)
 
+    def _teach(self, key: Key, kind: str, command: Command) -> None:
+        room, school = self._room, self._school
+        if kind == "train":
+            return room.open(key, self._drills.start(key.owner, self._lesson(key, command)[0]))
+        if kind == "open_class":
+            return school.open_class(key.owner, *self._lesson(key, command))
+        group = room.classes.find(key.owner, command.get("group"))
+        if kind == "set_admits":
+            return room.classes.set_admits(group.id, bool(command.get("admits")))
+        if kind == "spring":
+            news = {k: v for k, v in command.items() if k not in ("group", "what", "minute")}
+            return school.surprise(
+                group, command.get("minute", 0), news | {"kind": command.get("what")}
+            )
+        if key.storm in room.classes.seats(group.id):
+            room.open(key, room.start(key.owner, next(iter(self.cases))))
+        return school.delete_class(group)
+
+    def _lesson(self, key: Key, command: Command) -> tuple[Lesson, str]:
+        """With the name that its instructor knows it by."""
+        if lesson := lessons().get(str(command.get("lesson"))):
+            return lesson, lesson.case.name
+        digest = str(command.get("case"))
+        if digest not in (*self.cases, self._room.load(key.storm).feeder.digest):
+            raise RefusedError("This server does not offer that lesson or case.")
+        feeder = self._room.feeder(digest)
+        return lesson_on(feeder.case.replace(faults=feeder.hidden_faults)), feeder.case.name
+
     def _storm(self, ticket: Ticket, right: Right) -> Storm:
-        return self._room.load(self._key(ticket, right).storm)
+        storm = self._room.load(self._key(ticket, right).storm)
+        if not storm.root.in_drill:
+            self._key(ticket, "plan")
+        elif right in NOT_IN_A_DRILL:
+            raise RefusedError("A training exercise does not allow that.")
+        elif right == "dispatch" and self.standing(ticket).watching:
+            raise RefusedError("You are watching. Only the trainee gives orders here.")
+        return storm
 
     def _key(self, ticket: Ticket, right: Right) -> Key:
         """Every request passes here. Raises `UnknownSecretError` or `RefusedError`."""
         key = self._room.keys.find(ticket.get("secret"))
-        if right not in RIGHTS[key.role]:
+        if right not in RIGHTS[key.role] or (is_guest() and key.role != TRAINEE):
             raise RefusedError("Your link does not allow that.")
         return key

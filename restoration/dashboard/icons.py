@@ -25,6 +25,7 @@ SYMBOLS = {
     "lock": "lock",
     "critical": "star",
     "pin": "thumbtack",
+    "tag": "tag",
 }
 
 

@@ -11,7 +11,8 @@ from flask import abort, request, send_file
 from flask.typing import ResponseReturnValue
 
 from restoration.dashboard.access import UPLOADS
-from restoration.dashboard.gate import Gate
+from restoration.dashboard.gate import Gate, Ticket
+from restoration.dashboard.maps.drill_scene import preview_prompt
 from restoration.dashboard.maps.scene import scene
 from restoration.exercise.archive import suffix_for
 from restoration.exercise.event import RefusedError
@@ -21,6 +22,9 @@ from restoration.exercise.keys import UnknownSecretError
 def register(gate: Gate) -> None:
     server = gate.app.server
 
+    def shown(ticket: Ticket) -> dict[str, Any]:
+        return {"scene": scene(gate.moment(ticket)) | {"standing": gate.standing(ticket)._asdict()}}
+
     @server.post("/api/sync")
     def sync() -> ResponseReturnValue:
         """The scene, unless the browser has it already. A newcomer also gets a secret."""
@@ -28,18 +32,29 @@ def register(gate: Gate) -> None:
         try:
             if gate.version(ticket) == ticket.get("version"):
                 return {}
-            return {"scene": scene(gate.moment(ticket))}
+            return shown(ticket)
         except UnknownSecretError:
+            if ticket.get("code"):
+                raise RefusedError("Your instructor has deleted this exercise.") from None
             secret = gate.admit(ticket.get("secret") or ticket.get("kin"))
-            return {"secret": secret, "scene": scene(gate.moment({"secret": secret}))}
+            return {"secret": secret, **shown({"secret": secret})}
+
+    @server.post("/api/join")
+    def join() -> ResponseReturnValue:
+        body = _body()
+        return {"secret": gate.join(body.get("code"), body.get("name"))}
+
+    @server.post("/api/cases")
+    def cases() -> ResponseReturnValue:
+        return {"cases": gate.offered(_body())}
 
     @server.post("/api/act")
     def act() -> ResponseReturnValue:
         ticket = _body()
         if not isinstance(ticket.get("command"), dict):
             abort(400)
-        gate.act(ticket, ticket["command"])
-        return {"scene": scene(gate.moment(ticket))}
+        preview = gate.act(ticket, ticket["command"])
+        return shown(ticket) | ({"preview": preview_prompt(preview)} if preview else {})
 
     @server.post("/api/export")
     def export() -> ResponseReturnValue:
@@ -53,7 +68,7 @@ def register(gate: Gate) -> None:
         """The body is the file, so the secret comes in a header."""
         ticket = {"secret": request.headers.get("X-Secret")}
         gate.import_file(ticket, request.get_data())
-        return {"scene": scene(gate.moment(ticket))}
+        return shown(ticket)
 
     @server.errorhandler(UnknownSecretError)
     def unknown(_: UnknownSecretError) -> ResponseReturnValue:

@@ -18,7 +18,7 @@ from restoration.exercise.room import ControlRoom
 from restoration.formats.bundled import bundled_cases, bundled_folder
 from restoration.formats.case_json import load_case
 
-THREADS = 8
+THREADS = 32  # a hint holds one while it waits for the planner
 CONNECTIONS = 500  # a browser holds up to six
 
 
@@ -37,7 +37,7 @@ def create_app(case: Case, room: ControlRoom, token: str | None = None) -> Dash:
         assets_folder=str(bundled_folder("assets")),
         assets_path_ignore=["^js$"],  # main.mjs imports these
     )
-    access.guard(app.server, token)
+    access.guard(app.server, token, room.classes.by_code)
     app.index_string = app.index_string.replace("{%favicon%}", icons.FAVICON)
     offered = [case, *map(load_case, bundled_cases())]
     gate = Gate(app, room, {room.add_case(each): each.name for each in offered})

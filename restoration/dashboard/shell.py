@@ -11,6 +11,7 @@ from restoration.dashboard.dispatch import view as dispatch
 from restoration.dashboard.gate import ON_CHANGE, ON_NEW_CASE, Gate
 from restoration.dashboard.handover import view as handover
 from restoration.dashboard.keeping import sheet
+from restoration.dashboard.train import view as train
 from restoration.dashboard.widgets import pane, tab_bar
 
 
@@ -24,6 +25,7 @@ VIEWS = {
     "dispatch": View("Dispatch", dispatch.layout, dispatch.register),
     "compare": View("Compare", compare.layout, compare.register),
     "handover": View("Hand over", handover.layout, handover.register),
+    "train": View("Train", train.layout, train.register),
 }
 
 
@@ -36,7 +38,15 @@ def layout(cases: Mapping[str, str]) -> html.Div:
     stores = [dcc.Store(id=ON_CHANGE), dcc.Store(id=ON_NEW_CASE)]
     toast = html.Div(id="toast", role="alert", hidden=True)
     return html.Div(
-        [top_bar.layout(cases, tabs), *panes, sheet.layout(), demo.layout(), toast, *stores],
+        [
+            top_bar.layout(cases, tabs),
+            *panes,
+            sheet.layout(),
+            demo.layout(),
+            train.join_form(),
+            toast,
+            *stores,
+        ],
         id="shell",
     )
 

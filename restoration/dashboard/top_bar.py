@@ -9,7 +9,8 @@ from restoration.dashboard.widgets import data, icon_button
 
 
 def layout(cases: Mapping[str, str], view_tabs: html.Nav) -> html.Header:
-    options = [html.Option(name, value=digest) for digest, name in cases.items()]
+    # The browser asks for their names, which a trainee may not have.
+    options = [html.Option(value=digest) for digest in cases]
     return html.Header(
         [
             html.Div([icon("bolt"), html.Span("Restoration")], className="brand"),
@@ -18,6 +19,7 @@ def layout(cases: Mapping[str, str], view_tabs: html.Nav) -> html.Header:
                     html.Select(options, id="case-picker", title="Start a storm on another case"),
                     icon_button("Restart this storm", "arrows-rotate", id="restart"),
                     icon_button("Your exercises", "folder-open", **data(sheet="Exercises")),
+                    html.Span(id="drill-title"),
                 ],
                 className="case",
             ),

@@ -32,11 +32,12 @@ def audit(
             before = None
             if n and parent is not None and parent < n:
                 before = _moment(feeder, tree.path(parent), records)
+                before.admit(event)
                 event.replay(before)
-            elif n or parent is not None or event != Start.of(feeder):
+            elif n or parent is not None or not _starts(feeder, event):
                 raise RefusedError("It follows no earlier event, and is not this case's start.")
             entry = tree.add(n, parent, event)
-            if plan is None and event.needs_hold:
+            if plan is None and (event.needs_hold or (event.in_drill and entry.replans)):
                 raise RefusedError("It has no plan.")
             if plan and (flaw := next(_flaws(feeder, entry, plan, before), None)):
                 raise RefusedError(f"Its plan breaks a rule: {flaw}.")
@@ -51,6 +52,11 @@ def audit(
         raise RefusedError("Its head is not on its open branch.")
 
 
+def _starts(feeder: Feeder, event: Event) -> bool:
+    facts = Start.of(feeder)
+    return isinstance(event, Start) and all(getattr(event, name) == fact for name, fact in facts)
+
+
 def _moment(feeder: Feeder, log: tuple[Entry, ...], records: Sequence[Record]) -> Moment:
     shown = next(plan for entry in reversed(log) if (plan := records[entry.id].plan))
     due = records[last_replan(log).id].plan
@@ -62,8 +68,8 @@ def _flaws(feeder: Feeder, entry: Entry, plan: Plan, before: Moment | None) -> I
     case, known = feeder.case, plan.knowledge
     if (known,) != entry.replans[-1:]:
         yield "it is not for what the log has reported"
-    if plan.stage == "ordered":
-        yield "the log holds no orders"
+    if (plan.stage == "ordered") != entry.event.in_drill:
+        yield "it is the planner's" if entry.event.in_drill else "the log holds no orders"
     if not plan.steps or not entry.situation.minute <= plan.steps[-1].minute <= 2 * MAX_MINUTES:
         yield "its steps do not reach the clock, or run too far"
     crews = {crew.id for crew in (*case.crews, *known.choices.added_crews)}

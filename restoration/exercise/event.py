@@ -25,6 +25,7 @@ class Event(BaseModel):
     kind: ClassVar[str]
     # False only if the plan on screen is sure to stay safe until the next one is ready.
     needs_hold: ClassVar[bool] = True
+    in_drill: ClassVar[bool] = False  # a log holds only a drill's events, or none of them
 
     @property
     def priced(self) -> bool:

@@ -2,20 +2,25 @@
 
 import hashlib
 import secrets
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 from restoration.exercise.database import Database
 
 Right = Literal[
-    "look",  # at the open storm, and at what the planner plans
+    "look",  # at the open storm, if it is a drill
+    "plan",  # to look at any other storm, and so at what the planner plans
+    "dispatch",  # in a drill: the clock, orders, hints, and replays once it is over
     "report",  # events: reports, what-ifs and the clock
     "branch",  # undo, redo, go back, and all that is done with branches
     "check",
     "compare",  # strategies, which shows the hidden faults
     "keep",  # start, list, open, delete, import and export the owner's exercises
+    "teach",  # start lessons and classes, watch them, and spring surprises
 ]
-OWNER = "owner"
-RIGHTS: dict[str, set[Right]] = {OWNER: {"look", "report", "branch", "check", "compare", "keep"}}
+OWNER, TRAINEE = "owner", "trainee"
+RIGHTS: dict[str, set[Right]] = {OWNER: set(get_args(Right)), TRAINEE: {"look", "dispatch"}}
+# These would let a person peek ahead, so while a drill is open nobody has them.
+NOT_IN_A_DRILL: set[Right] = {"report", "branch", "check", "compare"}
 
 
 class UnknownSecretError(LookupError):

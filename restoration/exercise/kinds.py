@@ -9,6 +9,8 @@ from restoration.exercise.event import Event, RefusedError
 from restoration.exercise.reports import ReportAreaClear, ReportClear, ReportDamage
 from restoration.exercise.script import Advance, SetScript, Start
 from restoration.exercise.standing import Lift
+from restoration.exercise.training.events import Finish, Practise, StartDrill, Surprise, Tick
+from restoration.exercise.training.orders import GiveOrder, TakeHint
 from restoration.exercise.verdict import AdoptPlan
 from restoration.exercise.what_if import (
     AddCrew,
@@ -34,6 +36,13 @@ _EVENTS: tuple[type[Event], ...] = (
     MarkCritical,
     PinJob,
     Lift,
+    StartDrill,
+    Tick,
+    GiveOrder,
+    TakeHint,
+    Surprise,
+    Finish,
+    Practise,
 )
 KINDS = {event.kind: event for event in _EVENTS}
 

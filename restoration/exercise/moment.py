@@ -9,7 +9,7 @@ from restoration.case.choices import amended
 from restoration.case.model import Case, Crew
 from restoration.case.run import Plan, Step
 from restoration.exercise.check import Check
-from restoration.exercise.event import Entry, RefusedError
+from restoration.exercise.event import Entry, Event, RefusedError
 from restoration.exercise.feeder import Feeder
 from restoration.exercise.situation import Situation
 from restoration.exercise.tree import FIRST_BRANCH
@@ -44,6 +44,11 @@ class Moment:
         return self.log[-1].situation
 
     @property
+    def drill(self) -> bool:
+        """Whether a person gives the orders, and the plan is only what follows from them."""
+        return self.log[0].event.in_drill
+
+    @property
     def minute(self) -> float:
         return self.situation.minute
 
@@ -56,6 +61,11 @@ class Moment:
         """Whether every line is checked and the plan has run its course."""
         ended = self.minute >= self.plan.steps[-1].minute
         return self.status == "settled" and ended and not self.situation.unchecked
+
+    def admit(self, event: Event) -> None:
+        """Raises `RefusedError` if this kind of event has no place in this storm."""
+        if event.in_drill != self.drill:
+            raise RefusedError(f"That is {'not' if self.drill else 'only'} for training exercises.")
 
     def crew(self, name: str) -> Crew:
         """Raises `RefusedError` if there is no such crew."""

@@ -21,11 +21,14 @@ from restoration.exercise.situation import Situation
 from restoration.exercise.store import Store
 from restoration.exercise.storm import Storm
 from restoration.exercise.studies import Studies
+from restoration.exercise.training.adviser import Adviser
+from restoration.exercise.training.classes import Classes
+from restoration.exercise.training.debrief import Debriefs
 from restoration.exercise.tree import FIRST_BRANCH, Branch
 
 __all__ = ["ControlRoom", "UnknownSecretError"]
 
-STORMS_KEPT = 64
+STORMS_KEPT = 256
 FEEDERS_KEPT = 8
 
 
@@ -35,6 +38,9 @@ class ControlRoom:
         self._store, self.keys, self.shelf = Store(self._db), Keys(self._db), Shelf(self._db)
         self.pool = Pool(workers)
         self.studies = Studies()
+        self.classes, self.transaction = Classes(self._db), self._db.transaction
+        self.adviser = Adviser(self.pool)
+        self.debriefs = Debriefs(self._db, self.adviser)
         self._lock = threading.Lock()
         self._storms: OrderedDict[int, Storm] = OrderedDict()
         self.feeder = lru_cache(FEEDERS_KEPT)(lambda d: Feeder(self._store.case(d), d))
@@ -44,12 +50,14 @@ class ControlRoom:
 
     def __exit__(self, *_: object) -> None:
         self.studies.close()
+        self.adviser.close()
+        self.debriefs.close()
         self.pool.close()
         self._db.close()
 
-    def add_case(self, case: Case) -> str:
+    def add_case(self, case: Case, *, offered: bool = True) -> str:
         """Keep a case for storms to start on. Returns its digest."""
-        return self._store.add_case(case, offered=True)
+        return self._store.add_case(case, offered=offered)
 
     def admit(self, digest: str, kin: object = None) -> str:
         """Start a storm and return a new secret for it. It shares the exercises of `kin`, another

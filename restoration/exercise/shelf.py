@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from restoration.exercise.database import Database
 from restoration.exercise.event import RefusedError
-from restoration.exercise.keys import hashed, new_secret
+from restoration.exercise.keys import TRAINEE, hashed, new_secret
 from restoration.exercise.tree import clean_name
 
 
@@ -58,7 +58,8 @@ class Shelf:
         with self._db.transaction():
             self._db.rows("DELETE FROM storms WHERE id = ?", id)
             self._db.rows(
-                "DELETE FROM cases WHERE NOT offered AND digest NOT IN (SELECT digest FROM storms)"
+                """DELETE FROM cases WHERE NOT offered
+                AND digest NOT IN (SELECT digest FROM storms UNION SELECT digest FROM classes)"""
             )
 
     def offer(self, ids: Iterable[int]) -> str:
@@ -77,6 +78,9 @@ class Shelf:
             if not found:
                 raise RefusedError("That link has been used, or is not for this server.")
             for (id,) in found:
-                rows("UPDATE keys SET storm = NULL WHERE storm = ? AND owner != ?", id, owner)
+                evict = "UPDATE keys SET storm = NULL WHERE storm = ? AND owner != ? AND role != ?"
+                rows(evict, id, owner, TRAINEE)
+                taught = "SELECT class FROM seats WHERE storm = ?"
+                rows(f"UPDATE classes SET owner = ? WHERE id IN ({taught})", owner, id)
                 rows("UPDATE storms SET owner = ?, claim = NULL WHERE id = ?", owner, id)
         return int(found[0][0])

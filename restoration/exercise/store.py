@@ -18,6 +18,10 @@ from restoration.formats.case_json import dump_case, parse_case
 _PLAN = TypeAdapter(Plan)
 
 
+def digest_of(case: Case) -> str:
+    return hashlib.sha256(json.dumps(dump_case(case)).encode()).hexdigest()
+
+
 class Stored(NamedTuple):
     digest: str
     events: list[tuple[int, int | None, Event]]  # id, parent and event, parents first
@@ -32,8 +36,7 @@ class Store:
 
     def add_case(self, case: Case, *, offered: bool) -> str:
         """A case that no server has `offered` goes when its last storm does."""
-        body = json.dumps(dump_case(case)).encode()
-        digest = hashlib.sha256(body).hexdigest()
+        body, digest = json.dumps(dump_case(case)).encode(), digest_of(case)
         self._db.rows(
             """INSERT INTO cases VALUES (?, ?, ?, ?)
             ON CONFLICT (digest) DO UPDATE SET offered = max(offered, excluded.offered)""",

@@ -33,6 +33,7 @@ class Storm:
         self.id, self.feeder, self._store, self._pool = id, feeder, store, pool
         self._lock = threading.RLock()
         self._history = History(id, stored, store)
+        self.root = stored.events[0][2]
         planned = store.planned(id)
         self._stages = {event: stage for event, stage, _ in planned}
         self._changes = {event: change for event, _, change in planned if change}
@@ -57,6 +58,16 @@ class Storm:
             ids = [e.id for e in log]
             return self._moment(log[: ids.index(entry) + 1] if entry in ids else log)
 
+    def at(self, entry: int) -> Moment:
+        """The storm at an entry of any branch."""
+        with self._lock:
+            return self._moment(self._history.tree.path(entry))
+
+    def first_end(self) -> Moment:
+        """The end of the oldest branch. In a drill, that is the attempt that counts."""
+        with self._lock:
+            return self.at(self._history.branches[min(self._history.branches)].tip)
+
     def branches(self, other: object = None) -> Branches:
         """`other` is a branch's number. By default it is the one nearest to the open branch."""
         with self._lock:
@@ -75,6 +86,7 @@ class Storm:
         """Commit an event and start its re-plan. Raises `RefusedError`."""
         with self._lock:
             moment = self.moment()
+            moment.admit(request)
             event, change = request.accept(moment), ""
             if not self._history.retrace(event):
                 if plan := event.brings(moment):

@@ -109,4 +109,5 @@ def _why_crew(case: Case, outcome: Outcome, advice: Plan) -> str:
     if rise is None:
         return f"{does} by {clock(outcome.minute)}, ready for when the rest is safe."
     gain = served_kw(case, rise) - base
-    return f"{does} by {clock(outcome.minute)}, and {gain:,.0f} kW return at {clock(rise.minute)}."
+    then = f"The planner's next gain from then is {gain:,.0f} kW, at {clock(rise.minute)}."
+    return f"{does} by {clock(outcome.minute)}. {then}"

@@ -4,13 +4,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
+Verb = Literal["open", "close", "start", "stop", "repair", "restock", "stand down"]
+
 
 @dataclass(frozen=True)
 class Order:
     """`open` and `close` need a crew at a manual switch. A crew does its jobs in the order given,
     and `stand down` cancels those that it has not started."""
 
-    action: Literal["open", "close", "start", "stop", "repair", "restock", "stand down"]
+    action: Verb
     target: str = ""
     crew: str | None = None
     stock: Mapping[str, int] | None = None  # to leave a depot with; by default, for known faults

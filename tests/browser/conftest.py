@@ -28,7 +28,7 @@ class Screen:
 
     def settle(self):
         expect(self[".network-map.drawn"]).to_be_visible()
-        expect(self["#planner"]).to_contain_text("Plan ready")
+        expect(self["#planner"]).to_contain_text(re.compile("Plan ready|Training"))
 
     def where(self, line):
         return self.page.evaluate(
@@ -110,7 +110,7 @@ def visit(chromium, address):
     """Open a new browser. The test fails on any console error or request beyond loopback."""
     screens, hosts = [], set()
 
-    def visit(url=address):
+    def visit(url=address, *, settle=True):
         page = chromium.new_page(viewport={"width": 1366, "height": 768})
         screen = Screen(page)
         screens.append(screen)
@@ -118,7 +118,8 @@ def visit(chromium, address):
         page.on("request", lambda request: hosts.add(urlsplit(request.url).hostname))
         page.on("dialog", lambda dialog: dialog.accept())
         page.goto(url)
-        screen.settle()
+        if settle:
+            screen.settle()
         return screen
 
     yield visit

@@ -80,7 +80,7 @@ def test_a_browser_reaches_only_its_own_exercises(client, room):
 
 
 def test_a_role_has_only_its_rights(client, room, monkeypatch):
-    monkeypatch.setitem(RIGHTS, "watcher", {"look"})
+    monkeypatch.setitem(RIGHTS, "watcher", {"look", "plan"})
     key = room.keys.find(join(client))
     secret = room.keys.issue(key.owner, "watcher", key.storm)
     assert "scene" in client.post("/api/sync", json={"secret": secret}).json

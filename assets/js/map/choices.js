@@ -1,4 +1,4 @@
-// A small badge beside each thing that a what-if is in force on.
+// A small badge beside each thing that a what-if is in force on, or that has a clearance tag.
 import { COLOUR } from "./palette.js";
 
 export function drawChoices(layer, view, choices, drawn) {

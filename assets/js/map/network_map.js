@@ -12,6 +12,7 @@ import { Wires } from "./wires.js";
 
 const SETTLE_MS = 150;
 const CLOSE_SPAN = 70; // pixels that a typical line takes after a search
+const TINTS = { gained: "#22c79a", lost: "#ff5449" }; // of highlights, by group
 
 export class NetworkMap {
   clickable = []; // the kinds of thing that `onPick` takes
@@ -143,21 +144,21 @@ export class NetworkMap {
       if (!state) return;
       if (this.#symbolsStale) this.#drawn.symbols = drawSymbols(this.symbols, view, network, state);
       this.crews.clear(view);
-      this.#drawHighlights();
+      for (const [group, things] of this.#lit) this.#drawHighlights(things, TINTS[group]);
       this.#drawn.crews = drawCrews(this.crews, view, network.crews);
-      drawChoices(this.crews, view, state.choices, Object.values(this.#drawn).flat());
+      const tags = state.frame.tags.map((id) => ({ choice: "tag", on: network.find(id, "switch") }));
+      drawChoices(this.crews, view, [...state.choices, ...tags], Object.values(this.#drawn).flat());
       this.#symbolsStale = false;
     });
   }
 
-  #drawHighlights() {
+  #drawHighlights(things, colour = "#ffffff") {
     const { view, crews: layer } = this;
-    const things = [...this.#lit.values()].flat();
     const lines = things.filter((thing) => thing.kind === "line");
-    layer.stroke(lines.map((line) => line.ends.map(view.toScreen)), "#ffffff55", 12 * view.size);
+    layer.stroke(lines.map((line) => line.ends.map(view.toScreen)), `${colour}66`, 12 * view.size);
     for (const thing of things.filter(({ kind }) => kind !== "line")) {
       const at = this.#drawn.symbols.find((symbol) => symbol.thing === thing) ?? view.toScreen(thing);
-      layer.shape("disc", at, (at.radius ?? 4) + 7, "#ffffff22", "#fff", 2);
+      layer.shape("disc", at, (at.radius ?? 4) + 7, `${colour}22`, colour, 2);
     }
   }
 }

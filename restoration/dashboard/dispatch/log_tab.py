@@ -19,7 +19,7 @@ def log_tab(moment: Moment) -> html.Ul:
     for n in reversed(shown):
         entry = line[n]
         text = [html.Div(said) for said in entry.event.describe() or ["The end of this branch."]]
-        if change := moment.changes.get(entry.id):
+        if not moment.drill and (change := moment.changes.get(entry.id)):
             text.append(html.Div(change, className="muted small"))
         when = html.Time(moment.case.settings.clock(entry.situation.minute))
         way = ("Go back to here", "rotate-left") if n < head else ("Go on to here", "rotate-right")

@@ -8,6 +8,7 @@ from dash.exceptions import PreventUpdate
 
 from restoration.dashboard.dispatch import what_if_cards
 from restoration.dashboard.dispatch.line_card import line_card
+from restoration.dashboard.dispatch.order_cards import ORDER_CARDS
 from restoration.dashboard.gate import ON_NEW_CASE, Gate
 from restoration.dashboard.maps.legend import legend
 from restoration.dashboard.maps.network_map import network_map
@@ -32,9 +33,15 @@ def layout() -> html.Section:
         button("Go back to here", "rotate-left", id="go-back"),
         button("Back to now", "clock", id="back-to-now"),
     ]
+    prompt = [  # in a drill: a preview, a blocked order, a hint or news
+        html.P([html.Strong(id="prompt-title"), html.Span(id="prompt-text")], role="status"),
+        html.Button(id="prompt-offer", className="button primary"),
+        icon_button("Dismiss", "xmark", id="prompt-close"),
+    ]
     stage = [
         html.Div(id="map-host"),
         html.Div(banner, id="banner"),
+        html.Div(prompt, id="prompt"),
         html.Div(id="card", role="dialog", **data(kinds=list(CARDS))),
     ]
     selection = dcc.Store(id="selection")  # a ticket, with the `kind` and `id` that was clicked
@@ -48,8 +55,9 @@ def register(gate: Gate) -> None:
 
     @gate.panel(Output("card", "children"), Input("selection", "data"), ticket="selection")
     def draw_card(moment: Moment, selection: dict[str, Any]) -> html.Div:
+        cards = ORDER_CARDS if moment.drill else CARDS
         try:
-            content = CARDS[selection["kind"]](moment, str(selection["id"]))
+            content = cards[selection["kind"]](moment, str(selection["id"]))
         except (KeyError, RefusedError):
             raise PreventUpdate from None
         close = icon_button("Close", "xmark", **data(close="card"))

@@ -11,7 +11,11 @@ from restoration.exercise.wording import count
 
 def patrols_tab(moment: Moment) -> html.Ul | html.P:
     rows = [_row(moment, patrol) for patrol in moment.case.patrols]
-    return html.Ul(rows, className="rows") if rows else html.P("No patrols.", className="empty")
+    return (
+        html.Ul(rows, className="rows", id="patrols")
+        if rows
+        else html.P("No patrols.", className="empty")
+    )
 
 
 def _row(moment: Moment, patrol: Patrol) -> html.Li:

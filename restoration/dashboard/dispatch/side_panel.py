@@ -7,6 +7,7 @@ from dash import Input, Output, html
 
 from restoration.dashboard.dispatch import check_panel
 from restoration.dashboard.dispatch.crews_tab import crews_tab
+from restoration.dashboard.dispatch.drill_panel import drill_panel
 from restoration.dashboard.dispatch.log_tab import log_tab
 from restoration.dashboard.dispatch.patrols_tab import patrols_tab
 from restoration.dashboard.dispatch.switching_tab import switching_tab
@@ -46,7 +47,8 @@ def register(gate: Gate) -> None:
         Input("side-tab", "data"),
     )
     def draw(moment: Moment, tab: str) -> tuple[Any, Any, Any]:
-        return latest_change(moment), _choices(moment), TABS.get(tab, crews_tab)(moment)
+        head = drill_panel(moment) if moment.drill else latest_change(moment)
+        return head, _choices(moment), TABS.get(tab, crews_tab)(moment)
 
 
 def _choices(moment: Moment) -> list[html.Span]:

@@ -6,10 +6,13 @@ from typing import Any
 
 from restoration.case.roads import Roads
 from restoration.case.run import served_kw
+from restoration.dashboard.maps.drill_scene import drill_scene
 from restoration.exercise.event import Entry
 from restoration.exercise.moment import Moment
 from restoration.exercise.outlook import restored_at
 from restoration.exercise.standing import standing
+from restoration.exercise.training.events import ended
+from restoration.exercise.training.progress import tags
 from restoration.exercise.wording import job_text, repair_text
 from restoration.network.safety import repaired_at
 
@@ -32,11 +35,12 @@ def scene(moment: Moment) -> dict[str, Any]:
         "stage": moment.plan.stage,
         "seconds": moment.plan.seconds,
         "scripted": moment.situation.scripted,
-        "finished": moment.finished,
+        "finished": ended(moment) if moment.drill else moment.finished,
+        "drill": drill_scene(moment) if moment.drill else None,
         # Nothing more will happen until the user reports something.
         "waiting": bool(moment.situation.unchecked) and not (moment.situation.scripted or busy),
         "undoes": None if len(moment.log) == 1 else _gist(moment.log[-1]),
-        "redoes": _gist(moment.ahead[0]) if moment.ahead else None,
+        "redoes": _gist(moment.ahead[0]) if moment.ahead and not moment.drill else None,
         "branch": moment.branch,
         "branches": moment.branch_count,
         "choices": [each._asdict() for each in standing(moment)],
@@ -69,8 +73,9 @@ def _frames(moment: Moment) -> list[dict[str, Any]]:
     loads = [(n, bus.id) for n, bus in enumerate(case.buses) if bus.p_kw]
     frames, last = [], None
     for step in moment.plan.steps:
-        unsafe = moment.unsafe(step.minute)
-        this = step.open_switches, step.served, step.output, unsafe, case.factors(step.minute)
+        unsafe, tagged = moment.unsafe(step.minute), list(tags(moment, step))
+        factors = case.factors(step.minute)
+        this = step.open_switches, step.served, step.output, unsafe, factors, tagged
         if this == last:
             continue
         last, supply, served = this, moment.supply(step), set(step.served)
@@ -79,6 +84,7 @@ def _frames(moment: Moment) -> list[dict[str, Any]]:
                 "minute": step.minute,
                 "supply": [-1 if source is None else leader[source] for source in supply],
                 "open": [switch[name] for name in step.open_switches],
+                "tags": tagged,
                 "shed": [n for n, b in loads if b not in served and supply[feeder.bus_zone[b]]],
                 "output": {unit: round(output.p_kw) for unit, output in step.output.items()},
                 "kw": served_kw(case, step),

@@ -1,0 +1,58 @@
+// A drill on the Dispatch view: the prompt over the map, with what it speaks of lit.
+import { byId, delegate, setStore, setText } from "./dom.js";
+import { on } from "./events.js";
+import { link, send } from "./link.js";
+import { whenMapped } from "./map/mount.js";
+import { pause } from "./player.js";
+import { showTabs } from "./tabs.js";
+
+const GROUPS = ["prompted", "gained", "lost"];
+
+let map = null;
+let shown = null;
+
+export function startDrill() {
+  whenMapped("dispatch", (mounted) => {
+    map = mounted;
+    light();
+  });
+  let entry;
+  on("scene", ({ drill, standing, entry: now }) => {
+    const shell = byId("shell").classList;
+    shell.toggle("drill", Boolean(drill));
+    shell.toggle("watching", standing.watching);
+    if (entry === undefined && link.code) showTabs("train/debrief");
+    if (now !== entry) show(drill?.prompt);
+    entry = now;
+  });
+  on("preview", show);
+  delegate("click", "[data-group]", (button) => setStore("class-chosen", Number(button.dataset.group)));
+  delegate("click", '[data-then="train/class"]', () => setStore("class-chosen", null));
+  byId("prompt-close").addEventListener("click", () => show(null));
+  document.addEventListener("keydown", (event) => event.key === "Escape" && show(null));
+  // A double click on a remedy must not also carry out the order that it proposes.
+  byId("prompt-offer").addEventListener("click", async ({ detail, currentTarget: button }) => {
+    if (detail > 1 || !shown?.offer) return;
+    pause();
+    button.disabled = true;
+    await send(shown.offer.command);
+    button.disabled = false;
+  });
+}
+
+function show(prompt) {
+  shown = prompt;
+  byId("prompt").dataset.kind = prompt?.kind ?? "none";
+  setText(byId("prompt-title"), prompt ? `${prompt.kind === "hint" ? "Hint: " : ""}${prompt.title} ` : "");
+  setText(byId("prompt-text"), prompt?.text ?? "");
+  setText(byId("prompt-offer"), prompt?.offer?.label ?? "");
+  byId("prompt-offer").hidden = !prompt?.offer;
+  light();
+}
+
+function light() {
+  for (const group of GROUPS) {
+    const [kind, ids] = shown?.lights?.[group] ?? [null, []];
+    map?.highlight(group, ids.map((id) => map.network.find(id, kind)));
+  }
+}

@@ -1,0 +1,42 @@
+"""The head of the side panel in a drill: the brief, the goal, the counts, Hint and Finish."""
+
+from typing import Any
+
+from dash import html
+
+from restoration.dashboard.widgets import button, data, sends
+from restoration.exercise.moment import Moment
+from restoration.exercise.training.events import StartDrill, ended, events_of, practising
+from restoration.exercise.training.progress import all_back, tally
+from restoration.exercise.wording import count
+
+TO_DEBRIEF = data(then="view/train train/debrief")
+
+
+def drill_panel(moment: Moment) -> list[Any]:
+    root, counts = next(events_of(moment.log, StartDrill)), tally(moment)
+    parts: list[Any] = [
+        html.Span(
+            "Practice, which does not count" if practising(moment) else "Goal", className="label"
+        ),
+        html.P(html.Strong(root.goal)),
+        html.P(root.brief, className="muted small"),
+    ]
+    if moment.notice:
+        parts.append(html.P(moment.notice, className="notice", role="alert"))
+    if ended(moment):
+        actions: list[Any] = [button("Debrief", "chart-line", "primary", **TO_DEBRIEF)]
+    else:
+        sure = (
+            {} if all_back(moment) else data(confirm="Finish now? Only orders given so far count.")
+        )
+        finish = sends("finish") | TO_DEBRIEF | sure
+        actions = [
+            button(
+                "Hint", "lightbulb", id="hint", title="The planner's next move", **sends("hint")
+            ),
+            button("Finish", "flag-checkered", "" if sure else "good", id="finish", **finish),
+        ]
+    counted = f"{count(counts.hints, 'hint')}, {counts.unsafe} unsafe"
+    actions.append(html.Span(counted, className="muted small", id="counts"))
+    return [html.Div(parts, className="brief"), html.Div(actions, className="actions")]

@@ -1,0 +1,1 @@
+"""The Train view: lessons, classes and the debrief."""

@@ -1,0 +1,1 @@
+"""Drills: storms in which a person gives every order, with hints, a debrief and classes."""

@@ -1,0 +1,107 @@
+"""What each of a trainee's decisions cost, judged by what was known when it was made.
+
+The price is the rise in the planner's cost to go: its plan from the state that the decision left,
+less its plan from the state before, with no news in between.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from pydantic import BaseModel
+
+from restoration.case.run import Plan
+from restoration.exercise.event import Entry
+from restoration.exercise.moment import Moment
+from restoration.exercise.training.adviser import Adviser
+from restoration.exercise.training.events import Surprise, Tick
+from restoration.exercise.training.orders import GiveOrder
+from restoration.exercise.training.score import Score, cost, taken_over
+from restoration.planning.by_hand import carry_out
+from restoration.planning.hints import next_hint
+
+DECISIONS_SHOWN = 3
+MOVES_NAMED = 4
+LEAST_POINTS = 0.5  # a smaller price may be the search's luck
+
+
+class Decision(BaseModel):
+    position: int  # in the log, to replay from
+    minute: float
+    until: float | None  # None if the trainee finished here
+    orders: list[str]
+    instead: list[str]  # the planner's first moves
+    points: float
+
+
+class _Turn(NamedTuple):
+    start: int
+    end: int  # the tick that closed it
+    orders: list[str]
+
+
+def costliest(
+    adviser: Adviser, at: Callable[[int], Moment], last: Moment, score: Score
+) -> list[Decision]:
+    """`at` gives the moment of an entry. `last` is the one before the trainee finished."""
+    if not score.gain or score.points > 100 - LEAST_POINTS:
+        return []
+    feeder, case, log, window = last.feeder, last.case, last.log, score.window
+
+    def advice(moment: Moment) -> Plan:
+        return adviser.plan(feeder, moment.situation.knowledge, moment.plan)
+
+    prices: list[tuple[float, _Turn]] = []
+    for turn in _turns(log):
+        if log[turn.start].situation.minute >= window:
+            break
+        before = at(log[turn.start].id)
+        if turn.end == len(log):
+            kwh = score.trainee.weighted_kwh - cost(case, taken_over(adviser, before, ()), window)
+        else:
+            tick = log[turn.end]
+            unaware = before.situation.at(tick.situation.minute).knowledge
+            standing = at(log[turn.end - 1].id if tick.event.describe() else tick.id).plan
+            after = adviser.plan(feeder, unaware, standing)
+            kwh = cost(case, after, window) - cost(case, advice(before), window)
+        prices.append((100 * kwh / score.gain, turn))
+    found = []
+    for points, (start, end, orders) in sorted(prices, reverse=True)[:DECISIONS_SHOWN]:
+        if points >= LEAST_POINTS:
+            before = at(log[start].id)
+            decision = Decision(
+                position=start,
+                minute=before.minute,
+                until=log[end].situation.minute if end < len(log) else None,
+                orders=orders,
+                instead=list(_moves(before, advice(before))),
+                points=points,
+            )
+            found.append(decision)
+    return found
+
+
+def _turns(log: tuple[Entry, ...]) -> list[_Turn]:
+    """Each step with orders is a turn, and so is each idle stretch between news."""
+    turns: list[_Turn] = []
+    start, orders = 0, list[str]()
+    for n, event in enumerate([*(entry.event for entry in log), None]):
+        if isinstance(event, GiveOrder) and not event.blocked:
+            orders.append(str(event.order))
+        elif isinstance(event, Surprise):
+            start = n
+        elif event is None or isinstance(event, Tick):
+            quiet = turns and turns[-1].end == start and not log[start].event.describe()
+            if quiet and not orders and not turns[-1].orders:
+                start = turns.pop().start
+            turns.append(_Turn(start, n, orders))
+            start, orders = n, []
+    return turns
+
+
+def _moves(moment: Moment, advice: Plan) -> Iterator[str]:
+    desk, standing = moment.feeder.desk, moment.plan
+    for _ in range(MOVES_NAMED):
+        if (order := next_hint(desk, standing, advice).order) is None:
+            return
+        yield str(order)
+        standing = carry_out(desk, standing, order).plan

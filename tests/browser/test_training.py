@@ -1,0 +1,133 @@
+import pytest
+from playwright.sync_api import expect
+
+pytestmark = pytest.mark.browser
+
+
+def click(screen, id):
+    """With the mouse, on the symbol that the map has drawn."""
+    spot = screen.page.wait_for_function(
+        """(id) => {
+            const map = document.querySelector('.network-map.drawn')?.map;
+            const thing = map?.network.find(id);
+            if (!thing) return null;
+            const box = map.root.getBoundingClientRect(), at = map.toScreen(thing), hits = [];
+            for (let x = at.x - 50; x < at.x + 50; x += 2) for (let y = at.y - 50; y < at.y + 50; y += 2)
+                if (map.clickTarget(map.pick({ x, y })) === thing) hits.push([box.x + x, box.y + y]);
+            const middle = (n) => hits.reduce((sum, hit) => sum + hit[n], 0) / hits.length;
+            return hits.length && [middle(0), middle(1)];
+        }""",
+        arg=id,
+    )
+    screen.page.mouse.click(*spot.json_value())
+    expect(screen["#card.open h2"]).to_contain_text(id)
+
+
+def propose(screen, id, label):
+    click(screen, id)
+    screen["#card"].get_by_role("button", name=label).click()
+    expect(screen["#card"]).to_be_hidden()
+
+
+def order(screen, id, label, effect=""):
+    propose(screen, id, label)
+    expect(screen["#prompt[data-kind=preview]"]).to_contain_text(effect)
+    screen.press("Carry out")
+    expect(screen["#prompt"]).to_be_hidden()
+
+
+def step(screen, clock):
+    screen["#step"].click()
+    expect(screen["#clock"]).to_have_text(clock)
+
+
+def lesson(screen, name, label):
+    screen.tab("Train")
+    screen[f"[data-lesson='{name}']"].get_by_role("button", name=label).click()
+
+
+def test_a_lesson_runs_from_its_start_to_its_debrief(screen):
+    lesson(screen, "1-back-feed", "Start")
+    screen.expect_line("L11-10", "live")
+    step(screen, "09:15")
+    expect(screen["#prompt"]).to_contain_text("L4-5 damaged")
+    propose(screen, "CB1", "Close CB1")
+    expect(screen["#prompt[data-kind=blocked]"]).to_contain_text("L4-5, which is faulted")
+    order(screen, "R3", "Open R3")
+    order(screen, "CB1", "Close CB1", "Picks up 360 kW and 90 customers")
+    screen.expect_line("L2-3", "live")
+    order(screen, "L4-5", "Send C1 to repair", "Done at 10:")
+    step(screen, "09:30")
+    for move in ("Open R6", "Close R8"):
+        screen["#hint"].click()
+        expect(screen["#prompt"]).to_contain_text(f"Hint: {move}")
+        screen.press("Carry out")
+    screen.expect_line("L6-7", "live")
+    assert screen.map("state.frame.tags") == ["R3", "R6"]
+    screen["#speed"].select_option("60")
+    screen["#play"].click()
+    expect(screen["#clock"]).to_have_text("10:30")  # it stops when the crew is done
+    order(screen, "R3", "Close R3", "Picks up 200 kW")
+    expect(screen["#banner"]).to_contain_text("Everyone is back on")
+    screen["#finish"].click()
+
+    expect(screen["#tally"]).to_have_text("6 orders · 1 unsafe attempt · 2 hints")
+    assert 85 < int(screen["#score"].inner_text()) < 100
+    expect(screen["#attempts"]).to_contain_text("Close CB1")
+    expect(screen[".debrief .scatterlayer .trace"]).to_have_count(3)
+    expect(screen["#decisions li"].first).to_contain_text("09:15")
+    screen["#decisions button"].first.click()
+    expect(screen["#clock"]).to_have_text("09:15")
+    expect(screen["#change"]).to_contain_text("Practice")
+
+
+def test_an_instructor_teaches_two_trainees(screen, visit):
+    lesson(screen, "2-microgrid", "Teach a class")
+    link, heard = screen["#class-link"].inner_text(), []
+
+    def join(name):
+        trainee = visit("about:blank", settle=False)
+        trainee.page.on("response", lambda response: heard.append(response))
+        trainee.page.goto(link)
+        trainee["#join input"].fill(name)
+        trainee.page.keyboard.press("Enter")
+        trainee.settle()
+        return trainee
+
+    ana, ben = join("Ana"), join("<b>Ben")
+    rows = screen["#train-roster tbody tr"]
+    step(ana, "14:15")
+    order(ana, "R6", "Open R6")
+    propose(ana, "G7", "Start G7")
+    expect(ana["#prompt"]).to_contain_text("overload G7")
+    ana.press("Shed load to fit")
+    ana.press("Carry out")
+    ana.expect_line("L7-8", "live")
+    expect(rows.first).to_contain_text("Start G7")
+    expect(rows.last).to_contain_text("<b>Ben14:00")
+
+    screen.press("Delay crew")
+    for trainee in (ana, ben):
+        expect(trainee["#prompt"]).to_contain_text("C1 delayed by 30 min")
+        for tab in ("Patrols", "Switching", "Log", "Hand over", "Train"):
+            trainee.tab(tab)
+        expect(trainee["#train-debrief"]).to_contain_text("when the exercise is finished")
+        trainee.tab("Dispatch")
+    # The fault, whose repair takes 120 minutes, is reported at 14:30.
+    told = [r.text() for r in heard if "json" in r.headers.get("content-type", "")]
+    told.append(ben.page.content())
+    assert len(told) > 20
+    for secret in ("120 min", "repair_minutes", "L3-4 damaged", "four faults", '"faults":[{'):
+        assert not any(secret in text for text in told), secret
+
+    rows.first.get_by_role("button", name="Watch").click()
+    expect(screen["#clock"]).to_have_text("14:15")
+    expect(screen["#step"]).to_be_disabled()
+    screen.tab("Train")
+    ben.page.reload()
+    for trainee in (ana, ben):
+        trainee["#finish"].click()
+    expect(ben["#score"]).to_have_text("0")
+    points = ana["#score"].inner_text()
+    assert int(points) > 0
+    expect(screen["#train-roster .points"]).to_have_text([points, "0"])
