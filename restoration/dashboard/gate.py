@@ -26,9 +26,9 @@ from restoration.exercise.studies import Sight
 from restoration.exercise.training.debrief import Debrief
 from restoration.exercise.training.drills import MOVES, Drills
 from restoration.exercise.training.events import StartDrill
-from restoration.exercise.training.lessons import Lesson, lesson_on, lessons
 from restoration.exercise.training.orders import Preview
 from restoration.exercise.training.school import Classroom, School, Seat
+from restoration.exercise.training.teaching import TEACHING, teach
 
 # A ticket is what a browser sends with every request: its `secret`, and perhaps the `entry`
 # of the log that it is showing. These stores hold tickets, and panels redraw when they change.
@@ -126,8 +126,8 @@ class Gate:
                 self._keep(self._key(ticket, "keep"), kind, command)
             case _ if kind in MOVES and isinstance(self._storm(ticket, "look").root, StartDrill):
                 return self._drills.move(self._storm(ticket, "dispatch"), command)
-            case "train" | "open_class" | "set_admits" | "spring" | "delete_class":
-                self._teach(self._key(ticket, "teach"), kind, command)
+            case _ if kind in TEACHING:
+                teach(self._room, self._key(ticket, "teach"), self.cases, command)
             case "check":
                 self._storm(ticket, "check").check(command.get("seconds"))
             case "end_check":
@@ -192,34 +192,6 @@ class Gate:
         if id == key.storm:
             room.open(key, room.start(key.owner, next(iter(self.cases))))
         return room.delete(id)
-
-    def _teach(self, key: Key, kind: str, command: Command) -> None:
-        room, school = self._room, self._school
-        if kind == "train":
-            return room.open(key, self._drills.start(key.owner, self._lesson(key, command)[0]))
-        if kind == "open_class":
-            return school.open_class(key.owner, *self._lesson(key, command))
-        group = room.classes.find(key.owner, command.get("group"))
-        if kind == "set_admits":
-            return room.classes.set_admits(group.id, bool(command.get("admits")))
-        if kind == "spring":
-            news = {k: v for k, v in command.items() if k not in ("group", "what", "minute")}
-            return school.surprise(
-                group, command.get("minute", 0), news | {"kind": command.get("what")}
-            )
-        if key.storm in room.classes.seats(group.id):
-            room.open(key, room.start(key.owner, next(iter(self.cases))))
-        return school.delete_class(group)
-
-    def _lesson(self, key: Key, command: Command) -> tuple[Lesson, str]:
-        """With the name that its instructor knows it by."""
-        if lesson := lessons().get(str(command.get("lesson"))):
-            return lesson, lesson.case.name
-        digest = str(command.get("case"))
-        if digest not in (*self.cases, self._room.load(key.storm).feeder.digest):
-            raise RefusedError("This server does not offer that lesson or case.")
-        feeder = self._room.feeder(digest)
-        return lesson_on(feeder.case.replace(faults=feeder.hidden_faults)), feeder.case.name
 
     def _storm(self, ticket: Ticket, right: Right) -> Storm:
         storm = self._room.load(self._key(ticket, right).storm)

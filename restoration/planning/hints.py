@@ -85,7 +85,7 @@ def _why_switch(case: Case, outcome: Outcome, now: Step, wanted: Step) -> str:
     gain = _kw(case, outcome.picked_up) - _kw(case, outcome.dropped)
     shed = " Not all its load fits, so some must be shed." * outcome.order.managed
     if gain > 0:
-        return f"It picks up {gain:,.0f} kW at once.{shed}"
+        return f"This load is safe to feed now.{shed}"
     first = "It parts the sections so that" if outcome.order.action == "open" else "With it,"
     if (total := served_kw(case, wanted) - served_kw(case, now)) > 0:
         return f"{first} the next moves can safely pick up {total:,.0f} kW.{shed}"

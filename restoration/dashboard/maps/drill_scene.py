@@ -57,11 +57,7 @@ def _prompt(moment: Moment) -> dict[str, Any] | None:
         }
     if isinstance(event, TakeHint):
         if event.move and not isinstance(found := tried(moment, event.move.order), Block):
-            shown = preview(moment, found)
-            # The reason already says what comes back.
-            return preview_prompt(
-                shown._replace(effect=shown.effect * bool(shown.dropped)), "hint", event.why
-            )
+            return preview_prompt(preview(moment, found), "hint", event.why)
         return {"kind": "hint", "title": "No order now.", "text": event.why}
     if isinstance(event, Surprise | Tick) and (said := event.describe()):
         title = "News." if isinstance(event, Surprise) else "Report."

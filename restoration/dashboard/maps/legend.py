@@ -20,7 +20,7 @@ _ICONS = {
     "storage": "Storage",
     "depot": "Depot",
     "crew": "Crew",
-    "tag": "Clearance",
+    "tag": "Tag",
 }
 
 

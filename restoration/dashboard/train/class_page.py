@@ -80,7 +80,7 @@ def _row(seat: Seat) -> html.Tr:
     cells = [
         html.Th(seat.name),
         html.Td(case.settings.clock(moment.minute)),
-        html.Td(f"{served_kw(case, moment.step) / demand if demand else 1:.0%}"),
+        html.Td(f"{int(100 * served_kw(case, moment.step) / demand + 1e-6) if demand else 100}%"),
         *map(html.Td, tally(moment)),
         html.Td(latest, className="latest muted", title=latest),
         html.Td(

@@ -12,6 +12,7 @@ from restoration.exercise.handover.normal import NotYetError, normal_step
 from restoration.exercise.handover.operation import Operation, some
 from restoration.exercise.handover.switchboard import Switchboard
 from restoration.exercise.moment import Moment
+from restoration.exercise.training.orders import GiveOrder
 from restoration.network.grid import Grid
 
 Unsafe = Callable[[float], Collection[str]]
@@ -21,13 +22,26 @@ ByMinute = Mapping[float, Collection[str]]
 def switching_order(moment: Moment) -> list[Operation]:
     trips = {e.situation.minute: tuple(e.situation.trips.values()) for e in moment.log}
     lost = {e.situation.minute: e.situation.choices.lost for e in moment.log}
-    return sequence(moment.case, moment.plan, moment.unsafe, trips, lost)
+    starts = {
+        e.event.target: e.situation.minute
+        for e in moment.log
+        if isinstance(e.event, GiveOrder) and e.event.action == "start" and not e.event.blocked
+    }
+    return sequence(moment.case, moment.plan, moment.unsafe, trips, lost, starts)
 
 
 def sequence(
-    case: Case, plan: Plan, unsafe: Unsafe, trips: ByMinute, lost: ByMinute
+    case: Case,
+    plan: Plan,
+    unsafe: Unsafe,
+    trips: ByMinute,
+    lost: ByMinute,
+    starts: Mapping[str, float] | None = None,
 ) -> list[Operation]:
-    """By minute: the faulted or unchecked lines, tripped breakers, and generators lost so far."""
+    """By minute: the faulted or unchecked lines, tripped breakers, and generators lost so far.
+
+    In a drill, `starts` has the minute at which each generator was last started.
+    """
     board = Switchboard(Grid(case), count_customers(case))
     # In one minute: clearances are released, the network is switched, clearances are issued.
     agenda: list[tuple[float, int, Callable[[], None]]] = []
@@ -40,9 +54,11 @@ def sequence(
     for step in plan.steps:
         lines = unsafe(step.minute)
         gone = lost.get(step.minute, plan.knowledge.choices.lost)
-        if (this := (step.open_switches, step.served, step.output, lines, gone)) != last:
+        on = [g for g, at in (starts or {}).items() if at <= step.minute and g in plan.running]
+        if (this := (step.open_switches, step.served, step.output, lines, gone, on)) != last:
             crews = {v.target: v.crew for v in by_hand if v.end <= step.minute + 1e-6}
-            switch = partial(board.go_to, step, lines, crews, trips.get(step.minute, ()), gone)
+            tripped = trips.get(step.minute, ())
+            switch = partial(board.go_to, step, lines, crews, tripped, gone, on)
             agenda.append((step.minute, 1, switch))
         last = this
     for board.minute, _, work in sorted(agenda, key=lambda item: item[:2]):

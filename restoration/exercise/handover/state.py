@@ -17,11 +17,19 @@ class State(NamedTuple):
     kw: Mapping[int, int]  # set points. PV and an island's leader have none
 
 
-def state_of(grid: Grid, step: Step, unsafe: Collection[str], lost: Collection[str]) -> State:
+def state_of(
+    grid: Grid,
+    step: Step,
+    unsafe: Collection[str],
+    lost: Collection[str],
+    started: Collection[str] = (),
+) -> State:
+    """Generators that a person has `started` run even with no load."""
     closed = grid.closed_mask(step.open_switches)
     hot = grid.substations & ~grid.spread(grid.zone_mask(unsafe), closed & grid.manual)
     active = mask_of(grid.bus_zone[grid.bus_index[bus]] for bus in active_buses(grid.case, step))
-    running, kw = 0, dict[int, int]()
+    running = mask_of(u for u, unit in enumerate(grid.units) if unit.id in started)
+    kw = dict[int, int]()
     for zones, _ in grid.islands(hot | active, closed):
         units = [u for u in grid.units_in(zones) if grid.units[u].id not in lost]
         outputs = {u: out for u in units if (out := step.output.get(grid.units[u].id))}

@@ -47,10 +47,11 @@ class Switchboard:
         crews: Mapping[str, str],
         tripped: Collection[str] = (),
         lost: Collection[str] = (),
+        started: Collection[str] = (),
     ) -> None:
         """Bring about `step`. `crews` says who stands at each manual switch."""
         grid = self.grid
-        new = state_of(grid, step, unsafe, lost)
+        new = state_of(grid, step, unsafe, lost, started)
         danger = grid.spread(grid.zone_mask(unsafe), new.closed)
         steady = self._steady(new)
         for switch in bits(self._closed & ~new.closed & grid.switch_mask(tripped)):

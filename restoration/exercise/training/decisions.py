@@ -20,7 +20,7 @@ from restoration.planning.by_hand import carry_out
 from restoration.planning.hints import next_hint
 
 DECISIONS_SHOWN = 3
-MOVES_NAMED = 4
+MOVES_NAMED = 8
 LEAST_POINTS = 0.5  # a smaller price may be the search's luck
 
 

@@ -1,6 +1,7 @@
 """Runs classes. Who may ask for what is the caller's concern."""
 
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 from restoration.case.model import MAX_MINUTES, Case
 from restoration.exercise.event import RefusedError
@@ -64,9 +65,9 @@ class School:
         self._drills.deliver(room.load(storm))
         return secret
 
-    def surprise(self, group: Class, minute: object, request: object) -> None:
+    def surprise(self, group: Class, minute: object, request: Mapping[str, Any]) -> None:
         """Each trainee gets it at that minute, or at once if their clock is there or past it."""
-        news = parse_event(request if isinstance(request, dict) else {})
+        news = parse_event(request)
         if not isinstance(news, News):
             raise RefusedError("A surprise is a new fault, a lost generator or a delayed crew.")
         if not str(minute).isdecimal() or len(str(minute)) > 9 or int(str(minute)) > MAX_MINUTES:
