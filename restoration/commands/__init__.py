@@ -5,12 +5,13 @@ A module's docstring is its help. It imports what is slow inside `run`, so that 
 
 from types import ModuleType
 
-from restoration.commands import check, compare, convert, exercises, serve, simulate, storm
+from restoration.commands import check, compare, convert, exercises, serve, simulate, storm, study
 
 COMMANDS: dict[str, ModuleType] = {
     "serve": serve,
     "simulate": simulate,
     "compare": compare,
+    "study": study,
     "check": check,
     "convert": convert,
     "storm": storm,

@@ -63,7 +63,7 @@ def check_out(out: Path, case: str) -> None:
         check_writable(out)
 
 
-def write_out(out: Path, text: str) -> None:
+def write_out(out: Path, text: str | bytes) -> None:
     with _writing(out):
         write_atomically(out, text)
 

@@ -1,0 +1,97 @@
+"""Many seeded storms on one feeder, to see what coordination and optimization gain on the whole."""
+
+import os
+import queue
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from restoration.case.model import Case
+from restoration.case.run import unserved_kwh
+from restoration.network.storms import add_storm
+from restoration.planning.curves import steps_until
+from restoration.planning.desk import UnsafePlanError
+from restoration.planning.request import Method
+from restoration.planning.simulate import simulate
+from restoration.planning.worker import Worker
+
+
+class Way(NamedTuple):
+    strategy: str
+    planner: str
+
+
+OURS = Way("coordinated", "fast")
+# Each gain is of `OURS` over the way that lacks it.
+RIVALS = {
+    "coordination": Way("after-assessment", "fast"),
+    "optimization": Way("coordinated", "rule"),
+    "both": Way("after-assessment", "rule"),
+}
+
+
+@dataclass(frozen=True)
+class Storm:
+    seed: int
+    weighted_kwh: dict[Way, float]  # empty if a run failed
+    notice: str
+
+    def gain(self, name: str) -> float:
+        """The share of the rival's weighted unserved energy that is saved."""
+        rival = self.weighted_kwh[RIVALS[name]]
+        return 1 - self.weighted_kwh[OURS] / rival if rival else 0.0
+
+
+def study(
+    case: Case,
+    seeds: Sequence[int],
+    *,
+    faults: int,
+    crews: int,
+    progress: Callable[[], object] = lambda: None,
+) -> list[Storm]:
+    """One storm a seed, on every core. `progress` is called as each is done."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    count, stop = max(1, min(cores or 1, len(seeds))), threading.Event()
+    idle: queue.SimpleQueue[Worker] = queue.SimpleQueue()
+
+    def play(seed: int) -> Storm:
+        worker = idle.get()
+        try:
+            storm = _play(
+                add_storm(case, faults=faults, crews=crews, seed=seed), seed, worker, stop
+            )
+        finally:
+            idle.put(worker)
+        progress()
+        return storm
+
+    with ExitStack() as stack:
+        for _ in range(count):
+            idle.put(stack.enter_context(Worker()))
+        threads = stack.enter_context(ThreadPoolExecutor(count))
+        stack.callback(stop.set)  # on Ctrl-C, leaving the pool would wait for every storm
+        return list(threads.map(play, seeds))
+
+
+def _play(case: Case, seed: int, worker: Worker, stop: threading.Event) -> Storm:
+    try:
+        runs = {
+            way: simulate(
+                case, worker, strategy=way.strategy, method=Method(way.planner), cancel=stop
+            )
+            for way in (OURS, *RIVALS.values())
+        }
+    except UnsafePlanError as error:
+        return Storm(seed, {}, f"No safe plan was found: {error}.")
+    # Load that stays dark counts for equally long in every run.
+    end = max(run.steps[-1].minute for run in runs.values())
+    energy = {
+        way: unserved_kwh(case, steps_until(case, run.steps, end), weighted=True)
+        for way, run in runs.items()
+    }
+    notices = (solve.notice for run in runs.values() for solve in run.solves)
+    return Storm(seed, energy, " ".join(dict.fromkeys(filter(None, notices))))
