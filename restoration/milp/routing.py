@@ -25,6 +25,7 @@ class Task(NamedTuple):
     space: float
     after: int | None  # a switch's second visit follows its first
     release: float  # it cannot start sooner
+    crew: int | None = None  # the only one that may do it
 
 
 class Truck(NamedTuple):
@@ -82,6 +83,7 @@ def add_routing(model: mip.Model, work: Work, boundaries: range) -> Routing:
         1 if all(time == int(time) for time in times) else 0.01,
     )
     constraint_route_continuity(model, work, routing)
+    constraint_pinned_crew(model, work, routing)
     constraint_job_times(model, work, routing, last)
     constraint_job_steps(model, work, routing, boundaries)
     constraint_reach_in_time(model, work, routing, boundaries, soonest)
@@ -144,6 +146,19 @@ def constraint_route_continuity(model: mip.Model, work: Work, routing: Routing) 
             model.add_constr(routing.done[j][-1] == 1)
     for origin, leaving in out_of.items():
         model.add_constr(mip.xsum(leaving) <= (1 if origin < 0 else routing.done[origin][-1]))
+
+
+def constraint_pinned_crew(model: mip.Model, work: Work, routing: Routing) -> None:
+    """A crew's number is handed on along its route, and a pinned job accepts only its own."""
+    if all(task.crew is None for task in work.tasks):
+        return
+    most = len(work.trucks) - 1
+    spans = [(0, most) if task.crew is None else (task.crew, task.crew) for task in work.tasks]
+    crew = [model.add_var(lb=low, ub=high) for low, high in spans]
+    for (origin, j, _), driven in routing.arcs.items():
+        change = crew[j] - (~origin if origin < 0 else crew[origin])
+        model.add_constr(change <= most * (1 - driven))
+        model.add_constr(change >= -most * (1 - driven))
 
 
 def constraint_job_times(model: mip.Model, work: Work, routing: Routing, last: int) -> None:

@@ -44,7 +44,7 @@ def exact_plans(replan: Replan, seed: int, method: Method) -> Iterator[Plan]:
     joint = problem.build(method.solver)
     if method.model_path:
         write_model(joint.model, model_file(method.model_path, replan.present.knowledge.minute))
-    replan.poll(1.2 * method.time_limit)
+    replan.poll(1.5 * method.time_limit)
     deadline = time.monotonic() + method.time_limit
     if method.start != "nothing" and (schedule := problem.schedule(best, joint.routing)):
         joint.start_from(schedule, method.time_limit / 2)

@@ -50,6 +50,9 @@ class Problem:
             for n, j in enumerate(jobs.table[number] for number in numbers)
             for release in [in_hand.get(j.target, 0)]
         ]
+        for n, able in enumerate(jobs.able[number] for number in numbers):
+            if len(able) == 1 < len(present.crews):
+                tasks[n] = tasks[n]._replace(crew=able[0])
         return numbers, tasks
 
     def _travel(self, arc: Arc) -> float:

@@ -13,6 +13,7 @@ from restoration.planning.values import Values
 
 # What the last state leaves unserved is charged for this long after the present.
 HORIZON_HOURS = 1000
+COSTS_KEPT = 20_000
 
 
 class Search:
@@ -24,8 +25,16 @@ class Search:
         self._haste = costs.remote_move / 600
         self.random = random.Random(seed)
         self.moves = Moves(player, self.random)
+        self._revision, self._costs = values.revision, dict[Routes, float]()
 
     def cost(self, routes: Routes) -> float:
+        if self._revision != self.values.revision or len(self._costs) > COSTS_KEPT:
+            self._revision, self._costs = self.values.revision, {}
+        if (cost := self._costs.get(routes)) is None:
+            cost = self._costs[routes] = self._cost(routes)
+        return cost
+
+    def _cost(self, routes: Routes) -> float:
         timeline = self.player.play(routes)
         if timeline is None or timeline.stuck:
             return math.inf

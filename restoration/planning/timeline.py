@@ -1,6 +1,7 @@
 """Play the crews' routes forward: when each job ends, and the state it leaves the network in."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 from heapq import heapify, heappop, heappush
 from typing import NamedTuple
 
@@ -63,6 +64,7 @@ class Player:
             sum(1 << z for z, count in enumerate(self._dangers) if count),
             grid.manual & grid.closed_mask(present.open_switches),
         )
+        self._could_be_live = lru_cache(10_000)(self._reach)
         self._blocks: dict[tuple[int, int], tuple[int, int] | None] = {}
 
     def play(self, routes: Routes) -> Timeline | None:
@@ -124,7 +126,13 @@ class Player:
         if (blocks[0] | blocks[1]) & unsafe & self._unchecked:
             return True  # the report may make it worth keeping open
         near, far = bool(blocks[0] & unsafe), bool(blocks[1] & unsafe)
-        return near != far if job.kind is Kind.CLOSE_DEAD else near or far
+        if job.kind is not Kind.CLOSE_DEAD:
+            return near or far
+        return near != far and bool(blocks[near] & self._could_be_live(unsafe, shut))
+
+    def _reach(self, unsafe: int, shut: int) -> int:
+        grid = self.grid
+        return sum(part.zones for part in grid.parts(grid.spread(unsafe, shut), shut, grid.remote))
 
     def playable(self, routes: Routes) -> tuple[Routes, Timeline]:
         """The routes less the jobs that cannot be done, and their timeline."""

@@ -66,6 +66,7 @@ class Values:
         self.zone_worth = appraiser.zone_worth
         self.total = float(appraiser.conditions.worth.sum())
         self.confirmed: dict[Part, Configuration] = {}
+        self.revision = 0  # counts the times that some state's worth has changed
         self._final: set[Part] = set()  # the solver has been asked, or cannot do better
         self._loss: dict[tuple[int, int], float] = {}
 
@@ -105,6 +106,7 @@ class Values:
             for part in parts:
                 last = last & ~part.free | self.confirmed[part].closed & part.free
         if changed:
+            self.revision += 1
             self._loss.clear()
         return changed
 

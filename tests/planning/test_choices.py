@@ -8,6 +8,8 @@ from restoration.case.model import Crew
 from restoration.case.run import served_kw, step_at
 from restoration.case.strategies import as_reported
 from restoration.formats.case_json import load_case
+from restoration.network.random_feeder import random_feeder
+from restoration.network.storms import add_storm
 from restoration.network.verify import verify_plan
 from restoration.planning.desk import Desk
 from restoration.planning.planners import make_plans
@@ -102,3 +104,16 @@ def test_the_verifier_holds_a_plan_to_the_choices(start):
     ):
         broken = replace(start, knowledge=replace(start.knowledge, choices=choices))
         assert any(cause in text for text in verify_plan(CASE, broken))
+
+
+def test_the_joint_model_honours_pins_and_delays():
+    feeder = random_feeder(3, 8)
+    feeder = feeder.replace(switches=[s.replace(kind="remote") for s in feeder.switches])
+    case = as_reported(add_storm(feeder, faults=2, crews=2, seed=3), "hindsight")
+    choices = Choices(pins={fault.line: "C2" for fault in case.faults}, delays={"C2": 40})
+    known = replace(scripted_knowledge(case, 0), choices=choices)
+    *_, plan = make_plans(
+        Desk(case), Request(known, None, method=Method("exact", 60, start="nothing"))
+    )
+    assert plan.proof.status == "optimal"
+    assert {visit.crew for visit in plan.visits if visit.action == "repair"} == {"C2"}

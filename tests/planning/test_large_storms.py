@@ -1,0 +1,50 @@
+import pytest
+
+from restoration.case.knowledge import scripted_knowledge
+from restoration.case.run import served_kw, unserved_kwh
+from restoration.case.strategies import as_reported
+from restoration.formats.case_json import load_case
+from restoration.network.random_feeder import random_feeder
+from restoration.network.storms import add_storm
+from restoration.network.verify import verify_plan
+from restoration.planning.desk import Desk
+from restoration.planning.planners import make_plans
+from restoration.planning.request import Method, Request
+
+
+def plans(case, planner="fast", desk=None):
+    request = Request(scripted_knowledge(case, 0), None, method=Method(planner))
+    return list(make_plans(desk or Desk(case), request))
+
+
+def energy(case, plan):
+    return unserved_kwh(case, plan.steps, weighted=True)
+
+
+def test_sweden533_is_restored_sooner_than_by_the_rule():
+    case = as_reported(load_case("sweden533"), "hindsight")
+    first, settled = plans(case)
+    assert served_kw(case, settled.steps[-1]) == pytest.approx(case.total_kw)
+    assert energy(case, settled) <= energy(case, first)
+    assert energy(case, settled) < energy(case, plans(case, "rule")[-1])
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_many_faults_for_unequal_trucks_give_verified_plans(seed):
+    case = add_storm(random_feeder(seed, 30), faults=10, crews=3, seed=seed)
+    small = case.crews[0].replace(capacity=6, stock={})
+    case = as_reported(case.replace(crews=(small, *case.crews[1:])), "hindsight")
+    for plan in plans(case):
+        assert verify_plan(case, plan) == []
+        assert served_kw(case, plan.steps[-1]) == case.total_kw
+
+
+def test_caches_left_by_other_storms_change_no_plan():
+    feeder = load_case("ieee123")
+    other, case = (
+        as_reported(add_storm(feeder, faults=5, crews=3, seed=seed), "hindsight") for seed in (1, 2)
+    )
+    desk = Desk(case)
+    plans(other, desk=desk)
+    warm, cold = plans(case, desk=desk)[-1], plans(case)[-1]
+    assert (warm.visits, warm.steps) == (cold.visits, cold.steps)
