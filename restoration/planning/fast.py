@@ -26,7 +26,9 @@ def fast_plans(replan: Replan, seed: int, *, solver: bool = True) -> Iterator[Pl
     player, repairs = replan.hopeful_player(), len(replan.jobs.repairs)
     search = Search(player, replan.values, replan.desk.costs, seed, replan.poll)
     share = MANY_REPAIRS / max(MANY_REPAIRS, repairs)
-    tries = round(share * min(MOST_TRIES, max(FEWEST_TRIES, TRIES_PER_JOB * repairs)))
+    # While reports are still to come, only the routes' first jobs will stand.
+    most = MOST_TRIES // 3 if replan.present.knowledge.unchecked else MOST_TRIES
+    tries = round(share * min(most, max(FEWEST_TRIES, TRIES_PER_JOB * repairs)))
 
     def best() -> Routes:
         return min(found, key=search.cost)
@@ -41,7 +43,12 @@ def fast_plans(replan: Replan, seed: int, *, solver: bool = True) -> Iterator[Pl
     if lineups := Lineups(search) if repairs > FEW_REPAIRS else None:
         found.append(lineups.anneal(best(), 0, heat=0))
     found = [search.anneal(best(), round(share * FIRST_TRIES), heat=0.1)]
-    yield replan.plan(search.prune(best()), "first", solver=False)
+    # Even the first plan must not end on a tie that proves too weak.
+    routes = search.prune(best())
+    *_, last = player.states(player.playable(routes)[1]).values()
+    if replan.values.confirm([last], solver=False):
+        found.append(routes := min(routes, search.back_to_normal(routes), key=search.cost))
+    yield replan.plan(routes, "first", solver=False)
 
     confirm(best())
     if lineups:
