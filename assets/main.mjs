@@ -1,4 +1,5 @@
 // The only script that Dash loads. It starts each part once Dash has drawn the page.
+import { startAc } from "./js/ac.js";
 import { startCard } from "./js/card.js";
 import { startCommands } from "./js/commands.js";
 import { startControls } from "./js/controls.js";
@@ -6,6 +7,7 @@ import { startCursor } from "./js/cursor.js";
 import { startDemo } from "./js/demo.js";
 import { byId, onRender } from "./js/dom.js";
 import { startDrill } from "./js/drill.js";
+import { startFeeder } from "./js/feeder/view.js";
 import { startHandover } from "./js/handover.js";
 import { startLink } from "./js/link.js";
 import { startMaps } from "./js/map/mount.js";
@@ -30,6 +32,8 @@ const PARTS = [
   startHandover,
   startDemo,
   startDrill,
+  startAc,
+  startFeeder,
   startMaps,
   startLink,
 ];

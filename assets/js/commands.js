@@ -38,7 +38,7 @@ async function run(source, command) {
 }
 
 // An input named "needs.A" goes into the field `needs`, under the key "A". Blank there is none.
-function fieldsOf(form) {
+export function fieldsOf(form) {
   const fields = {};
   for (const [name, text] of new FormData(form)) {
     const [, field, key] = name.match(/^([^.]*)(?:\.(.*))?$/s);

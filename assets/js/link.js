@@ -38,8 +38,10 @@ function claim() {
 // Resolves to whether the server accepted the command.
 export const send = (command) => tell(() => post("act", { command }));
 
-export const upload = (route, body) =>
-  tell(() => fetch(`/api/upload/${route}`, { method: "POST", headers: { "X-Secret": link.secret }, body }));
+export const upload = (route, body) => tell(() => postFile(route, body));
+
+export const postFile = (route, body) =>
+  fetch(`/api/upload/${route}`, { method: "POST", headers: { "X-Secret": link.secret }, body });
 
 export const post = (route, body) =>
   fetch(`/api/${route}`, {
@@ -59,8 +61,10 @@ async function poll() {
   if (answer?.refused) toast(answer.refused);
 }
 
-function request(call) {
-  const answer = queue.then(() => exchange(call));
+const request = (call) => inTurn(() => exchange(call));
+
+export function inTurn(work) {
+  const answer = queue.then(work);
   queue = answer.catch(() => {});
   return answer;
 }

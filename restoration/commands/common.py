@@ -14,7 +14,6 @@ from restoration.formats.files import check_writable, write_atomically
 if TYPE_CHECKING:
     from restoration.case.model import Case
 
-MOST_MISTAKES = 25
 CASE_SUFFIXES = (".json", ".xlsx", ".zip", "")  # none makes a folder
 
 
@@ -35,22 +34,19 @@ def read_case(name: str) -> "Case":
 
     if Path(name).suffix.lower() in (".m", ".dss"):
         raise CommandError(f"{name}: is not a case yet; make it one with `restoration convert`")
-    with reading(name):
+    with reading():
         return load_case(name)
 
 
 @contextlib.contextmanager
-def reading(name: str) -> Iterator[None]:
+def reading() -> Iterator[None]:
     """Turns the mistakes in a file into the command's error."""
     from restoration.case.checks import CaseError
 
     try:
         yield
     except CaseError as error:
-        lines = str(error).splitlines()
-        if len(lines) > MOST_MISTAKES:
-            lines[MOST_MISTAKES:] = [f"{name}: and {len(lines) - MOST_MISTAKES:,} more"]
-        raise CommandError("\n".join(lines)) from None
+        raise CommandError(str(error)) from None
 
 
 def check_out(out: Path, case: str) -> None:
@@ -89,7 +85,7 @@ def write_case(out: Path, case: "Case") -> None:
     from restoration.formats.case_json import dump_case
 
     suffix = "" if out.is_dir() else out.suffix.lower()
-    with _writing(out), reading(str(out)):
+    with _writing(out), reading():
         if suffix == ".json":
             write_atomically(out, json.dumps(dump_case(case), indent=1) + "\n")
             return

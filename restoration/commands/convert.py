@@ -15,7 +15,7 @@ def run(args: argparse.Namespace) -> None:
     from restoration.formats.imports import import_path
 
     check_case_out(args.out, args.file)
-    with reading(args.file):
+    with reading():
         imported = import_path(args.file)
     write_case(args.out, imported.case)
     report(imported.case, imported.notes)

@@ -6,7 +6,9 @@ from typing import Any, Literal, NamedTuple
 from dash import Dash, Input, Output
 from dash.exceptions import PreventUpdate
 
+from restoration.case.model import Case
 from restoration.dashboard.access import is_guest
+from restoration.exercise.authoring.workshop import Workshop, whole_case
 from restoration.exercise.event import RefusedError
 from restoration.exercise.history import History
 from restoration.exercise.keys import (
@@ -116,6 +118,19 @@ class Gate:
         key = self._key(ticket, "keep")
         self._room.open(key, self._room.import_file(key.owner, content))
 
+    def workshop(self, ticket: Ticket) -> Workshop:
+        """The caller's own draft."""
+        return Workshop(self._room, self._key(ticket, "author").owner)
+
+    def whole_case(self, ticket: Ticket, digest: object) -> Case:
+        """An offered case, or with None the open storm's, with its hidden faults."""
+        own = self._room.load(self._key(ticket, "author").storm).feeder.digest
+        if digest in (None, own):
+            return whole_case(self._storm(ticket, "reveal").feeder)
+        if str(digest) not in self.cases:
+            raise RefusedError("This server does not offer that case.")
+        return whole_case(self._room.feeder(str(digest)))
+
     def act(self, ticket: Ticket, command: Command) -> Preview | None:
         """Carry out a command, or record it as an event. Raises `RefusedError`."""
         match kind := str(command.get("kind")):
@@ -128,6 +143,12 @@ class Gate:
                 return self._drills.move(self._storm(ticket, "dispatch"), command)
             case _ if kind in TEACHING:
                 teach(self._room, self._key(ticket, "teach"), self.cases, command)
+            case "use_draft":
+                self._room.open(self._key(ticket, "keep"), self.workshop(ticket).save())
+            case "plan_with_margin":
+                shop, feeder = self.workshop(ticket), self._storm(ticket, "reveal").feeder
+                storm = shop.with_margin(feeder, command.get("margin"))
+                self._room.open(self._key(ticket, "keep"), storm)
             case "check":
                 self._storm(ticket, "check").check(command.get("seconds"))
             case "end_check":

@@ -1,13 +1,27 @@
-"""For plain routes that only read: the moment that the request's ticket opens."""
+"""What plain routes share: reading the request's ticket, and answering with a file."""
 
-from flask import abort, request
+import io
+import re
+from typing import Any
+
+from flask import Response, abort, request, send_file
 
 from restoration.dashboard.gate import Gate
 from restoration.exercise.moment import Moment
 
 
-def posted_moment(gate: Gate) -> Moment:
+def posted_ticket() -> dict[str, Any]:
     ticket = request.get_json()
     if not isinstance(ticket, dict):
         abort(400)
-    return gate.moment(ticket)
+    return ticket
+
+
+def posted_moment(gate: Gate) -> Moment:
+    return gate.moment(posted_ticket())
+
+
+def attachment(content: bytes, name: str, fallback: str, suffix: str) -> Response:
+    """Only the letters and digits of `name`, which is the user's, go into the header."""
+    stem = "-".join(re.findall("[a-z0-9]+", name.lower()))[:60] or fallback
+    return send_file(io.BytesIO(content), "application/octet-stream", True, stem + suffix)

@@ -3,17 +3,16 @@
 Commands do not go through Dash callbacks, because Dash drops a call that a newer one overtakes.
 """
 
-import io
-import re
 from typing import Any
 
-from flask import abort, request, send_file
+from flask import abort, request
 from flask.typing import ResponseReturnValue
 
 from restoration.dashboard.access import UPLOADS
 from restoration.dashboard.gate import Gate, Ticket
 from restoration.dashboard.maps.drill_scene import preview_prompt
 from restoration.dashboard.maps.scene import scene
+from restoration.dashboard.posted import attachment, posted_ticket
 from restoration.exercise.archive import suffix_for
 from restoration.exercise.event import RefusedError
 from restoration.exercise.keys import UnknownSecretError
@@ -28,7 +27,7 @@ def register(gate: Gate) -> None:
     @server.post("/api/sync")
     def sync() -> ResponseReturnValue:
         """The scene, unless the browser has it already. A newcomer also gets a secret."""
-        ticket = _body()
+        ticket = posted_ticket()
         try:
             if gate.version(ticket) == ticket.get("version"):
                 return {}
@@ -41,16 +40,16 @@ def register(gate: Gate) -> None:
 
     @server.post("/api/join")
     def join() -> ResponseReturnValue:
-        body = _body()
+        body = posted_ticket()
         return {"secret": gate.join(body.get("code"), body.get("name"))}
 
     @server.post("/api/cases")
     def cases() -> ResponseReturnValue:
-        return {"cases": gate.offered(_body())}
+        return {"cases": gate.offered(posted_ticket())}
 
     @server.post("/api/act")
     def act() -> ResponseReturnValue:
-        ticket = _body()
+        ticket = posted_ticket()
         if not isinstance(ticket.get("command"), dict):
             abort(400)
         preview = gate.act(ticket, ticket["command"])
@@ -58,10 +57,8 @@ def register(gate: Gate) -> None:
 
     @server.post("/api/export")
     def export() -> ResponseReturnValue:
-        name, content = gate.export(_body())
-        stem = "-".join(re.findall("[a-z0-9]+", name.lower()))[:60] or "exercise"
-        name = stem + suffix_for(content)
-        return send_file(io.BytesIO(content), "application/octet-stream", True, name)
+        name, content = gate.export(posted_ticket())
+        return attachment(content, name, "exercise", suffix_for(content))
 
     @server.post(f"{UPLOADS}exercise")
     def import_file() -> ResponseReturnValue:
@@ -83,10 +80,3 @@ def register(gate: Gate) -> None:
         server.logger.error("%s", error)
         status = 200 if request.path.startswith("/api/") else 500
         return {"refused": "The server could not save that, so nothing changed."}, status
-
-
-def _body() -> dict[str, Any]:
-    body = request.get_json()
-    if not isinstance(body, dict):
-        abort(400)
-    return body

@@ -8,6 +8,7 @@ from dash import dcc, html
 from restoration.dashboard import demo, top_bar
 from restoration.dashboard.compare import view as compare
 from restoration.dashboard.dispatch import view as dispatch
+from restoration.dashboard.feeder import view as feeder
 from restoration.dashboard.gate import ON_CHANGE, ON_NEW_CASE, Gate
 from restoration.dashboard.handover import view as handover
 from restoration.dashboard.keeping import sheet
@@ -26,6 +27,7 @@ VIEWS = {
     "compare": View("Compare", compare.layout, compare.register),
     "handover": View("Hand over", handover.layout, handover.register),
     "train": View("Train", train.layout, train.register),
+    "feeder": View("Feeder", feeder.layout, feeder.register),
 }
 
 

@@ -48,6 +48,11 @@ MIGRATIONS = (
         minute INTEGER NOT NULL, body TEXT NOT NULL, PRIMARY KEY (class, number));
     CREATE TABLE debriefs (
         event INTEGER PRIMARY KEY REFERENCES events ON DELETE CASCADE, body TEXT NOT NULL);
+    CREATE TABLE drafts (
+        id INTEGER PRIMARY KEY AUTOINCREMENT, owner TEXT NOT NULL,
+        undone INTEGER NOT NULL DEFAULT 0, change TEXT NOT NULL, assumed TEXT NOT NULL,
+        body BLOB NOT NULL);
+    CREATE INDEX drafts_by_owner ON drafts (owner);
     """,
 )
 

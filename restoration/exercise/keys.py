@@ -16,11 +16,13 @@ Right = Literal[
     "compare",  # strategies, which shows the hidden faults
     "keep",  # start, list, open, delete, import and export the owner's exercises
     "teach",  # start lessons and classes, watch them, and spring surprises
+    "author",  # upload, edit and download the owner's draft of a case
+    "reveal",  # copy the open storm's case, with its hidden faults, to the draft or an exercise
 ]
 OWNER, TRAINEE = "owner", "trainee"
 RIGHTS: dict[str, set[Right]] = {OWNER: set(get_args(Right)), TRAINEE: {"look", "dispatch"}}
 # These would let a person peek ahead, so while a drill is open nobody has them.
-NOT_IN_A_DRILL: set[Right] = {"report", "branch", "check", "compare"}
+NOT_IN_A_DRILL: set[Right] = {"report", "branch", "check", "compare", "reveal"}
 
 
 class UnknownSecretError(LookupError):

@@ -74,10 +74,13 @@ class Moment:
                 return crew
         raise RefusedError(f"There is no crew {name!r:.60}.")
 
+    def then(self, step: Step) -> Situation:
+        """What was known and chosen when a step of the plan began, or is now if it is to come."""
+        return next(e.situation for e in reversed(self.log) if e.situation.minute <= step.minute)
+
     def supply(self, step: Step) -> list[str | None]:
         """For each zone, the source that holds it in a step of the plan, past or to come."""
-        then = next(e.situation for e in reversed(self.log) if e.situation.minute <= step.minute)
-        return self.feeder.supply(step, self.unsafe(step.minute), then.choices.lost)
+        return self.feeder.supply(step, self.unsafe(step.minute), self.then(step).choices.lost)
 
     def line_state(self, line: str) -> LineState:
         """Raises `RefusedError` if the case has no such line."""

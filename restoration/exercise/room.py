@@ -9,6 +9,7 @@ from typing import Self
 from restoration.case.model import Case
 from restoration.case.run import Plan
 from restoration.exercise.archive import keep_archive, read_archive, write_archive
+from restoration.exercise.authoring.drafts import Drafts
 from restoration.exercise.changes import describe_change
 from restoration.exercise.database import Database
 from restoration.exercise.event import Event
@@ -37,7 +38,7 @@ class ControlRoom:
         self._db = Database(folder)
         self._store, self.keys, self.shelf = Store(self._db), Keys(self._db), Shelf(self._db)
         self.pool = Pool(workers)
-        self.studies = Studies()
+        self.studies, self.drafts = Studies(), Drafts(self._db)
         self.classes, self.transaction = Classes(self._db), self._db.transaction
         self.adviser = Adviser(self.pool)
         self.debriefs = Debriefs(self._db, self.adviser)

@@ -3,6 +3,7 @@
 import math
 import random
 import re
+from collections.abc import Iterable
 
 import networkx as nx
 
@@ -40,6 +41,11 @@ def usual_crews(faults: int) -> int:
     return max(2, round(1.2 * math.sqrt(max(faults, 0))))
 
 
+def uncounted(name: str) -> str:
+    """A case's name without its count of faults."""
+    return FAULT_COUNT.sub("", name).strip(" ,:;-") or "Unnamed case"
+
+
 def add_storm(case: Case, *, faults: int, crews: int, seed: int = 0) -> Case:
     """The case with a random storm in place of its own. Depots and materials are kept, if it
     has any. Raises `ValueError` if it has fewer lines than `faults`."""
@@ -48,10 +54,9 @@ def add_storm(case: Case, *, faults: int, crews: int, seed: int = 0) -> Case:
     if not 0 <= crews <= MOST_CREWS:
         raise ValueError(f"crews must be from 0 to {MOST_CREWS:,}")
     source = random.Random(seed)
-    guards = _guards(case)
-    exposed = _exposed(case, guards)
+    exposed = _exposed(case, _guards(case))
     hit = source.sample(exposed if faults <= len(exposed) else list(case.line), faults)
-    tripped, dark = _outage(guards, set(hit))
+    tripped, dark = outage(case, hit)
     patrols = min(MOST_PATROLS, max(FEW_PATROLS, len(dark) // LINES_PER_PATROL), max(2, faults))
     resources = case.resources or tuple(Resource(id=r, size=n) for r, n in RESOURCES.items())
     depots = case.depots or _depots(case, 1 + crews // 6)
@@ -69,7 +74,7 @@ def add_storm(case: Case, *, faults: int, crews: int, seed: int = 0) -> Case:
         return dict(sorted(wanted.items()))
 
     return stormy.replace(
-        name=FAULT_COUNT.sub("", case.name).strip(" ,:;-") or "Unnamed case",
+        name=uncounted(case.name),
         depots=depots,
         crews=[
             Crew(id=f"C{n + 1}", depot=depots[n % len(depots)].id, capacity=capacity, stock=kit)
@@ -109,8 +114,9 @@ def _exposed(case: Case, guards: Guards) -> list[str]:
     return [line for line in case.line if ("line", line) not in inside]
 
 
-def _outage(guards: Guards, hit: set[str]) -> tuple[list[str], list[str]]:
+def outage(case: Case, hit: Iterable[str]) -> tuple[list[str], list[str]]:
     """The breakers that these faults trip, and the lines left dark, in the order of a walk."""
+    guards = _guards(case)
     blown = {guards["line", line][-1] for line in hit if ("line", line) in guards}
     dark = [name for (kind, name), way in guards.items() if kind == "line" and blown & set(way)]
     return sorted(name for name in blown if isinstance(name, str)), dark

@@ -12,7 +12,7 @@ from playwright.sync_api import expect, sync_playwright
 ROOT = Path(__file__).resolve().parents[2]
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")
 PATIENCE_MS = 90_000
-MAP = "document.querySelector('.network-map.drawn').map"
+MAP = "document.querySelector('#stage .network-map.drawn').map"
 
 
 class Screen:
@@ -27,7 +27,7 @@ class Screen:
         return self.page.locator(selector)
 
     def settle(self):
-        expect(self[".network-map.drawn"]).to_be_visible()
+        expect(self["#stage .network-map.drawn"]).to_be_visible()
         expect(self["#planner"]).to_contain_text(re.compile("Plan ready|Training"))
 
     def where(self, line):
@@ -57,7 +57,7 @@ class Screen:
         """Wait until Cytoscape draws the line as live, dead, unchecked or faulted."""
         self.page.wait_for_function(
             f"""([id, look]) => {{
-                const map = document.querySelector('.network-map.drawn') && {MAP};
+                const map = document.querySelector('#stage .network-map.drawn') && {MAP};
                 return map?.wires.edges[map.network.find(id)?.index]?.hasClass(look);
             }}""",
             arg=[line, look],

@@ -11,8 +11,9 @@ def test_a_note_is_no_refusal(capsys):
     assert out.endswith("das70 is a valid case.\n")
 
 
-def test_a_flood_of_mistakes_is_cut_short(tmp_path, capsys):
+def test_every_mistake_is_listed(tmp_path, capsys):
     path = write_case(tmp_path, faults=[fault(f"X{n}") for n in range(100)])
     assert main(["check", str(path)]) == 2
     lines = capsys.readouterr().err.splitlines()
-    assert (len(lines), lines[-1]) == (26, f"{path}: and 75 more")
+    assert len(lines) == 100
+    assert lines[-1].endswith("there is no line 'X99'")

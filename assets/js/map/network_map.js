@@ -18,6 +18,7 @@ export class NetworkMap {
   clickable = []; // the kinds of thing that `onPick` takes
   onPick = () => {};
   state = null;
+  extra = null; // see `overlay`
   #lit = new Map();
   #drawn = { symbols: [], crews: [] };
   #symbolsStale = true;
@@ -65,6 +66,22 @@ export class NetworkMap {
       this.root.classList.add("drawn");
     }
     moveCrews(this.network, scene, minute);
+    this.#redraw();
+  }
+
+  // Take other switches, sources and depots for the same buses and lines. `show` must follow.
+  refit(data) {
+    this.network = this.wires.network = new Network(data);
+    this.state = null;
+    this.#lit.clear();
+  }
+
+  // More to show, or null: `draw(layer, view, state)` paints between the wires and the symbols,
+  // and there may be `label(labels, view)` and, for the tip, `details(thing)`.
+  overlay(extra) {
+    if (extra === this.extra) return;
+    this.extra = extra;
+    this.#symbolsStale = true;
     this.#redraw();
   }
 
@@ -142,7 +159,7 @@ export class NetworkMap {
       const { view, network, state } = this;
       this.#frame = null;
       if (!state) return;
-      if (this.#symbolsStale) this.#drawn.symbols = drawSymbols(this.symbols, view, network, state);
+      if (this.#symbolsStale) this.#drawn.symbols = drawSymbols(this.symbols, view, network, state, this.extra);
       this.crews.clear(view);
       for (const [group, things] of this.#lit) this.#drawHighlights(things, TINTS[group]);
       this.#drawn.crews = drawCrews(this.crews, view, network.crews);

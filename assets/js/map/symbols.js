@@ -7,9 +7,11 @@ const FORMS = { breaker: "square", remote: "disc", manual: "diamond" };
 const SPAN_FOR = { closedSwitches: 14, busLabels: 30, switchLabels: 95 };
 
 // Returns what it drew and where, for picking.
-export function drawSymbols(layer, view, network, state) {
+export function drawSymbols(layer, view, network, state, extra) {
   layer.clear(view);
   const labels = new Labels(layer, view);
+  extra?.draw(layer, view, state);
+  extra?.label?.(labels, view);
   const drawn = [];
   const place = (thing, at, radius) => {
     if (!view.shows(at)) return false;

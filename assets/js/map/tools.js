@@ -30,7 +30,7 @@ function addTip(map) {
     graph.style.cursor = target ? "pointer" : "";
     if (!things.length) return hide();
     map.highlight("hovered", [target]);
-    const lines = detailsOf(things[0], map.network, map.state);
+    const lines = [...detailsOf(things[0], map.network, map.state), ...(map.extra?.details?.(things[0]) ?? [])];
     tip.replaceChildren(
       element("strong", { textContent: titleOf(things[0]) }),
       ...lines.map((textContent) => element("div", { textContent })),

@@ -6,7 +6,7 @@ from typing import Any
 from dash import Input, Output, dcc, html
 from dash.exceptions import PreventUpdate
 
-from restoration.dashboard.dispatch import what_if_cards
+from restoration.dashboard.dispatch import ac_panel, what_if_cards
 from restoration.dashboard.dispatch.line_card import line_card
 from restoration.dashboard.dispatch.order_cards import ORDER_CARDS
 from restoration.dashboard.gate import ON_NEW_CASE, Gate
@@ -45,7 +45,8 @@ def layout() -> html.Section:
         html.Div(id="card", role="dialog", **data(kinds=list(CARDS))),
     ]
     selection = dcc.Store(id="selection")  # a ticket, with the `kind` and `id` that was clicked
-    return html.Section([html.Div(stage, id="stage"), legend(), selection], id="map-panel")
+    parts = [html.Div(stage, id="stage"), legend(), ac_panel.key(), selection]
+    return html.Section(parts, id="map-panel")
 
 
 def register(gate: Gate) -> None:

@@ -5,7 +5,7 @@ from typing import Any
 
 from dash import Input, Output, html
 
-from restoration.dashboard.dispatch import check_panel
+from restoration.dashboard.dispatch import ac_panel, check_panel
 from restoration.dashboard.dispatch.crews_tab import crews_tab
 from restoration.dashboard.dispatch.drill_panel import drill_panel
 from restoration.dashboard.dispatch.log_tab import log_tab
@@ -22,6 +22,7 @@ TABS: dict[str, Callable[[Moment], Any]] = {
     "Patrols": patrols_tab,
     "Switching": switching_tab,
     "Log": log_tab,
+    ac_panel.TITLE: lambda _: None,  # it has a pane of its own
 }
 
 
@@ -32,6 +33,7 @@ def layout() -> html.Aside:
         html.Div(id="choices"),
         check_panel.layout(),
         tabs,
+        ac_panel.layout(),
         html.Div(id="side-body"),
     ]
     return html.Aside(parts, id="side-panel")
@@ -39,6 +41,7 @@ def layout() -> html.Aside:
 
 def register(gate: Gate) -> None:
     check_panel.register(gate)
+    ac_panel.register(gate)
 
     @gate.panel(
         Output("change", "children"),

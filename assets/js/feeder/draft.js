@@ -1,0 +1,70 @@
+// The draft as the server last described it, and what is chosen in it.
+import { byId, element, setStore, setText, toast } from "../dom.js";
+import { emit } from "../events.js";
+import { MAX_UPLOAD_MB } from "../files.js";
+import { inTurn, link, post, postFile } from "../link.js";
+import { showTabs } from "../tabs.js";
+
+export const editor = { draft: null, chosen: null, seeded: null };
+
+let serial = 0;
+
+// With no command it only looks. A function gives its command once earlier ones are answered.
+export const edit = (command) =>
+  ask(() => post("draft", { command: typeof command === "function" ? command() : command }));
+
+export async function uploadFeeder(file) {
+  if (file.size > MAX_UPLOAD_MB * 2 ** 20) return showMistakes(file.name, [`It is over ${MAX_UPLOAD_MB} MB.`]);
+  showMistakes(null);
+  setText(byId("working-text"), `Reading ${file.name}…`);
+  byId("working").classList.add("open");
+  const answer = await ask(() => postFile(`feeder?${new URLSearchParams({ name: file.name })}`, file));
+  byId("working").classList.remove("open");
+  if (answer?.mistakes) showMistakes(file.name, answer.mistakes);
+  else if (answer?.draft) showTabs("feeder/report");
+}
+
+export function choose(chosen) {
+  editor.chosen = chosen;
+  serial += 1;
+  setStore("draft-ticket", { secret: link.secret, serial, seeded: editor.seeded, ...chosen });
+  emit("chosen", chosen);
+}
+
+export function showMistakes(name, mistakes = []) {
+  const count = `${mistakes.length.toLocaleString("en-US")} mistake${mistakes.length === 1 ? "" : "s"}`;
+  setText(byId("mistakes-title"), name ? `${name} has ${count}` : "");
+  const items = document.createDocumentFragment();
+  for (const textContent of mistakes) element("li", { textContent }, items);
+  byId("mistakes-list").replaceChildren(items);
+  byId("mistakes").classList.toggle("open", Boolean(name));
+}
+
+// In turn with the storm's commands, so that "Use in an exercise" waits for the last edit.
+const ask = (call) =>
+  inTurn(async () => {
+    const answer = await call()
+      .then((response) => response.json())
+      .catch(() => null);
+    toast(answer ? (answer.refused ?? "") : "The server did not answer.");
+    if (answer?.draft !== undefined) receive(answer);
+    return answer;
+  });
+
+function receive({ draft, said = "", chosen }) {
+  const rewired = draft?.scene.case !== editor.draft?.scene.case;
+  editor.draft = draft;
+  if (rewired) editor.seeded = null;
+  if (rewired) setStore("wiring-ticket", { secret: link.secret, case: draft?.scene.case });
+  setText(byId("feeder-said"), said);
+  emit("draft", draft);
+  const next = chosen ? { kind: chosen[0], id: chosen[1] } : editor.chosen;
+  choose(next && draft && !rewired && holds(draft, next) ? next : null);
+}
+
+function holds({ network, scene }, { kind, id }) {
+  if (kind === "patrol") return network.lines.some(({ area }) => area === id);
+  const { lines, switches, buses, units, depots } = network;
+  const rows = { line: lines, switch: switches, bus: buses, unit: units, depot: depots, crew: scene.crews };
+  return rows[kind].some((row) => row.id === id);
+}

@@ -1,0 +1,64 @@
+// The Feeder view's buttons, forms and files.
+import { fieldsOf } from "../commands.js";
+import { byId, delegate, setText } from "../dom.js";
+import { on } from "../events.js";
+import { download, pickFile } from "../files.js";
+import { showTabs } from "../tabs.js";
+import { choose, edit, editor, showMistakes, uploadFeeder } from "./draft.js";
+import { startEditorMap } from "./editor_map.js";
+
+export function startFeeder() {
+  const view = byId("feeder");
+  startEditorMap();
+  delegate("click", '[data-tabs="view"] [data-tab="feeder"]', async () => {
+    const first = !editor.draft;
+    if ((await edit())?.draft && first) showTabs("feeder/storm");
+  });
+  delegate("click", '[data-tabs="feeder"] [data-tab], [data-close=chosen]', () => editor.chosen && choose(null));
+  delegate("click", "[data-close=mistakes]", () => showMistakes(null));
+  delegate("click", "[data-shows]", (source) => choose(JSON.parse(source.dataset.shows)));
+  delegate("click", "button[data-edit]", (button, { detail }) => {
+    // The second half of a double click would land on whichever button took the first one's place.
+    if (detail < 2 || button.closest("#feeder-tools")) run(JSON.parse(button.dataset.edit));
+  });
+  delegate("submit", "form[data-edit]", (form, event) => {
+    event.preventDefault();
+    run({ ...JSON.parse(form.dataset.edit), ...fieldsOf(form) });
+  });
+  delegate("click", "[data-fetch]", async (button) => {
+    button.disabled = true;
+    await download("draft/file", JSON.parse(button.dataset.fetch));
+    button.disabled = false;
+  });
+  delegate("click", "#feeder-upload", () => pickFile(uploadFeeder));
+  view.addEventListener("dragover", (event) => event.preventDefault());
+  view.addEventListener("drop", (event) => {
+    const [file] = event.dataTransfer.files;
+    if (!file) return;
+    event.preventDefault();
+    uploadFeeder(file);
+  });
+  document.addEventListener("keydown", (event) => {
+    const typing = event.target.closest?.("input");
+    if (!view.offsetParent || typing || !(event.ctrlKey || event.metaKey) || event.key.toLowerCase() !== "z") return;
+    event.preventDefault();
+    byId(event.shiftKey ? "draft-redo" : "draft-undo").click();
+  });
+  on("draft", (draft) => {
+    view.classList.toggle("drafting", Boolean(draft));
+    setText(byId("draft-name"), draft?.name ?? "");
+    for (const [verb, change] of [["undo", draft?.undoes], ["redo", draft?.redoes]]) {
+      const title = change ? `${verb === "undo" ? "Undo" : "Redo"}: ${change}` : `Nothing to ${verb}`;
+      Object.assign(byId(`draft-${verb}`), { disabled: !change, title });
+    }
+  });
+  on("chosen", (chosen) => view.classList.toggle("choosing", Boolean(chosen)));
+}
+
+async function run(command) {
+  if (command.kind === "seed_storm") editor.seeded = command;
+  const answer = await edit(command);
+  if (!answer?.draft) return;
+  showMistakes(null);
+  if (command.kind === "open") showTabs("feeder/storm");
+}

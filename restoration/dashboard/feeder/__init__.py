@@ -1,0 +1,1 @@
+"""The Feeder view: bring a feeder, and make a scenario on it."""

@@ -1,0 +1,1 @@
+"""Bringing a feeder, and making a scenario on it."""

@@ -1,0 +1,69 @@
+"""Every kind of edit to a case."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+from restoration.case.model import Case
+from restoration.exercise.authoring import damage, equipment
+from restoration.exercise.authoring.bench import Bench
+from restoration.exercise.event import RefusedError
+from restoration.exercise.tree import clean_name
+from restoration.network.storms import uncounted
+
+
+class Edited(NamedTuple):
+    case: Case
+    change: str
+    chosen: tuple[str, str] | None  # the kind and id of what was placed
+
+
+def rename(bench: Bench) -> str:
+    bench.data["name"] = clean_name(bench.command.get("name"))
+    return "Renamed the case."
+
+
+def set_margin(bench: Bench) -> str:
+    bench.data["settings"]["v_margin_pu"] = bench.command.get("margin")
+    return "Changed the voltage margin."
+
+
+_EDITS: tuple[Callable[[Bench], str], ...] = (
+    rename,
+    set_margin,
+    damage.seed_storm,
+    damage.clear_storm,
+    damage.add_fault,
+    damage.set_fault,
+    damage.remove_fault,
+    damage.follow_faults,
+    damage.patrol_lines,
+    damage.unpatrol_lines,
+    damage.set_patrol,
+    damage.remove_patrol,
+    equipment.add_switch,
+    equipment.set_switch,
+    equipment.remove_switch,
+    equipment.add_generator,
+    equipment.set_unit,
+    equipment.remove_unit,
+    equipment.set_load,
+    equipment.toggle_critical,
+    equipment.add_depot,
+    equipment.move_depot,
+    equipment.remove_depot,
+    equipment.add_crew,
+    equipment.set_crew,
+    equipment.remove_crew,
+)
+KINDS = {edit.__name__: edit for edit in _EDITS}
+
+
+def edited(case: Case, command: Mapping[str, Any]) -> Edited:
+    """From `kind` and that kind's fields. Raises `RefusedError`."""
+    if (kind := str(command.get("kind"))) not in KINDS:
+        raise RefusedError(f"There is no kind of edit called {kind!r:.60}.")
+    bench = Bench(case, command)
+    change = KINDS[kind](bench)
+    if len(bench.data["faults"]) != len(case.faults):
+        bench.data["name"] = uncounted(bench.data["name"])
+    return Edited(bench.finish(), change, bench.chosen)

@@ -1,0 +1,79 @@
+"""The AC check of the plan on screen."""
+
+import math
+from functools import lru_cache
+from itertools import groupby
+from typing import NamedTuple
+
+from restoration.case.choices import without_sources
+from restoration.exercise.feeder import Feeder
+from restoration.exercise.moment import Moment
+from restoration.network.ac import AcCheck, AcStep, Breach
+
+CHECKS_KEPT = 8
+MARGIN_STEP = 0.005  # pu
+
+
+class Stretch(NamedTuple):
+    """Steps in a row with one kind of breach."""
+
+    first: int  # minutes
+    last: int
+    worst_at: int
+    worst: Breach
+    ids: tuple[str, ...]  # all that break this kind of limit
+
+
+class Survey(NamedTuple):
+    steps: int
+    warned: int
+    voltages: tuple[float, float] | None  # the lowest and the highest
+    loading: tuple[float, str] | None  # the highest, and its line
+    error: float  # the linear model's worst, in pu
+    stretches: list[Stretch]
+
+    @property
+    def margin(self) -> float:
+        """A round margin that covers the error."""
+        return round(MARGIN_STEP * (math.floor(self.error / MARGIN_STEP) + 1), 3)
+
+
+def ac_step(moment: Moment, n: int) -> AcStep:
+    """A generator that was lost by then cannot lead an island. No other choice moves a flow."""
+    lost = moment.then(moment.plan.steps[n]).choices.lost
+    return _check(moment.feeder, lost).step(moment.plan.steps, n)
+
+
+def survey(moment: Moment) -> Survey:
+    """Every step, past and planned."""
+    solved = {step.minute: ac_step(moment, n) for n, step in enumerate(moment.plan.steps)}
+    distinct = {id(ac): ac for ac in solved.values()}.values()
+    volts = [(v, ac.linear_voltage[bus]) for ac in distinct for bus, v in ac.voltage.items()]
+    kinds = {breach.kind for ac in distinct for breach in ac.breaches}
+    return Survey(
+        steps=len(solved),
+        warned=sum(bool(ac.breaches) for ac in solved.values()),
+        voltages=(min(volts)[0], max(volts)[0]) if volts else None,
+        loading=max(((x, line) for ac in distinct for line, x in ac.loading.items()), default=None),
+        error=max((abs(ac - linear) for ac, linear in volts), default=0),
+        stretches=sorted(
+            (stretch for kind in sorted(kinds) for stretch in _stretches(solved, kind)),
+            key=lambda stretch: stretch.first,
+        ),
+    )
+
+
+def _stretches(solved: dict[int, AcStep], kind: str) -> list[Stretch]:
+    steps = ([(at, b) for b in ac.breaches if b.kind == kind] for at, ac in solved.items())
+    stretches = []
+    for _, alike in groupby(steps, bool):
+        if found := [each for step in alike for each in step]:
+            at, worst = max(found, key=lambda f: abs(f[1].ac - f[1].limit) / (f[1].limit or 1))
+            ids = tuple(dict.fromkeys(breach.id for _, breach in found))
+            stretches.append(Stretch(found[0][0], found[-1][0], at, worst, ids))
+    return stretches
+
+
+@lru_cache(CHECKS_KEPT)
+def _check(feeder: Feeder, lost: frozenset[str]) -> AcCheck:
+    return AcCheck(without_sources(feeder.case, lost))
