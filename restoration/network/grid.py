@@ -85,6 +85,21 @@ class Grid:
             for near, far in ((a, b), (b, a)):
                 self.zone_switches[near] |= 1 << n
                 self._exits[1 << near].append((1 << n, 1 << far))
+        # The search floods more than it does anything else, so it gets tables of its own.
+        self._manual_exits = {
+            zone: [pair for pair in exits if pair[0] & self.manual]
+            for zone, exits in self._exits.items()
+        }
+        self._by_hand = sum(zone for zone, exits in self._manual_exits.items() if exits)
+        self._within_a_zone = mask_of(n for n, (a, b) in enumerate(self.sides) if a == b)
+        self._neighbours = {
+            zone: (
+                sum({beyond for switch, beyond in exits if switch & self.remote}),
+                self._manual_exits[zone],
+                self.zone_switches[zone.bit_length() - 1],
+            )
+            for zone, exits in self._exits.items()
+        }
 
     def _zones_with(self, kind: str) -> int:
         return mask_of(z for z, k in zip(self.unit_zone, self.unit_kind, strict=True) if k == kind)
@@ -120,7 +135,10 @@ class Grid:
 
     def flood(self, zones: int, closed: int) -> tuple[int, int]:
         """As `spread`, with the closed switches that were met."""
-        todo, met, exits = zones, 0, self._exits
+        if closed & self.remote:
+            todo, met, exits = zones, 0, self._exits
+        else:
+            todo, met, exits = zones & self._by_hand, 0, self._manual_exits
         while todo:
             zone = todo & -todo
             todo ^= zone
@@ -141,11 +159,32 @@ class Grid:
 
     def parts(self, dead: int, shut: int, free: int) -> tuple[Part, ...]:
         """What can be live. `dead` must already be spread across the `shut` switches."""
+        if free == self.remote:
+            return tuple(self._free_parts(dead, shut))
         usable = (shut | free) & ~self.switches_at(dead)
         return tuple(
             Part(zones, inside & shut, inside & free)
             for zones, inside in self.islands(self.firm & ~dead, usable)
         )
+
+    def _free_parts(self, dead: int, shut: int) -> Iterator[Part]:
+        neighbours, unseen = self._neighbours, ~dead
+        while seeds := self.firm & unseen:
+            before, todo, touched, inside = unseen, seeds & -seeds, 0, 0
+            unseen ^= todo
+            while todo:
+                zone = todo & -todo
+                near, by_hand, switches = neighbours[zone]
+                for switch, beyond in by_hand:
+                    if shut & switch:
+                        near |= beyond
+                near &= unseen
+                unseen ^= near
+                todo ^= zone | near
+                inside |= touched & switches  # met from both its sides
+                touched |= switches
+            inside |= touched & self._within_a_zone
+            yield Part(before ^ unseen, inside & shut, inside & self.remote)
 
     def would_loop(self, switch: int, closed: int) -> bool:
         """Whether closing this switch would make a loop or join two substations."""

@@ -16,7 +16,7 @@ FEWEST_TRIES = 1000
 MOST_TRIES = 8000
 # A move takes longer to judge the more jobs there are, so past this many, fewer are tried.
 MANY_REPAIRS = 40
-FEW_REPAIRS = 8
+FEW_REPAIRS, FEW_SWITCHES = 8, 16
 FRESH_STARTS = 5
 MOST_CONFIRMATIONS = 12
 
@@ -40,7 +40,8 @@ def fast_plans(replan: Replan, seed: int, *, solver: bool = True) -> Iterator[Pl
 
     before = replan.jobs.routes_of(replan.previous.visits if replan.previous else ())
     found = [routes := search.complete(before), search.back_to_normal(routes)]
-    if lineups := Lineups(search) if repairs > FEW_REPAIRS else None:
+    small = repairs <= FEW_REPAIRS and (not repairs or len(replan.jobs.opening) <= FEW_SWITCHES)
+    if lineups := None if small else Lineups(search):
         found.append(lineups.anneal(best(), 0, heat=0))
     found = [search.anneal(best(), round(share * FIRST_TRIES), heat=0.1)]
     # Even the first plan must not end on a tie that proves too weak.

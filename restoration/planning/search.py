@@ -25,6 +25,8 @@ class Search:
         self._haste = costs.remote_move / 600
         self.random = random.Random(seed)
         self.moves = Moves(player, self.random)
+        crews = enumerate(self._jobs.present.crews)
+        self._driving = [(crew, state.trip.target) for crew, state in crews if state.trip]
         self._revision, self._costs = values.revision, dict[Routes, float]()
 
     def cost(self, routes: Routes) -> float:
@@ -56,7 +58,11 @@ class Search:
         loss = loss_of(unsafe, shut)
         kw_minutes += loss * max(0, first + HORIZON_HOURS * 60 - at)
         drops += max(0, loss - before)
-        switching = sum(map(len, timeline.legs)) - len(self._jobs.repairs)
+        # Turning a crew round is priced as a switching job, so that it is not done for nothing.
+        switching, table = sum(map(len, timeline.legs)) - len(self._jobs.repairs), self._jobs.table
+        for crew, target in self._driving:
+            legs = timeline.legs[crew]
+            switching += not legs or target != (legs[0].depot or table[legs[0].job].target)
         stops = sum(route.count(DEPOT) for route in routes)
         return (
             kw_minutes / 60

@@ -1,9 +1,12 @@
+import random
+
 import pytest
 
 from restoration.case.knowledge import scripted_knowledge
 from restoration.case.run import served_kw, unserved_kwh
 from restoration.case.strategies import as_reported
 from restoration.formats.case_json import load_case
+from restoration.network.grid import Grid
 from restoration.network.random_feeder import random_feeder
 from restoration.network.storms import add_storm
 from restoration.network.verify import verify_plan
@@ -48,3 +51,14 @@ def test_caches_left_by_other_storms_change_no_plan():
     plans(other, desk=desk)
     warm, cold = plans(case, desk=desk)[-1], plans(case)[-1]
     assert (warm.visits, warm.steps) == (cold.visits, cold.steps)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_quick_way_to_parts_agrees_with_the_plain_one(seed):
+    grid, source = Grid(random_feeder(seed, 60)), random.Random(seed)
+    for _ in range(20):
+        shut = source.getrandbits(200) & grid.manual
+        dead = grid.spread(1 << source.randrange(grid.zone_count), shut)
+        usable = (shut | grid.remote) & ~grid.switches_at(dead)
+        plain = [(z, s & shut, s & grid.remote) for z, s in grid.islands(grid.firm & ~dead, usable)]
+        assert list(grid.parts(dead, shut, grid.remote)) == plain
