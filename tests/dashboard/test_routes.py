@@ -39,7 +39,8 @@ def panels(client, secret, line="L10-11"):
         outputs = [{"id": id, "property": prop} for id, prop in names]
         inputs = [i | {"value": "Log" if "tab" in i["id"] else ticket} for i in callback["inputs"]]
         body = {"output": callback["output"], "inputs": inputs, "changedPropIds": []}
-        body["outputs"] = outputs if len(outputs) > 1 else outputs[0]
+        body["state"] = callback["state"]
+        body["outputs"] = outputs if callback["output"].startswith("..") else outputs[0]
         answers.append(client.post("/_dash-update-component", json=body))
     return answers
 
@@ -49,14 +50,14 @@ def test_a_browser_that_is_up_to_date_is_sent_nothing(client):
     assert client.post("/api/sync", json={"secret": secret, "version": scene["version"]}).json == {}
 
 
-def test_hidden_faults_leave_no_mark_on_anything_sent(client, room):
-    case = load_case("das70")
-    calm = create_app(case.replace(faults=()), room).server.test_client()
+def test_hidden_faults_leave_no_mark_on_anything_sent(room):
+    case = load_case("das70").replace(name="Not bundled")  # so that both servers offer as many
     seen = []
-    for each in (client, calm):
+    for storm in (case, case.replace(faults=())):
+        each = create_app(storm, room).server.test_client()
         secret, scene = settled(each)
         answers = panels(each, secret)
-        assert {answer.status_code for answer in answers} == {200}
+        assert {answer.status_code for answer in answers} == {200, 204}  # some tabs are hidden
         text = "".join(answer.text for answer in answers)
         text = text.replace(scene["case"], "").replace(scene["case"][:12], "")
         seen.append((text, scene | dict.fromkeys(("case", "version", "entry", "seconds"))))

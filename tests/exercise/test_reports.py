@@ -90,7 +90,7 @@ def test_a_repaired_line_can_fail_again(start):
         ({"needs": {"A": -1}}, "needs A should be greater than or equal to 0"),
         ({"needs": {"Z": 1}}, "no material 'Z'"),
         ({"needs": {"A": 11}}, "No truck can carry"),
-        ({"needs": {"A": 10**400}}, "No truck can carry"),
+        ({"needs": {"A": 10**400}}, "needs A should be less"),
     ],
 )
 def test_a_bad_report_names_its_cause_and_changes_nothing(start, command, cause):

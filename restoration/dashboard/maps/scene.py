@@ -18,8 +18,11 @@ from restoration.network.safety import repaired_at
 
 
 def scene(moment: Moment) -> dict[str, Any]:
-    case, frames = moment.case, _frames(moment)
-    upcoming = [frame for frame in frames if frame["minute"] > moment.minute]
+    case = moment.case
+    # Loads and the sun follow their profiles for ever, so only switching and service count.
+    now = moment.step
+    later = (step for step in moment.plan.steps if step.minute > moment.minute)
+    upcoming = any((s.open_switches, s.served) != (now.open_switches, now.served) for s in later)
     busy = upcoming or any(visit.end > moment.minute for visit in moment.plan.visits)
     return {
         "version": moment.version,
@@ -47,7 +50,7 @@ def scene(moment: Moment) -> dict[str, Any]:
         "unchecked": len(moment.situation.unchecked),
         "restored": restored_at(moment),
         "estimated": moment.feeder.customers.estimated,
-        "frames": frames,
+        "frames": _frames(moment),
         "checks": _checks(moment),
         "faults": _faults(moment),
         "crews": [{"id": crew.id, "depot": crew.depot} for crew in case.crews],
