@@ -112,7 +112,7 @@ export class NetworkMap {
         [Infinity, -Infinity],
       );
     const [[x0, x1], [y0, y1]] = [extent("x"), extent("y")];
-    const [side, top, bottom] = [5 * rem(), 4.4 * rem(), 2.2 * rem()];
+    const [side, top, bottom] = [7 * rem(), 4.4 * rem(), 2.2 * rem()];
     const [width, height] = [root.clientWidth - 2 * side, root.clientHeight - top - bottom];
     const zoom = Math.max(1e-4, Math.min(width / (x1 - x0 || 1), height / (y1 - y0 || 1), 4));
     const pan = { x: side + (width - zoom * (x0 + x1)) / 2, y: top + (height - zoom * (y0 + y1)) / 2 };
