@@ -1,7 +1,7 @@
 """A case made ready for storms: its hidden faults set apart, and its zones found once."""
 
 from collections.abc import Collection
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import networkx as nx
 
@@ -10,6 +10,8 @@ from restoration.case.run import Step
 from restoration.exercise.customers import count_customers
 from restoration.network.islands import active_buses, find_islands
 from restoration.planning.desk import Desk
+
+PARTITIONS_KEPT = 128
 
 
 class Feeder:
@@ -22,7 +24,9 @@ class Feeder:
         self.zones = find_islands(case, case.switch)
         self.bus_zone = {bus: z for z, zone in enumerate(self.zones) for bus in zone.buses}
         self.line_zone = {line: z for z, zone in enumerate(self.zones) for line in zone.lines}
-        self._remote = {switch.id for switch in case.switches if switch.kind != "manual"}
+        self._remote = frozenset(s.id for s in case.switches if s.kind != "manual")
+        # Every scene asks for every step of its plan, and most were in the scene before.
+        self._parts = lru_cache(PARTITIONS_KEPT)(self._find_parts)
 
     @cached_property
     def desk(self) -> Desk:
@@ -42,7 +46,7 @@ class Feeder:
             if danger.isdisjoint(part):
                 active.update(z for z in part if self.zones[z].substations)
         supply: list[str | None] = [None] * len(self.zones)
-        for part in self._parts(set(step.open_switches)):
+        for part in self._parts(frozenset(step.open_switches)):
             sources = [
                 s
                 for z in part
@@ -55,11 +59,11 @@ class Feeder:
                     supply[z] = leader.id
         return supply
 
-    def _parts(self, opened: Collection[str]) -> list[set[int]]:
+    def _find_parts(self, opened: frozenset[str]) -> list[tuple[int, ...]]:
         graph: nx.Graph[int] = nx.empty_graph(len(self.zones))
         graph.add_edges_from(
             (self.line_zone[switch.line], self.bus_zone[switch.at])
             for switch in self.case.switches
             if switch.id not in opened
         )
-        return list(nx.connected_components(graph))
+        return [tuple(part) for part in nx.connected_components(graph)]

@@ -95,12 +95,14 @@ class Moment:
 
     def unsafe(self, minute: float) -> set[str]:
         """The lines that are unchecked or faulted at `minute`, past or planned."""
-        known, visits = self.situation, self.plan.visits
+        known = self.situation
         lines = {line for line, checked in known.checked.items() if checked > minute}
-        lines |= {
-            line
-            for line, damage in known.damage.items()
-            if damage.reported <= minute < repaired_at(damage, visits) - 1e-6
-        }
+        lines |= {line for line, start, end in self._faulted if start <= minute < end - 1e-6}
         # A plan that has yet to hear a patrol's report keeps those lines dead.
         return lines | known.unchecked | self.plan.knowledge.unchecked
+
+    @cached_property
+    def _faulted(self) -> list[tuple[str, float, float]]:
+        """Each damaged line, from its report to its repair."""
+        damage = self.situation.damage.values()
+        return [(d.line, d.reported, repaired_at(d, self.plan.visits)) for d in damage]

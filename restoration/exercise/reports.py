@@ -90,9 +90,7 @@ class ReportDamage(Event):
         if unknown := needs.keys() - {resource.id for resource in case.resources}:
             raise RefusedError(f"This case has no material {min(unknown)!r:.60}.")
         room = max((crew.capacity for crew in case.crews), default=None)
-        if room is not None and (
-            max(needs.values(), default=0) > 1e9 or not case.repairable(needs)
-        ):
+        if room is not None and not case.repairable(needs):
             raise RefusedError(f"No truck can carry these materials: the largest holds {room:g}.")
         pinned = moment.situation.choices.pins.get(self.line) if corrects else None
         if pinned and case.space(needs) > moment.crew(pinned).capacity:

@@ -36,9 +36,11 @@ class Situation:
     def told(self, lines: Iterable[str], damage: Iterable[Damage] = ()) -> Self:
         """After a report that covers `lines` and finds this damage."""
         news = self.unchecked.intersection(lines)
+        found = {report.line: report for report in damage}
+        # What a report leaves as it was is shared, since the log keeps every situation.
         return replace(
             self,
-            unchecked=self.unchecked - news,
-            checked={**self.checked, **dict.fromkeys(news, self.minute)},
-            damage={**self.damage, **{report.line: report for report in damage}},
+            unchecked=self.unchecked - news if news else self.unchecked,
+            checked={**self.checked, **dict.fromkeys(news, self.minute)} if news else self.checked,
+            damage={**self.damage, **found} if found else self.damage,
         )

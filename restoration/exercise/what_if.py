@@ -38,7 +38,7 @@ class AddCrew(WhatIf):
             raise RefusedError(f"This case has no depot {self.depot!r:.60}.")
         if unknown := stock.keys() - {resource.id for resource in case.resources}:
             raise RefusedError(f"This case has no material {min(unknown)!r:.60}.")
-        if max(stock.values(), default=0) > 1e9 or case.space(stock) > self.capacity:
+        if case.space(stock) > self.capacity:
             raise RefusedError(f"These materials do not fit a truck that holds {self.capacity:g}.")
         if len(moment.situation.choices.added_crews) >= MAX_ADDED_CREWS:
             raise RefusedError(f"At most {MAX_ADDED_CREWS} crews can be added.")

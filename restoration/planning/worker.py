@@ -35,6 +35,7 @@ class Worker:
 
     def __init__(self) -> None:
         self._closed = False
+        self._packed: tuple[Case, bytes] | None = None
         self._start()
 
     def __enter__(self) -> Self:
@@ -74,7 +75,7 @@ class Worker:
         request = Request(knowledge, previous, seed, method)
         plan = None
         try:
-            for plan in self._ask(case.replace(faults=()), request, cancel):
+            for plan in self._ask(self._pack(case), request, cancel):
                 yield replace(plan, seconds=time.perf_counter() - started)
         except WorkerError as error:
             if cancel.is_set() or self._closed:
@@ -90,7 +91,13 @@ class Worker:
             notice = f"{notice} {plan.notice}".strip()
             yield replace(plan, notice=notice, seconds=time.perf_counter() - started)
 
-    def _ask(self, case: Case, request: Request, cancel: threading.Event) -> Iterator[Plan]:
+    def _pack(self, case: Case) -> bytes:
+        """Without its hidden faults. The process knows a case that it has seen by these bytes."""
+        if self._packed is None or self._packed[0] is not case:
+            self._packed = case, pickle.dumps(case.replace(faults=()))
+        return self._packed[1]
+
+    def _ask(self, case: bytes, request: Request, cancel: threading.Event) -> Iterator[Plan]:
         if self._process.poll() is not None:
             self._restart()
         self._send((case, request))

@@ -7,9 +7,9 @@ import queue
 import signal
 import sys
 import threading
+from functools import lru_cache
 from typing import Any, BinaryIO
 
-from restoration.case.model import Case
 from restoration.milp.solver import new_model
 from restoration.planning.desk import Desk
 from restoration.planning.planners import make_plans
@@ -27,7 +27,7 @@ def main() -> None:
     answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
-    requests: queue.SimpleQueue[tuple[Case, Request, threading.Event]] = queue.SimpleQueue()
+    requests: queue.SimpleQueue[tuple[bytes, Request, threading.Event]] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(sys.stdin.buffer, requests), daemon=True).start()
 
     def send(kind: str, content: Any = None) -> None:
@@ -36,7 +36,7 @@ def main() -> None:
 
     _warm_up()
     send("ready")
-    desks: list[Desk] = []
+    desk_for = lru_cache(DESKS)(lambda packed: Desk(pickle.loads(packed)))
     while True:
         case, request, cancelled = requests.get()
 
@@ -46,9 +46,7 @@ def main() -> None:
             send("alive", busy_seconds)
 
         try:
-            desk = next((desk for desk in desks if desk.case == case), None) or Desk(case)
-            desks = [*(other for other in desks if other is not desk), desk][-DESKS:]
-            for plan in make_plans(desk, request, poll):
+            for plan in make_plans(desk_for(case), request, poll):
                 send("plan", plan)
         except CancelledError:
             pass

@@ -4,7 +4,6 @@ import math
 from collections import defaultdict
 from typing import Any
 
-from restoration.case.roads import Roads
 from restoration.case.run import served_kw
 from restoration.dashboard.maps.drill_scene import drill_scene
 from restoration.exercise.event import Entry
@@ -124,7 +123,7 @@ def _faults(moment: Moment) -> list[dict[str, Any]]:
 
 def _tracks(moment: Moment) -> list[list[dict[str, Any]]]:
     """Each crew's legs, with places in km."""
-    roads = Roads(moment.case)
+    roads = moment.feeder.desk.roads
     return [
         [
             {
