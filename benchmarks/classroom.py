@@ -44,8 +44,8 @@ class Browser:
 
     def draw(self, output: str, view: str = "dispatch", tab: str = "") -> str:
         [callback] = [each for each in self.callbacks if f".{output}." in f".{each['output']}"]
-        values = {"storm-ticket": {"secret": self.secret}, "view-tab": view, "train-tab": tab}
-        values["side-tab"] = "Log"
+        values: dict[str, Any] = {"view-tab": view, "train-tab": tab, "side-tab": "Log"}
+        values["storm-ticket"] = values["dispatch-ticket"] = {"secret": self.secret}
         names = callback["output"].strip(".").split("...")
         body = {
             "output": callback["output"],

@@ -1,5 +1,5 @@
 // The card that opens on a click. The server draws its content; this places it.
-import { byId, delegate, onRender, setStore } from "./dom.js";
+import { afterPaint, byId, delegate, onRender, setStore } from "./dom.js";
 import { on } from "./events.js";
 import { link } from "./link.js";
 import { whenMapped } from "./map/mount.js";
@@ -42,7 +42,7 @@ export function startCard() {
   let entry;
   on("scene", (scene) => {
     if (chosen?.kind === "crew" && !scene.crews.some(({ id }) => id === chosen.id)) close();
-    if (chosen && scene.entry !== entry) request();
+    if (chosen && scene.entry !== entry) afterPaint(() => chosen && request());
     entry = scene.entry;
   });
 }

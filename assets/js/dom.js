@@ -29,6 +29,8 @@ export function delegate(type, selector, handler) {
   });
 }
 
+export const afterPaint = (work) => requestAnimationFrame(() => setTimeout(work));
+
 export const setStore = (id, data) => window.dash_clientside.set_props(id, { data });
 
 export const rem = () => parseFloat(getComputedStyle(document.documentElement).fontSize);

@@ -4,6 +4,7 @@
 //   link     the connection was lost (false) or is back (true)
 //   frame    the time cursor moved, or what is under it changed
 //   arrived  the cursor has caught up with a scene, so the panels may show it
+//   tab      a tab was chosen
 //   draft    the server sent the Feeder view's draft
 //   chosen   another thing in the draft was chosen, or none
 

@@ -5,7 +5,7 @@ import { emit } from "./events.js";
 import { joinClass } from "./join.js";
 
 const PREFIX = "restoration.secret.";
-const POLL_MS = { planning: 120, resting: 2000 };
+const POLL_MS = { held: 40, planning: 120, resting: 2000 };
 
 // `code` is that of the class whose link this page was opened by.
 export const link = { secret: null, scene: null, code: new URLSearchParams(location.search).get("join") };
@@ -77,7 +77,8 @@ async function exchange(call) {
   if (answer?.secret) store((link.secret = answer.secret));
   link.scene = answer?.scene ?? link.scene;
   const planning = answer && link.scene?.status === "planning";
-  timer = setTimeout(poll, planning ? POLL_MS.planning : POLL_MS.resting);
+  const pace = link.scene?.stage === "hold" ? "held" : "planning";
+  timer = setTimeout(poll, POLL_MS[planning ? pace : "resting"]);
   if (connected !== Boolean(answer)) emit("link", (connected = Boolean(answer)));
   if (answer?.scene) emit("scene", answer.scene);
   if (answer?.preview) emit("preview", answer.preview);

@@ -40,7 +40,9 @@ function banner({ scene, cursor, looking, playing, gliding }) {
   if (looking === "ahead") return ["looking", `Looking ahead to ${there} in the plan. The clock stays at ${now}.`];
   if (looking === "back") return ["looking", `Looking back at ${there}. The clock stays at ${now}.`];
   if (gliding) return ["none", ""];
-  if (playing && scene.status === "planning") return ["hint", "The clock waits for the new plan."];
+  if (playing && scene.status === "planning") {
+    return ["waiting", `The clock waits at ${now} until the new plan is settled, then plays on.`];
+  }
   if (playing) return ["none", ""];
   if (scene.drill) return drillBanner(scene);
   if (scene.redoes !== null) return ["hint", "You have gone back. A different report or what-if starts a new branch."];

@@ -1,5 +1,6 @@
 // Tabs made with `tab_bar` in widgets.py.
 import { delegate, setStore } from "./dom.js";
+import { emit } from "./events.js";
 
 // Such as "view/train train/debrief".
 export function showTabs(places) {
@@ -20,6 +21,7 @@ export function startTabs() {
     for (const pane of document.querySelectorAll(`[data-pane^="${group}/"]`)) {
       pane.hidden = pane.dataset.pane !== `${group}/${chosen.dataset.tab}`;
     }
+    emit("tab", { group, tab: chosen.dataset.tab });
     setStore(`${group}-tab`, chosen.dataset.tab);
   });
 }

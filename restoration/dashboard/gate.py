@@ -34,7 +34,9 @@ from restoration.exercise.training.teaching import TEACHING, teach
 
 # A ticket is what a browser sends with every request: its `secret`, and perhaps the `entry`
 # of the log that it is showing. These stores hold tickets, and panels redraw when they change.
-ON_CHANGE = "storm-ticket"
+# assets/js/tickets.js says when each is renewed.
+ON_CHANGE = "storm-ticket"  # for the views other than Dispatch
+ON_DISPATCH = "dispatch-ticket"
 ON_NEW_CASE = "case-ticket"
 
 Ticket = Mapping[str, Any]

@@ -9,7 +9,7 @@ from restoration.dashboard import demo, top_bar
 from restoration.dashboard.compare import view as compare
 from restoration.dashboard.dispatch import view as dispatch
 from restoration.dashboard.feeder import view as feeder
-from restoration.dashboard.gate import ON_CHANGE, ON_NEW_CASE, Gate
+from restoration.dashboard.gate import ON_CHANGE, ON_DISPATCH, ON_NEW_CASE, Gate
 from restoration.dashboard.handover import view as handover
 from restoration.dashboard.keeping import sheet
 from restoration.dashboard.train import view as train
@@ -37,7 +37,7 @@ def layout(cases: Mapping[str, str]) -> html.Div:
         pane("view", name, view.layout(), shown=n == 0)
         for n, (name, view) in enumerate(VIEWS.items())
     ]
-    stores = [dcc.Store(id=ON_CHANGE), dcc.Store(id=ON_NEW_CASE)]
+    stores = [dcc.Store(id=name) for name in (ON_CHANGE, ON_DISPATCH, ON_NEW_CASE)]
     toast = html.Div(id="toast", role="alert", hidden=True)
     return html.Div(
         [

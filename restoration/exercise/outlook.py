@@ -17,8 +17,9 @@ class Duty:
     stock: dict[str, int]
 
 
-def duties(moment: Moment) -> list[Duty]:
-    now, found = moment.minute, []
+def duties(moment: Moment, minute: float | None = None) -> list[Duty]:
+    """Now, or at another minute of the plan."""
+    now, found = moment.minute if minute is None else minute, []
     for crew in moment.case.crews:
         own = [visit for visit in moment.plan.visits if visit.crew == crew.id]
         stocks = [v.stock for v in own if v.end <= now and v.stock is not None]

@@ -34,7 +34,7 @@ class Screen:
         return self.page.evaluate(
             f"""(id) => {{
                 const map = {MAP}, box = map.root.getBoundingClientRect();
-                const at = map.wires.edges[map.network.find(id).index].renderedMidpoint();
+                const at = map.toScreen(map.network.find(id));
                 return [box.x + at.x, box.y + at.y];
             }}""",
             line,
@@ -54,11 +54,12 @@ class Screen:
         return self["#side-body"]
 
     def expect_line(self, line, look):
-        """Wait until Cytoscape draws the line as live, dead, unchecked or faulted."""
+        """Wait until the map shows the line as live, dead, unchecked or faulted."""
         self.page.wait_for_function(
             f"""([id, look]) => {{
                 const map = document.querySelector('#stage .network-map.drawn') && {MAP};
-                return map?.wires.edges[map.network.find(id)?.index]?.hasClass(look);
+                const line = map?.network.find(id);
+                return line && map.lookOf(line) === look;
             }}""",
             arg=[line, look],
         )

@@ -39,6 +39,31 @@ def test_hover_tells_the_state_and_search_opens_a_line(screen):
     expect(screen["#card.open h2"]).to_have_text("L32-39Unchecked")
 
 
+def test_wires_are_painted_in_the_colour_of_their_state(screen):
+    painted = """([id, colour]) => {
+        const map = document.querySelector('#stage .network-map').map;
+        const { x, y } = map.toScreen(map.network.find(id));
+        const { data } = map.symbols.pen.getImageData(x - 6, y - 6, 12, 12);
+        const near = (at) => colour.every((value, n) => Math.abs(data[at + n] - value) < 8);
+        return data.some((_, at) => at % 4 === 0 && near(at));
+    }"""
+    screen.page.wait_for_function(painted, arg=["L11-12", [0xE6, 0x9F, 0x00]])
+    screen.click_line("L11-12")
+    screen.press("Report clear")
+    screen.page.wait_for_function(painted, arg=["L11-12", [0x56, 0x63, 0x77]])
+
+
+def test_a_view_out_of_sight_asks_for_nothing_and_is_current_when_opened(screen):
+    asked = []
+    screen.page.on("request", lambda request: asked.append(request.post_data or ""))
+    screen.click_line("L10-11")
+    screen.press("Report damaged")
+    expect(screen["#gantt"]).to_contain_text("L10-11")
+    assert not [body for body in asked if "handover" in body]
+    screen.tab("Hand over")
+    expect(screen["#handover"]).to_contain_text("L10-11")
+
+
 def test_the_page_fits_a_laptop_and_a_projector(screen):
     for width, height in ((1366, 768), (1920, 1080)):
         screen.page.set_viewport_size({"width": width, "height": height})

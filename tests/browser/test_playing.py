@@ -41,8 +41,13 @@ def test_looking_ahead_moves_crews_and_islands_but_not_the_clock(screen):
     assert at_depot != on_the_road != screen.map(places)
     assert screen["#curve + .cursor"].bounding_box()["x"] > cursor
     expect(screen["#clock"]).to_have_text("12:15")
+    crews = screen["#side-body"]
+    expect(crews).to_contain_text("Planned for")
+    expect(crews).not_to_contain_text("Driving to repair L10-11")
 
     screen.press("Back to now")
+    expect(crews).to_contain_text("Driving to repair L10-11")
+    expect(crews).not_to_contain_text("Planned for")
     screen.expect_line("L10-11", "faulted")
     assert screen.map(places) == at_depot
 

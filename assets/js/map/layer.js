@@ -45,6 +45,28 @@ export class Layer {
     pen.setLineDash([]);
   }
 
+  // Much quicker than `stroke` for thousands of segments. For opaque colours, as overlaps add up.
+  strokeEach(segments, colour, width, dashes) {
+    const { pen } = this;
+    pen.save();
+    Object.assign(pen, { strokeStyle: colour, lineWidth: width, lineCap: "butt" });
+    pen.setLineDash(dashes);
+    for (const [from, to] of segments) {
+      pen.beginPath();
+      pen.moveTo(from.x, from.y);
+      pen.lineTo(to.x, to.y);
+      pen.stroke();
+    }
+    pen.restore();
+  }
+
+  dot({ x, y }, r, colour) {
+    this.pen.beginPath();
+    this.pen.arc(x, y, r, 0, 2 * Math.PI);
+    this.pen.fillStyle = colour;
+    this.pen.fill();
+  }
+
   icon(name, { x, y }, size, colour) {
     const [width, path] = this.icons[name];
     const scale = size / Math.max(width, 512);

@@ -1,16 +1,15 @@
-// One map. Cytoscape pans, zooms and draws the wires; two canvases over it draw the rest.
+// One map. An empty Cytoscape graph pans and zooms, and two canvases over it draw: restyling
+// Cytoscape's own elements would stall a large feeder.
 import { rem } from "../dom.js";
 import { drawChoices } from "./choices.js";
 import { drawCrews } from "./crews.js";
 import { Layer } from "./layer.js";
 import { Network } from "./network.js";
 import { pick } from "./picking.js";
-import { moveCrews, stateAt } from "./state.js";
+import { lineState, moveCrews, stateAt } from "./state.js";
 import { drawSymbols } from "./symbols.js";
 import { addTools } from "./tools.js";
-import { Wires } from "./wires.js";
 
-const SETTLE_MS = 150;
 const CLOSE_SPAN = 70; // pixels that a typical line takes after a search
 const TINTS = { gained: "#22c79a", lost: "#ff5449" }; // of highlights, by group
 
@@ -28,18 +27,14 @@ export class NetworkMap {
   constructor(root, cy) {
     Object.assign(this, { root, cy, network: new Network(JSON.parse(root.dataset.network)) });
     const overlays = root.querySelector(".overlays");
-    this.wires = new Wires(cy, this.network);
     this.symbols = new Layer(overlays, this.network.icons);
     this.crews = new Layer(overlays, this.network.icons);
 
     // dash-cytoscape would have Dash redraw the component on every move.
     cy.off("viewport");
-    let settling;
     cy.on("viewport", () => {
       this.#fitted = false;
       this.#measure();
-      clearTimeout(settling);
-      settling = setTimeout(() => this.wires.resize(this.view), SETTLE_MS);
     });
     cy.on("tap", (event) => this.#choose(this.clickTarget(this.pick(event.renderedPosition))));
     const watcher = new ResizeObserver(() => {
@@ -61,7 +56,6 @@ export class NetworkMap {
     const state = stateAt(this.network, scene, minute, this.state);
     if (state !== this.state) {
       this.state = state;
-      this.wires.paint(state);
       this.#symbolsStale = true;
       this.root.classList.add("drawn");
     }
@@ -71,7 +65,7 @@ export class NetworkMap {
 
   // Take other switches, sources and depots for the same buses and lines. `show` must follow.
   refit(data) {
-    this.network = this.wires.network = new Network(data);
+    this.network = new Network(data);
     this.state = null;
     this.#lit.clear();
   }
@@ -100,6 +94,10 @@ export class NetworkMap {
     return things.find((thing) => this.clickable.includes(thing.kind));
   }
 
+  lookOf(line) {
+    return lineState(this.state, line);
+  }
+
   toScreen(thing) {
     return this.view.toScreen(thing);
   }
@@ -119,7 +117,6 @@ export class NetworkMap {
     cy.zoomRange({ min: zoom / 2, max: 12 });
     cy.viewport({ zoom, pan });
     this.#measure();
-    this.wires.resize(this.view);
     this.#fitted = true;
   }
 

@@ -1,6 +1,7 @@
-// Switches, sources, depots and faults. They keep their size as the map zooms.
+// The wires, and on them switches, sources, depots and faults. They keep their size as the map zooms.
 import { Labels } from "./labels.js";
 import { COLOUR, supplyColour } from "./palette.js";
+import { drawWires } from "./wires.js";
 
 const FORMS = { breaker: "square", remote: "disc", manual: "diamond" };
 // How long a typical line must be on screen, in pixels, before each detail is drawn.
@@ -9,6 +10,7 @@ const SPAN_FOR = { closedSwitches: 14, busLabels: 30, switchLabels: 95 };
 // Returns what it drew and where, for picking.
 export function drawSymbols(layer, view, network, state, extra) {
   layer.clear(view);
+  drawWires(layer, view, network, state);
   const labels = new Labels(layer, view);
   extra?.draw(layer, view, state);
   extra?.label?.(labels, view);

@@ -1,83 +1,39 @@
-// Lines and buses, which Cytoscape draws. Only those whose look changed are touched.
-import { COLOUR, ISLANDS } from "./palette.js";
+// Lines and buses. Only those in view are drawn, and no buses when they would merge.
+import { COLOUR, supplyColour } from "./palette.js";
 import { lineState } from "./state.js";
 
-const LARGE = 1500; // lines
-const SIZE_STEP = 1.15;
 const SPAN_FOR_BUSES = 14; // pixels that a typical line must take
+const WIDTHS = { dead: 1.7, unchecked: 2.2, live: 3.4, faulted: 3 }; // in the order of drawing
+const DASHES = [6, 4];
 
-export class Wires {
-  constructor(cy, network) {
-    Object.assign(this, { cy, network, looks: new Map(), large: network.lines.length > LARGE });
-    cy.style().fromJson(stylesheet()).update();
-    cy.renderer().textureOnViewport = this.large; // move a snapshot while the user pans or zooms
-    this.edges = network.lines.map((line) => cy.getElementById(`l${line.index}`));
-    this.nodes = network.buses.map((bus) => cy.getElementById(`b${bus.index}`));
+export function drawWires(layer, view, network, state) {
+  const places = network.buses.map(view.toScreen);
+  const strokes = Object.fromEntries(Object.keys(WIDTHS).map((look) => [look, {}]));
+  for (const line of network.lines) {
+    const ends = line.ends.map(({ index }) => places[index]);
+    if (!mayCross(view, ...ends)) continue;
+    const look = lineState(state, line);
+    const colour = { faulted: COLOUR.fault, unchecked: COLOUR.unchecked }[look];
+    (strokes[look][colour ?? supplyColour(state.frame.supply[line.zone])] ??= []).push(ends);
   }
-
-  paint(state) {
-    const island = ({ zone }) => {
-      const leader = state.frame.supply[zone];
-      return leader < 0 ? "dead" : `live island${leader % ISLANDS.length}`;
-    };
-    const dress = (element, look) => {
-      if (this.looks.get(element) === look) return;
-      this.looks.set(element, look);
-      element.classes(look);
-    };
-    this.cy.batch(() => {
-      for (const line of this.network.lines) {
-        const look = lineState(state, line);
-        dress(this.edges[line.index], look === "live" ? island(line) : look);
-      }
-      for (const bus of this.network.buses) {
-        dress(this.nodes[bus.index], island(bus) + (state.shed.has(bus.index) ? " shed" : ""));
-      }
-    });
+  for (const [look, width] of Object.entries(WIDTHS)) {
+    const dashes = look === "unchecked" ? DASHES.map((length) => length * view.size) : [];
+    for (const [colour, segments] of Object.entries(strokes[look])) {
+      layer.strokeEach(segments, colour, width * view.size, dashes);
+    }
   }
-
-  // Cytoscape scales widths with the zoom, and this sets them back. Restyling is slow, so a
-  // large map has it done only in and around the view.
-  resize({ zoom, size, span, width, height, toScreen }) {
-    const { buses, lines } = this.network;
-    const pixel = SIZE_STEP ** Math.round(Math.log(size / zoom) / Math.log(SIZE_STEP));
-    const dot = span > SPAN_FOR_BUSES ? pixel : 0;
-    const near = (ends) => {
-      const [xs, ys] = ["x", "y"].map((axis) => ends.map((end) => toScreen(end)[axis]));
-      const meets = (values, room) => Math.max(...values) > -room / 2 && Math.min(...values) < 1.5 * room;
-      return !this.large || (meets(xs, width) && meets(ys, height));
-    };
-    const fit = (element, value, ends) => {
-      if (element.data("pixel") !== value && near(ends)) element.data("pixel", value);
-    };
-    this.cy.batch(() => {
-      for (const line of lines) fit(this.edges[line.index], pixel, line.ends);
-      for (const bus of buses) fit(this.nodes[bus.index], dot, [bus]);
-    });
-  }
+  if (view.span > SPAN_FOR_BUSES) drawBuses(layer, view, network, state, places);
 }
 
-function stylesheet() {
-  const px = (length) => (element) => length * (element.data("pixel") || 1);
-  const dot = (size) => ({ width: px(size), height: px(size) });
-  const rules = {
-    core: { "active-bg-opacity": 0, "selection-box-opacity": 0 },
-    node: { ...dot(5), "background-color": COLOUR.dead, "background-opacity": 0, events: "no" },
-    "node[?pixel]": { "background-opacity": 1 },
-    "node.live": dot(7),
-    edge: { width: px(1.7), "line-color": COLOUR.dead, "curve-style": "haystack", events: "no" },
-    "edge.live": { width: px(3.4) },
-    "edge.faulted": { width: px(3), "line-color": COLOUR.fault },
-    "edge.unchecked": {
-      width: px(2.2),
-      "line-color": COLOUR.unchecked,
-      "line-style": "dashed",
-      "line-dash-pattern": (edge) => [px(6)(edge), px(4)(edge)],
-    },
-  };
-  ISLANDS.forEach((colour, n) => {
-    rules[`.island${n}`] = { "line-color": colour, "background-color": colour, "border-color": colour };
-  });
-  rules["node.shed[?pixel]"] = { "background-color": COLOUR.ground, "border-width": px(1.3) };
-  return Object.entries(rules).map(([selector, style]) => ({ selector, style }));
+const mayCross = ({ width, height }, a, b) =>
+  Math.max(a.x, b.x) > -5 && Math.min(a.x, b.x) < width + 5 && Math.max(a.y, b.y) > -5 && Math.min(a.y, b.y) < height + 5;
+
+function drawBuses(layer, view, network, state, places) {
+  for (const { index, zone } of network.buses) {
+    if (!view.shows(places[index])) continue;
+    const leader = state.frame.supply[zone];
+    const [radius, colour] = [(leader < 0 ? 2.5 : 3.5) * view.size, supplyColour(leader)];
+    if (state.shed.has(index)) layer.shape("disc", places[index], radius, COLOUR.ground, colour, 1.3 * view.size);
+    else layer.dot(places[index], radius, colour);
+  }
 }

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from dash import Input, Output, html
+from dash import Input, Output, dcc, html
 from flask import abort
 from flask.typing import ResponseReturnValue
 
@@ -18,7 +18,7 @@ _THINGS = {"low voltage": "bus", "high voltage": "bus", "overload": "line"}
 
 
 def layout() -> html.Div:
-    return pane("side", TITLE, html.Div(id="ac-panel"), shown=False)
+    return pane("side", TITLE, [html.Div(id="ac-panel"), dcc.Store(id="ac-ticket")], shown=False)
 
 
 def key() -> html.Div:
@@ -32,7 +32,7 @@ def key() -> html.Div:
 
 def register(gate: Gate) -> None:
     # Apart from the other tabs, which must not wait for a large feeder's power flows.
-    @gate.panel(Output("ac-panel", "children"), Input("side-tab", "data"))
+    @gate.panel(Output("ac-panel", "children"), Input("side-tab", "data"), ticket="ac-ticket")
     def draw(moment: Moment, tab: str) -> list[Any] | None:
         return _findings(moment, survey(moment)) if tab == TITLE else None
 

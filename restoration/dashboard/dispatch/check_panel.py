@@ -4,7 +4,7 @@ from typing import Any
 
 from dash import Input, Output, dcc, html
 
-from restoration.dashboard.gate import Gate
+from restoration.dashboard.gate import ON_DISPATCH, Gate
 from restoration.dashboard.widgets import button, next_tick, progress_bar, sends
 from restoration.exercise.check import TIME_LIMITS, Check
 from restoration.exercise.moment import Moment
@@ -20,6 +20,7 @@ def register(gate: Gate) -> None:
         Output("check", "children"),
         Output("check-tick", "max_intervals"),
         Input("check-tick", "n_intervals"),
+        ticket=ON_DISPATCH,
     )
     def draw(moment: Moment, ticks: int | None) -> tuple[Any, int]:
         if moment.check is None:

@@ -12,15 +12,27 @@ _DOING = {"repair": "Repairing", "open": "Opening", "close": "Closing", "restock
 
 
 def crews_tab(moment: Moment) -> html.Ul | html.P:
-    rows = [_row(moment, duty) for duty in duties(moment)]
+    return _rows(moment, moment.minute)
+
+
+def crews_at(moment: Moment, minute: float) -> html.Div:
+    """While the time cursor is away from the clock."""
+    when = f"{'Planned for' if minute > moment.minute else 'As it was at'} "
+    title = html.H3(when + moment.case.settings.clock(minute), className="label looked-at")
+    return html.Div([title, _rows(moment, minute)])
+
+
+def _rows(moment: Moment, minute: float) -> html.Ul | html.P:
+    rows = [_row(moment, duty, minute) for duty in duties(moment, minute)]
     return html.Ul(rows, className="rows") if rows else html.P("No crews.", className="empty")
 
 
-def _row(moment: Moment, duty: Duty) -> html.Li:
+def _row(moment: Moment, duty: Duty, minute: float) -> html.Li:
     clock, job = moment.case.settings.clock, duty.current
     if job is None:
         state, symbol, doing, until = "idle", "truck", "Standing by", ""
-        if (delay := moment.situation.choices.delays.get(duty.crew.id, 0)) > moment.minute:
+        known = next(e.situation for e in reversed(moment.log) if e.situation.minute <= minute)
+        if (delay := known.choices.delays.get(duty.crew.id, 0)) > minute:
             symbol, doing, until = "hourglass-half", "Delayed", f"until {clock(delay)}"
     elif duty.driving or job.action not in _DOING:
         state, symbol = "driving", "truck"

@@ -1,18 +1,20 @@
 """The side panel: what the last re-plan changed, and one tab of detail."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
-from dash import Input, Output, html
+from dash import Input, Output, dcc, html
 
 from restoration.dashboard.dispatch import ac_panel, check_panel
-from restoration.dashboard.dispatch.crews_tab import crews_tab
+from restoration.dashboard.dispatch.crews_tab import crews_at, crews_tab
 from restoration.dashboard.dispatch.drill_panel import drill_panel
 from restoration.dashboard.dispatch.log_tab import log_tab
 from restoration.dashboard.dispatch.patrols_tab import patrols_tab
 from restoration.dashboard.dispatch.switching_tab import switching_tab
-from restoration.dashboard.gate import Gate
+from restoration.dashboard.gate import ON_DISPATCH, Gate
 from restoration.dashboard.icons import icon
+from restoration.dashboard.maps.scene import horizon
 from restoration.dashboard.widgets import icon_button, lights, sends, tab_bar
 from restoration.exercise.moment import Moment
 from restoration.exercise.standing import standing
@@ -35,6 +37,7 @@ def layout() -> html.Aside:
         tabs,
         ac_panel.layout(),
         html.Div(id="side-body"),
+        dcc.Store(id="looked-at"),  # the cursor's minute, while it is away from the clock
     ]
     return html.Aside(parts, id="side-panel")
 
@@ -48,10 +51,15 @@ def register(gate: Gate) -> None:
         Output("choices", "children"),
         Output("side-body", "children"),
         Input("side-tab", "data"),
+        Input("looked-at", "data"),
+        ticket=ON_DISPATCH,
     )
-    def draw(moment: Moment, tab: str) -> tuple[Any, Any, Any]:
+    def draw(moment: Moment, tab: str, minute: object) -> tuple[Any, Any, Any]:
+        body = TABS.get(tab, crews_tab)
+        if body is crews_tab and isinstance(minute, int) and 0 <= minute <= horizon(moment):
+            body = partial(crews_at, minute=minute)
         head = drill_panel(moment) if moment.drill else latest_change(moment)
-        return head, _choices(moment), TABS.get(tab, crews_tab)(moment)
+        return head, _choices(moment), body(moment)
 
 
 def _choices(moment: Moment) -> list[html.Span]:

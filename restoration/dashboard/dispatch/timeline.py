@@ -6,7 +6,7 @@ from restoration.dashboard.charts.axes import Figure
 from restoration.dashboard.charts.curve import served_curve
 from restoration.dashboard.charts.gantt import crew_gantt
 from restoration.dashboard.demo import demo_button
-from restoration.dashboard.gate import Gate
+from restoration.dashboard.gate import ON_DISPATCH, Gate
 from restoration.dashboard.icons import icon
 from restoration.dashboard.maps.scene import horizon
 from restoration.dashboard.widgets import button, data, icon_button, sends
@@ -24,7 +24,7 @@ def layout() -> html.Section:
 
 
 def register(gate: Gate) -> None:
-    @gate.panel(Output("curve", "figure"), Output("gantt", "figure"))
+    @gate.panel(Output("curve", "figure"), Output("gantt", "figure"), ticket=ON_DISPATCH)
     def draw(moment: Moment) -> tuple[Figure, Figure]:
         case, now, end = moment.case, moment.minute, horizon(moment)
         curve = served_curve(case, moment.plan, moment.previous, now, end)

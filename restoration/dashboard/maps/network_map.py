@@ -17,15 +17,12 @@ SPAN = 50  # a typical line's length, in Cytoscape's units
 
 def network_map(name: str, feeder: Feeder) -> html.Div:
     """A map that the browser finds with `whenMapped(name, ...)`. Draw it once a case."""
-    network = geometry(feeder)
     graph = cyto.Cytoscape(
-        id=f"{name}-{feeder.digest[:12]}",  # a new id: swapped elements lose their positions
-        elements=_elements(network),
+        id=f"{name}-{feeder.digest[:12]}",  # a new id, so that each case gets a new graph
+        elements=[],
         layout={"name": "preset", "fit": False},
         autoRefreshLayout=False,
-        autoungrabify=True,
         wheelSensitivity=0.25,
-        autounselectify=True,
         className="graph",
         style={"position": "absolute", "width": "100%", "height": "100%"},
     )
@@ -39,7 +36,7 @@ def network_map(name: str, feeder: Feeder) -> html.Div:
         [graph, html.Div(className="overlays"), html.Div(tools, className="map-tools")],
         id=f"{name}-map-{feeder.digest[:12]}",
         className="network-map",
-        **data(name=name, network=network),
+        **data(name=name, network=geometry(feeder)),
     )
 
 
@@ -96,16 +93,3 @@ def _scale(case: Case) -> float:
     ends = ((case.bus[line.from_bus], case.bus[line.to_bus]) for line in case.lines)
     lengths = [km for a, b in ends if (km := math.hypot(a.x - b.x, a.y - b.y)) > 1e-9]
     return SPAN / statistics.median(lengths or [1])
-
-
-def _elements(network: dict[str, Any]) -> list[dict[str, Any]]:
-    nodes = [
-        {"data": {"id": f"b{n}"}, "position": {"x": bus["x"], "y": bus["y"]}}
-        for n, bus in enumerate(network["buses"])
-    ]
-    ends = (line["ends"] for line in network["lines"])
-    edges = [
-        {"data": {"id": f"l{n}", "source": f"b{a}", "target": f"b{b}"}}
-        for n, (a, b) in enumerate(ends)
-    ]
-    return [*nodes, *edges]
