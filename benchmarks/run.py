@@ -6,11 +6,12 @@ import platform
 
 import growth
 import planners
+import screen
 from measure import IEEE8500
 
 PAPER = ["das70", "ieee123"]
 LARGE = ["sweden533", IEEE8500]
-PARTS = ("planners", "unaided", "faults", "memory")
+PARTS = ("planners", "unaided", "faults", "memory", "screen", "reports")
 
 
 def main() -> None:
@@ -36,6 +37,11 @@ def main() -> None:
     if "memory" in args.only:
         for name in args.cases or ["ieee123"]:
             growth.by_replans(name, 500)
+    if "screen" in args.only:
+        screen.clicks_and_frames(args.cases or PAPER + LARGE)
+    if "reports" in args.only:
+        for name in args.cases or ["ieee123"]:
+            screen.by_reports(name, 500)
 
 
 if __name__ == "__main__":
