@@ -8,12 +8,11 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from restoration.case.model import Case
-from restoration.case.run import Run, served_kw
+from restoration.case.run import Run, served_kw, step_at
 from restoration.formats.case_json import load_case
 from restoration.formats.files import write_atomically
 from restoration.network.islands import find_islands
 from restoration.planning.compare import Comparison, compare
-from restoration.planning.curves import step_at
 from restoration.planning.request import FAST, SOLVERS, Method
 from restoration.planning.results import Result, by_scale
 from restoration.planning.simulate import simulate
@@ -60,7 +59,7 @@ def loads(case: Case, fast: Run, exact: Run) -> str:
         opened = (opened | set(opening.split())) - set(closing.split())
         fed = (island for island in find_islands(case, opened) if island.substations)
         replayed = sum(case.bus[name].p_kw for island in fed for name in island.buses)
-        ours = (served_kw(case, step_at(case, run.steps, minute)) for run in (fast, exact))
+        ours = (served_kw(case, step_at(run.steps, minute)) for run in (fast, exact))
         rows[case.settings.clock(minute)] = [kw, replayed, *ours]
     hours = case.settings.step_minutes / 60
     rows["kWh in these steps"] = [sum(kw) * hours for kw in zip(*rows.values(), strict=True)]
@@ -88,7 +87,7 @@ def strategies(case: Case, found: dict[str, Result]) -> str:
 
     def served(shift: int) -> list[float]:
         minutes = range(WINDOW[0] + shift, WINDOW[1] + shift, step)
-        steps = ([step_at(case, r.run.steps, minute) for minute in minutes] for r in ours)
+        steps = ([step_at(r.run.steps, minute) for minute in minutes] for r in ours)
         return [sum(served_kw(case, each) for each in run) * step / 60 for run in steps]
 
     def energy(name: str, kwh: list[float]) -> list[str]:

@@ -1,7 +1,8 @@
 """What crews and switches do: visits and steps, as a finished run or as a plan."""
 
+from bisect import bisect_right
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from restoration.case.knowledge import Knowledge
@@ -98,9 +99,15 @@ class Plan:
     running: tuple[str, ...] = ()  # in an `ordered` plan, the generators that are started
 
 
-def step_at(plan: Plan, minute: float) -> Step:
-    """The step that holds at `minute`. The last one holds for good."""
-    return next(step for step in reversed(plan.steps) if step.minute <= minute)
+def step_at(steps: Sequence[Step], minute: int) -> Step:
+    """The step from this boundary. The last holds for good, while its loads follow profiles."""
+    if minute > steps[-1].minute:
+        return replace(steps[-1], minute=minute)
+    return steps[bisect_right(steps, minute, key=lambda step: step.minute) - 1]
+
+
+def steps_until(case: Case, steps: Sequence[Step], end: int) -> list[Step]:
+    return [step_at(steps, m) for m in range(0, end + 1, case.settings.step_minutes)]
 
 
 def served_kw(case: Case, step: Step) -> float:

@@ -2,10 +2,9 @@
 
 from restoration.case.choices import amended
 from restoration.case.model import Case
-from restoration.case.run import Plan, Visit, served_kw
+from restoration.case.run import Plan, Visit, served_kw, step_at
 from restoration.exercise.contrast import JOBS, common_end, describe_cost
 from restoration.exercise.wording import count, job_text
-from restoration.planning.curves import step_at
 
 CREWS_NAMED = 2
 
@@ -48,4 +47,4 @@ def _next_job(plan: Plan | None, crew: str, now: float) -> Visit | None:
 def _served_kwh(case: Case, plan: Plan, start: float, end: float) -> float:
     step = case.settings.step_minutes
     minutes = range(case.settings.boundary(start), int(end), step)
-    return sum(served_kw(case, step_at(case, plan.steps, m)) for m in minutes) * step / 60
+    return sum(served_kw(case, step_at(plan.steps, m)) for m in minutes) * step / 60

@@ -30,7 +30,7 @@ def follow(desk: Desk, knowledge: Knowledge, previous: Plan | None) -> Plan:
     """What follows from the orders standing in `previous`, now that this is known."""
     replan = desk.open(knowledge, previous)
     case, present = replan.desk.case, replan.present
-    shown = step_at(previous, present.boundary) if previous else None
+    shown = step_at(previous.steps, present.boundary) if previous else None
     opened = {*(shown.open_switches if shown else present.open_switches), *knowledge.tripped}
     unsafe = unsafe_lines(knowledge, present.visits, present.boundary)
     # A generator trips off when its island is faulted. At first, those on the grid are running.
@@ -52,7 +52,7 @@ def carry_out(desk: Desk, standing: Plan, order: Order) -> Outcome:
     replan = desk.open(standing.knowledge, standing)
     case, minute = replan.desk.case, replan.present.boundary
     queues = queued(standing, standing.knowledge.minute)
-    opened, running = set(step_at(standing, minute).open_switches), set(standing.running)
+    opened, running = set(step_at(standing.steps, minute).open_switches), set(standing.running)
     order = checked(replan, order, queues, opened, running)
     if order.action == "stand down":
         del queues[str(order.crew)]
@@ -73,7 +73,7 @@ def carry_out(desk: Desk, standing: Plan, order: Order) -> Outcome:
         raise _never_safe(replan, standing, order, bus)
     if order.crew and order.action != "stand down":
         minute = case.settings.boundary(max(v.end for v in plan.visits if v.crew == order.crew))
-    before, after = step_at(standing, minute), step_at(plan, minute)
+    before, after = step_at(standing.steps, minute), step_at(plan.steps, minute)
     forced = set(after.open_switches) - set(before.open_switches) - {order.target}
     forced = {name for name in forced if case.switch[name].kind != "manual"}
     if energizes and not order.managed:

@@ -20,7 +20,7 @@ class Hint(NamedTuple):
 def next_hint(desk: Desk, standing: Plan, advice: Plan) -> Hint:
     """`advice` is the planner's plan from `standing`. It holds until the clock moves."""
     case, minute = desk.case, desk.case.settings.boundary(standing.knowledge.minute)
-    now, wanted = step_at(standing, minute), step_at(advice, minute)
+    now, wanted = step_at(standing.steps, minute), step_at(advice.steps, minute)
     for managed in (False, True):
         for order in _switching(case, standing, now, wanted):
             outcome = _tried(desk, standing, replace(order, managed=managed))
@@ -54,7 +54,7 @@ def _switching(case: Case, standing: Plan, now: Step, wanted: Step) -> Iterator[
 
 
 def _helps(case: Case, outcome: Outcome, now: Step, wanted: Step) -> bool:
-    order, after = outcome.order, step_at(outcome.plan, now.minute)
+    order, after = outcome.order, step_at(outcome.plan.steps, now.minute)
     if order.action == "start":
         gains = served_kw(case, after) > served_kw(case, now) + 1e-6
         return order.target in wanted.output or (gains and set(after.served) <= {*wanted.served})
@@ -98,7 +98,9 @@ def _why_crew(case: Case, outcome: Outcome, advice: Plan) -> str:
         return "The planner has a better use for this crew than the jobs it has now."
     if order.action == "restock":
         return "The truck needs materials for the repairs that come next."
-    base = served_kw(case, step_at(advice, max(0, outcome.minute - case.settings.step_minutes)))
+    base = served_kw(
+        case, step_at(advice.steps, max(0, outcome.minute - case.settings.step_minutes))
+    )
     later = (step for step in advice.steps if step.minute >= outcome.minute)
     rise = next((step for step in later if served_kw(case, step) > base), None)
     does = {

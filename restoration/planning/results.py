@@ -4,9 +4,8 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from restoration.case.model import ASSESSORS, Case
-from restoration.case.run import Run, served_kw, unserved_kwh
+from restoration.case.run import Run, served_kw, steps_until, unserved_kwh
 from restoration.planning.compare import Comparison, Trial
-from restoration.planning.curves import steps_until
 
 
 @dataclass(frozen=True)

@@ -10,9 +10,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from restoration.case.model import Case
-from restoration.case.run import unserved_kwh
+from restoration.case.run import steps_until, unserved_kwh
 from restoration.network.storms import add_storm
-from restoration.planning.curves import steps_until
 from restoration.planning.desk import UnsafePlanError
 from restoration.planning.request import Method
 from restoration.planning.simulate import simulate

@@ -12,8 +12,10 @@ def click(screen, id):
             const thing = map?.network.find(id);
             if (!thing) return null;
             const box = map.root.getBoundingClientRect(), at = map.toScreen(thing), hits = [];
-            for (let x = at.x - 50; x < at.x + 50; x += 2) for (let y = at.y - 50; y < at.y + 50; y += 2)
-                if (map.clickTarget(map.pick({ x, y })) === thing) hits.push([box.x + x, box.y + y]);
+            for (let x = at.x - 50; x < at.x + 50; x += 2)
+                for (let y = at.y - 50; y < at.y + 50; y += 2)
+                    if (map.clickTarget(map.pick({ x, y })) === thing)
+                        hits.push([box.x + x, box.y + y]);
             const middle = (n) => hits.reduce((sum, hit) => sum + hit[n], 0) / hits.length;
             return hits.length && [middle(0), middle(1)];
         }""",

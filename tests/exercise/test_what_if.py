@@ -1,14 +1,13 @@
 import pytest
 
 from restoration.case.choices import Choices
-from restoration.case.run import unserved_kwh
+from restoration.case.run import steps_until, unserved_kwh
 from restoration.case.strategies import as_reported
 from restoration.exercise.event import RefusedError
 from restoration.exercise.pool import Pool
 from restoration.exercise.standing import standing
 from restoration.formats.case_json import load_case
 from restoration.network.verify import verify_plan
-from restoration.planning.curves import steps_until
 
 KNOWN = as_reported(load_case("das70"), "hindsight")
 GENERATOR = next(source.id for source in KNOWN.sources if source.kind == "generator")

@@ -56,7 +56,7 @@ def test_energizing_an_unchecked_or_faulted_line_is_blocked():
 
 def test_a_crew_at_work_is_named_and_tagged():
     plan = at(30, after(Order("repair", "L10-11", "C1"), Order("open", "RCS4-10")))
-    assert clearance_tags(DAS70, step_at(plan, 30), plan.visits)["RCS4-10"] == ["C1"]
+    assert clearance_tags(DAS70, step_at(plan.steps, 30), plan.visits)["RCS4-10"] == ["C1"]
     plan = after(Order("close", "RCS4-10"), plan=plan)
     assert "crew C1 is at work" in str(blocked(plan, Order("close", "CB1-2")))
 

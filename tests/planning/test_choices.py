@@ -52,14 +52,14 @@ def test_an_added_crew_gets_work_from_now(start):
 
 
 def test_a_lost_generator_gives_nothing(start):
-    used = next(name for name in step_at(start, 45).output if name.startswith("DG"))
+    used = next(name for name in step_at(start.steps, 45).output if name.startswith("DG"))
     plan = planned(15, start, lost=frozenset({used}))
     assert not any(used in step.output for step in plan.steps[1:])
 
 
 @pytest.mark.parametrize("planner", ["fast", "rule"])
 def test_locked_switches_stay_put(start, planner):
-    assert "RCS45-60" not in step_at(start, 45).open_switches
+    assert "RCS45-60" not in step_at(start.steps, 45).open_switches
     plan = planned(0, start, planner, locked={"RCS45-60": False, "MS7-68": True, "RCS4-10": True})
     for step in plan.steps:
         assert {"RCS45-60", "MS7-68", "RCS4-10"} & set(step.open_switches) == {"RCS45-60"}

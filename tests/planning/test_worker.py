@@ -82,7 +82,7 @@ def test_a_cancelled_request_does_not_answer_the_next(shared_worker):
     cancel.set()
     assert list(shared_worker.plans(CASE, KNOWN, None, cancel=cancel)) == []
     calm = replace(KNOWN, damage=())
-    assert {plan.knowledge for plan in shared_worker.plans(CASE, calm, None)} == {calm}
+    assert [plan.knowledge for plan in shared_worker.plans(CASE, calm, None)] == [calm, calm]
 
 
 def test_the_hold_plan_makes_a_new_fault_safe(shared_worker):

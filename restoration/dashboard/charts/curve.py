@@ -3,9 +3,8 @@
 from typing import Any
 
 from restoration.case.model import Case
-from restoration.case.run import Plan, served_kw
+from restoration.case.run import Plan, served_kw, step_at
 from restoration.dashboard.charts.axes import FAINT, LIVE, Figure, figure, plain
-from restoration.planning.curves import step_at
 
 OTHER = "#e08fc4"
 _SHARES = {"range": [0, 106], "tickvals": [0, 50, 100], "ticktext": ["0", "50%", "100%"]}
@@ -36,7 +35,7 @@ def _trace(
     name: str, case: Case, plan: Plan, start: float, end: float, line: dict[str, Any]
 ) -> dict[str, Any]:
     minutes = range(case.settings.boundary(start), int(end) + 1, case.settings.step_minutes)
-    kw = [served_kw(case, step_at(case, plan.steps, minute)) for minute in minutes]
+    kw = [served_kw(case, step_at(plan.steps, minute)) for minute in minutes]
     demand = map(case.demand_kw, minutes)
     return {
         "type": "scatter",

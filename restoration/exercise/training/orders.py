@@ -102,7 +102,7 @@ def tried(moment: Moment, order: Order) -> Outcome | Block:
 
 def preview(moment: Moment, outcome: Outcome) -> Preview:
     case, order, customers = moment.case, outcome.order, moment.feeder.customers
-    factors = case.factors(step_at(outcome.plan, outcome.minute).minute)
+    factors = case.factors(step_at(outcome.plan.steps, outcome.minute).minute)
     said = []
     if order.crew and order.action != "stand down":
         done = max(visit.end for visit in outcome.plan.visits if visit.crew == order.crew)

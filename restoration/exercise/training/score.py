@@ -6,13 +6,12 @@ from dataclasses import replace
 from pydantic import BaseModel
 
 from restoration.case.model import Case
-from restoration.case.run import Plan, served_kw, unserved_kwh
+from restoration.case.run import Plan, served_kw, steps_until, unserved_kwh
 from restoration.exercise.contrast import all_served_from
 from restoration.exercise.event import Entry, RefusedError
 from restoration.exercise.moment import Moment
 from restoration.exercise.training.adviser import Adviser
 from restoration.exercise.training.events import Happening, Surprise, Tick, events_of, followed
-from restoration.planning.curves import steps_until
 
 GRACE_MINUTES = 60  # the window runs this far past the planner's finish
 EPS_KWH = 1e-6
