@@ -1,5 +1,6 @@
 // The only script that Dash loads. It starts each part once Dash has drawn the page.
 import { startAc } from "./js/ac.js";
+import { startAcBadge } from "./js/ac_badge.js";
 import { startCard } from "./js/card.js";
 import { startCommands } from "./js/commands.js";
 import { startControls } from "./js/controls.js";
@@ -33,6 +34,7 @@ const PARTS = [
   startDemo,
   startDrill,
   startAc,
+  startAcBadge,
   startFeeder,
   startMaps,
   startLink,

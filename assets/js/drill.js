@@ -1,5 +1,5 @@
 // A drill on the Dispatch view: the prompt over the map, with what it speaks of lit.
-import { byId, delegate, setStore, setText } from "./dom.js";
+import { byId, delegate, setStore, setText, toast } from "./dom.js";
 import { on } from "./events.js";
 import { link, send } from "./link.js";
 import { whenMapped } from "./map/mount.js";
@@ -21,6 +21,7 @@ export function startDrill() {
     const shell = byId("shell").classList;
     shell.toggle("drill", Boolean(drill));
     shell.toggle("watching", standing.watching);
+    setText(byId("watched"), `You are watching ${standing.name}. Only they can give orders.`);
     if (entry === undefined && link.code) showTabs("train/debrief");
     if (now !== entry) show(drill?.prompt);
     entry = now;
@@ -28,6 +29,7 @@ export function startDrill() {
   on("preview", show);
   delegate("click", "[data-group]", (button) => setStore("class-chosen", Number(button.dataset.group)));
   delegate("click", '[data-then="train/class"]', () => setStore("class-chosen", null));
+  delegate("click", "#copy-link", copyLink);
   byId("prompt-close").addEventListener("click", () => show(null));
   document.addEventListener("keydown", (event) => event.key === "Escape" && show(null));
   // A double click on a remedy must not also carry out the order that it proposes.
@@ -38,6 +40,12 @@ export function startDrill() {
     await send(shown.offer.command);
     button.disabled = false;
   });
+}
+
+// `navigator.clipboard` is missing on plain HTTP, which is how a class is usually served.
+function copyLink() {
+  getSelection().selectAllChildren(byId("class-link"));
+  toast(document.execCommand("copy") ? "The link is copied." : "The link is selected. Press Ctrl+C to copy it.");
 }
 
 function show(prompt) {

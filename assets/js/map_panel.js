@@ -28,7 +28,7 @@ function showBanner() {
 }
 
 function drillBanner({ drill, standing, undoes }) {
-  if (standing.watching) return ["hint", `You are watching ${standing.name}.`];
+  if (standing.watching) return ["none", ""];
   if (drill.ended) return ["done", "This exercise is over. Its debrief is under Train."];
   if (drill.back) return ["done", "Everyone is back on. Press Finish for your debrief."];
   if (undoes !== null) return ["none", ""];

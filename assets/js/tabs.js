@@ -1,6 +1,8 @@
 // Tabs made with `tab_bar` in widgets.py.
 import { delegate, setStore } from "./dom.js";
-import { emit } from "./events.js";
+import { emit, on } from "./events.js";
+
+const VIEW_KEY = "restoration.view";
 
 // Such as "view/train train/debrief".
 export function showTabs(places) {
@@ -9,7 +11,29 @@ export function showTabs(places) {
   }
 }
 
+// A reload keeps the open view, unless the browser forbids storage.
+function keepView() {
+  let restored = false;
+  on("tab", ({ group, tab }) => {
+    try {
+      if (group === "view") sessionStorage.setItem(VIEW_KEY, tab);
+    } catch {}
+  });
+  on("scene", () => {
+    if (restored) return;
+    restored = true;
+    // After the scene's other listeners, which hide the views that this storm does not have.
+    queueMicrotask(() => {
+      try {
+        const tab = document.querySelector(`[data-tabs="view"] [data-tab="${sessionStorage.getItem(VIEW_KEY)}"]`);
+        if (tab?.offsetParent && !tab.classList.contains("chosen")) tab.click();
+      } catch {}
+    });
+  });
+}
+
 export function startTabs() {
+  keepView();
   delegate("click", "[data-then]:not([data-send])", (button) => showTabs(button.dataset.then));
   delegate("click", "[data-tab]", (chosen) => {
     const bar = chosen.closest("[data-tabs]");

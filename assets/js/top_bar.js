@@ -7,6 +7,7 @@ import { pause } from "./player.js";
 
 export function startTopBar() {
   const picker = byId("case-picker");
+  on("tab", ({ group, tab }) => group === "view" && (byId("top-bar").dataset.view = tab));
   on("frame", showFigures);
   on("arrived", showOutlook);
   on("scene", showPlanner);
@@ -31,6 +32,7 @@ let guest = null;
 function showCase({ case: value, caseName, standing }) {
   const picker = byId("case-picker");
   setText(byId("drill-title"), `${caseName} · ${standing.name}`);
+  picker.title = `${caseName}. Choose another case to start a storm on it`;
   if (picker.value === value) return;
   guest?.remove();
   const offered = [...picker.options].some((option) => option.value === value);

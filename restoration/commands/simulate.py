@@ -106,6 +106,12 @@ def run(args: argparse.Namespace) -> None:
         write_out(args.out, run_to_json(played))
     facts = _summary(case, played, method.planner) | _proofs(case, played, method.model_path)
     print_facts(case.name, facts | ({"Saved": str(args.out)} if args.out else {}))
+    if not (case.faults or case.patrols):
+        print(
+            "Notice: this case has no storm (no faults and no patrols). "
+            "Give it one with `restoration storm CASE --out NEW.json`.",
+            file=sys.stderr,
+        )
     times: dict[str, list[str]] = {}
     for solve in played.solves:
         if solve.notice:

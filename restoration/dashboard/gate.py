@@ -145,6 +145,8 @@ class Gate:
                 return self._drills.move(self._storm(ticket, "dispatch"), command)
             case _ if kind in TEACHING:
                 teach(self._room, self._key(ticket, "teach"), self.cases, command)
+            case "stop_watching":
+                self._stop_watching(self._key(ticket, "teach"))
             case "use_draft":
                 self._room.open(self._key(ticket, "keep"), self.workshop(ticket).save())
             case "plan_with_margin":
@@ -215,6 +217,12 @@ class Gate:
         if id == key.storm:
             room.open(key, room.start(key.owner, next(iter(self.cases))))
         return room.delete(id)
+
+    def _stop_watching(self, key: Key) -> None:
+        """Back to the instructor's own latest storm."""
+        room = self._room
+        own = (e.id for e in room.shelf.exercises(key.owner) if not room.classes.seat_of(e.id))
+        room.open(key, next(own, None) or room.start(key.owner, next(iter(self.cases))))
 
     def _storm(self, ticket: Ticket, right: Right) -> Storm:
         storm = self._room.load(self._key(ticket, right).storm)

@@ -42,6 +42,7 @@ def layout(cases: Mapping[str, str]) -> html.Div:
     return html.Div(
         [
             top_bar.layout(cases, tabs),
+            train.watching_bar(),
             *panes,
             sheet.layout(),
             demo.layout(),

@@ -26,6 +26,17 @@ def describe_change(case: Case, plan: Plan, previous: Plan | None, *, priced: bo
     return " ".join([*crews, f"Serves {energy} by {case.settings.clock(end)} than the last plan."])
 
 
+def describe_progress(case: Case, plan: Plan, made: float, now: float) -> str:
+    """What is left of a plan, once the clock has overtaken the news of it. Until then, empty."""
+    firsts = (_next_job(plan, crew.id, made) for crew in case.crews)
+    if not any(job and job.end <= now for job in firsts):
+        return ""
+    if not (left := [v.end for v in plan.visits if v.action in JOBS and v.end > now]):
+        return "The crews have done every job in this plan."
+    last = case.settings.clock(max(left))
+    return f"Under way: the crews have {count(len(left), 'job')} left, to be done by {last}."
+
+
 def _crew_news(case: Case, plan: Plan, previous: Plan | None) -> list[str]:
     now, news = plan.knowledge.minute, []
     for crew in case.crews:

@@ -30,6 +30,16 @@ def duties(moment: Moment, minute: float | None = None) -> list[Duty]:
     return found
 
 
+def awaited_repairs(moment: Moment, job: Visit) -> list[str]:
+    """The lines beside a switch that are still being repaired while a crew prepares to close it."""
+    if job.action != "close":
+        return []
+    switch, zone = moment.case.switch[job.target], moment.feeder.line_zone
+    sides = zone[switch.line], moment.feeder.bus_zone[switch.at]
+    repairs = (v for v in moment.plan.visits if v.action == "repair" and zone[v.target] in sides)
+    return [v.target for v in repairs if job.start < v.end <= job.end + 1e-6]
+
+
 def restored_at(moment: Moment) -> int | None:
     """The minute from which the plan serves all load, if it ever does."""
     return all_served_from(moment.case, moment.plan)

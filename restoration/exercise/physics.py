@@ -1,13 +1,16 @@
 """The AC check of the plan on screen."""
 
 import math
+import threading
 from functools import lru_cache
 from itertools import groupby
 from typing import NamedTuple
 
 from restoration.case.choices import without_sources
+from restoration.case.run import Plan
 from restoration.exercise.feeder import Feeder
 from restoration.exercise.moment import Moment
+from restoration.exercise.wording import count
 from restoration.network.ac import AcCheck, AcStep, Breach
 
 CHECKS_KEPT = 8
@@ -44,8 +47,45 @@ def ac_step(moment: Moment, n: int) -> AcStep:
     return _check(moment.feeder, lost).step(moment.plan.steps, n)
 
 
+# By the plan's identity. Holding the plan keeps its id from being used again.
+_surveys: dict[int, tuple[Plan, Survey]] = {}
+_surveying = threading.Lock()  # one at a time, so that requests cannot crowd out the clicks
+
+
 def survey(moment: Moment) -> Survey:
-    """Every step, past and planned."""
+    """Every step, past and planned. Worked out once a plan."""
+    key = id(moment.plan)
+    if kept := _surveys.get(key):
+        return kept[1]
+    with _surveying:
+        if key not in _surveys:
+            _surveys[key] = moment.plan, _survey(moment)
+            if len(_surveys) > CHECKS_KEPT:
+                del _surveys[next(iter(_surveys))]
+        return _surveys[key][1]
+
+
+def unasked_warnings(moment: Moment) -> list[Stretch]:
+    """What is shown outside the AC tab: only of a settled plan, and never in a drill."""
+    return [] if moment.drill or moment.status != "settled" else survey(moment).stretches
+
+
+def ac_warning(moment: Moment) -> str:
+    """One line for the hand-over. Empty if there is nothing to warn of."""
+    if not (found := unasked_warnings(moment)):
+        return ""
+    worst = max(found, key=lambda stretch: _excess(stretch.worst))
+    return (
+        f"AC CHECK: a limit is broken in {count(survey(moment).warned, 'step')}. "
+        f"At worst, at {moment.case.settings.clock(worst.worst_at)}, {worst.worst}."
+    )
+
+
+def _excess(breach: Breach) -> float:
+    return abs(breach.ac - breach.limit) / (breach.limit or 1)
+
+
+def _survey(moment: Moment) -> Survey:
     solved = {step.minute: ac_step(moment, n) for n, step in enumerate(moment.plan.steps)}
     distinct = {id(ac): ac for ac in solved.values()}.values()
     volts = [(v, ac.linear_voltage[bus]) for ac in distinct for bus, v in ac.voltage.items()]
@@ -68,7 +108,7 @@ def _stretches(solved: dict[int, AcStep], kind: str) -> list[Stretch]:
     stretches = []
     for _, alike in groupby(steps, bool):
         if found := [each for step in alike for each in step]:
-            at, worst = max(found, key=lambda f: abs(f[1].ac - f[1].limit) / (f[1].limit or 1))
+            at, worst = max(found, key=lambda f: _excess(f[1]))
             ids = tuple(dict.fromkeys(breach.id for _, breach in found))
             stretches.append(Stretch(found[0][0], found[-1][0], at, worst, ids))
     return stretches

@@ -44,7 +44,7 @@ def _distance(proof: Proof, subject: str) -> str:
     if proof.bound <= 0:
         return "Nothing was proven about how far from the best it is."
     gap = max(0.1, math.ceil(1000 * proof.gap) / 10)  # a limit is rounded up
-    return f"{subject} is not proven the best, but no plan can cost over {gap:g}% less."
+    return f"{subject} is not proven the best, but a better one could save at most {gap:g}%."
 
 
 class AdoptPlan(Event):

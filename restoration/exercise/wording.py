@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from restoration.case.run import Visit
 
+SWITCHING = ("open", "close")  # the crew prepares, and the switch moves as the job ends
 _JOBS = {
     "repair": "repair {}",
     "open": "open {}",

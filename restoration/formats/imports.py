@@ -87,6 +87,9 @@ def case_facts(case: Case) -> dict[str, str]:
 
 def _by_kind(kinds: Iterable[str]) -> str:
     counts = Counter(kinds)
+    if len(counts) == 1:
+        [(kind, count)] = counts.items()
+        return f"{count:,} ({'all ' * (count > 1)}of kind {kind})"
     each = ", ".join(f"{count:,} {kind}" for kind, count in counts.most_common())
     return f"{counts.total():,} ({each})" if counts else "0"
 

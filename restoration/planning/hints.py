@@ -104,12 +104,12 @@ def _why_crew(case: Case, outcome: Outcome, advice: Plan) -> str:
     later = (step for step in advice.steps if step.minute >= outcome.minute)
     rise = next((step for step in later if served_kw(case, step) > base), None)
     does = {
-        "repair": "The line is mended",
-        "open": "The switch parts the sections",
+        "repair": "The line can carry load again",
+        "open": "The sections are parted",
         "close": "The section is reconnected",
     }[order.action]
     if rise is None:
-        return f"{does} by {clock(outcome.minute)}, ready for when the rest is safe."
+        return f"{does} from the {clock(outcome.minute)} step, ready for when the rest is safe."
     gain = served_kw(case, rise) - base
     then = f"The planner's next gain from then is {gain:,.0f} kW, at {clock(rise.minute)}."
-    return f"{does} by {clock(outcome.minute)}. {then}"
+    return f"{does} from the {clock(outcome.minute)} step. {then}"

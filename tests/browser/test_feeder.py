@@ -46,8 +46,8 @@ def test_a_workbook_gets_a_fault_on_the_map_and_is_played(screen):
     expect(screen["#feeder-said"]).to_contain_text("Undone")
 
     screen.page.reload()
-    screen.settle()
-    screen.tab("Feeder")
+    expect(screen["#feeder-page"]).to_be_visible()
+    expect(screen["#served"]).to_be_hidden()
     expect(screen["#feeder-page .things"].first).to_have_text("L12-1330 min, no materials")
     screen.press("Use in an exercise")
     expect(screen["#case-picker option:checked"]).to_have_text("Our feeder")

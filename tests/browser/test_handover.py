@@ -29,11 +29,24 @@ def test_the_sheets_are_shown_searched_downloaded_and_printed(screen, tmp_path):
     assert book.sheetnames == ["Switching order", *crews, "Outage figures", "Restoration times"]
     lines = fetched(screen, "switching-order.csv", tmp_path).read_text("utf-8-sig").splitlines()
     assert len(lines) == screen["#handover-order tr"].count()
+    assert all("not switching authority" in line for line in lines[1:])
+    assert all(any("not switching authority" in str(c.value) for c in s["A"]) for s in book)
+    expect(screen["#handover-order"]).to_contain_text("not switching authority")
     assert len(re.findall(rb"/Type /Page\b", screen.page.pdf())) == 1 + len(crews)
     stranger = screen.page.request.post(
         f"{screen.page.url}api/hand-over/hand-over.xlsx", data={"secret": "x"}
     )
     assert stranger.status == 403
+
+
+def test_an_ac_breach_shows_outside_the_ac_tab(screen, tmp_path):
+    for clock in ("12:15", "12:30", "12:45"):
+        screen.press("Step")
+        expect(screen["#clock"]).to_have_text(clock)
+    expect(screen["[data-tab=AC]"]).to_have_attribute("data-warnings", re.compile("[1-9]"))
+    screen.tab("Hand over")
+    expect(screen["#handover-order"]).to_contain_text("AC CHECK")
+    assert "AC CHECK" in fetched(screen, "switching-order.csv", tmp_path).read_text("utf-8-sig")
 
 
 def test_the_demo_plays_to_the_comparison_and_keeps_the_users_storm(screen):

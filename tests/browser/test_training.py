@@ -98,6 +98,7 @@ def test_an_instructor_teaches_two_trainees(screen, visit):
 
     ana, ben = join("Ana"), join("<b>Ben")
     rows = screen["#train-roster tbody tr"]
+    assert ana.map("network.critical.map((bus) => bus.id)") == ["8"]
     step(ana, "14:15")
     order(ana, "R6", "Open R6")
     propose(ana, "G7", "Start G7")
@@ -125,7 +126,11 @@ def test_an_instructor_teaches_two_trainees(screen, visit):
     rows.first.get_by_role("button", name="Watch").click()
     expect(screen["#clock"]).to_have_text("14:15")
     expect(screen["#step"]).to_be_disabled()
-    screen.tab("Train")
+    expect(screen["#watching"]).to_contain_text("You are watching Ana")
+    screen.press("Back to the class")
+    expect(screen["#watching"]).to_be_hidden()
+    screen["#copy-link"].click()
+    expect(screen["#toast"]).to_have_text("The link is copied.")
     ben.page.reload()
     for trainee in (ana, ben):
         trainee["#finish"].click()

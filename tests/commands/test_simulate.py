@@ -27,6 +27,11 @@ def test_it_sums_up_and_saves_the_run(tmp_path, capsys):
     assert sorted(tmp_path.iterdir()) == [case, out]
 
 
+def test_a_case_with_no_storm_is_told_how_to_get_one(tmp_path, capsys):
+    assert main(["simulate", str(write_case(tmp_path))]) == 0
+    assert "restoration storm" in capsys.readouterr().err
+
+
 def test_it_says_what_stays_dark_and_why(tmp_path, capsys):
     case = write_case(tmp_path, faults=[fault("L2-3")], crews=[], patrols=[patrol(15, "L4-5")])
     assert main(["simulate", str(case)]) == 0

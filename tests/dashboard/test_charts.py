@@ -29,7 +29,14 @@ def test_a_hold_is_not_drawn_as_a_plan():
 
 def test_the_gantt_chart_parts_driving_from_work_and_keeps_ids_as_text():
     visits = [Visit("C1", "divert", "L2-3", 0, 5, 5, 5), Visit("C2", "repair", "<b>", 0, 9, 9, 69)]
-    driving, working = go.Figure(crew_gantt(CASE, visits, now=0, end=90)).data
+    driving, working, _ = go.Figure(crew_gantt(CASE, visits, now=0, end=90)).data
     assert (driving.y, driving.x) == ((0, 1), (5, 9))
     assert (working.y, working.base, working.x) == ((1,), (9,), (60,))
     assert working.text == ("&lt;b&gt;",)
+
+
+def test_the_gantt_chart_marks_when_a_switch_moves():
+    visits = [Visit("C1", "close", "M", 0, 5, 5, 20)]
+    _, working, moves = go.Figure(crew_gantt(CASE, visits, now=0, end=150)).data
+    assert (working.text, moves.base) == (("prepare",), (20,))
+    assert moves.hovertext == ("C1: preparing from 12:05, to close M at 12:20",)

@@ -119,6 +119,7 @@ def test_an_instructor_watches_but_gives_no_orders(app, group, room):
     assert group.teach("open_exercise", exercise=storm)["scene"]["standing"]["watching"]
     for kind in ("advance", "finish", "undo"):
         assert "refused" in group.teach(kind)
+    assert not group.teach("stop_watching")["scene"]["standing"]["watching"]
     assert "no class" in Class(app, room).teach("delete_class", group=group.group.id)["refused"]
 
 

@@ -1,5 +1,6 @@
 import pytest
 
+from restoration.dashboard.keeping.branches import own_choices
 from restoration.exercise.event import RefusedError
 from restoration.exercise.pool import Pool
 from restoration.exercise.room import ControlRoom
@@ -12,6 +13,8 @@ def test_going_back_keeps_the_old_branch_and_moving_about_needs_no_solve(start, 
     user.send("delay", crew="C1", minutes=60)
     fork = user.settled()
     assert (fork.branch, fork.branch_count) == ("12:15 C1 delayed by 60 min", 2)
+    assert own_choices(fork, fork.log[2:]) == ["12:15 C1 delayed by 60 min."]
+    assert own_choices(main, main.log[2:]) == ["No choice of its own: the clock ran on."]
 
     jobs = []
     monkeypatch.setattr(Pool, "submit", lambda _, job: jobs.append(job))

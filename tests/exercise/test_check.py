@@ -70,7 +70,7 @@ def test_a_report_ends_the_check_and_is_planned_without_it(start):
 
 @pytest.mark.parametrize(
     ("status", "bound", "words"),
-    [("time limit", 87.66, "no plan can cost over 12.4% less"), ("unproven", 0, "Nothing was")],
+    [("time limit", 87.66, "could save at most 12.4%"), ("unproven", 0, "Nothing was")],
 )
 def test_an_unfinished_proof_claims_no_more_than_its_bound(start, status, bound, words):
     moment = start(chain(patrols=[patrol(30, "L4-5")])).settled()

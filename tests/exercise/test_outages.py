@@ -53,6 +53,9 @@ def test_times_are_assessing_and_sheets_provisional_until_the_patrol_reports(sta
     times = {row[0]: row[2:4] for row in restoration_times(moment).rows}
     assert times["5"] == [moment.case.settings.clock(back), "Estimated"]
     order, crew = work_sheets(moment)
-    assert order.notes == ("Chain, as of 12:15.",)
+    assert order.notes == (
+        "Chain, as of 12:15.",
+        "For study and training: not switching authority.",
+    )
     own = [row[0] for row in order.rows if row[3] == "C" or "rew C" in row[4]]
     assert [row[4] for row in crew.rows if row[4]] == [*own, len(order.rows)]

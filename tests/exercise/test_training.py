@@ -7,6 +7,7 @@ from restoration.exercise.event import RefusedError
 from restoration.exercise.handover.order import switching_order
 from restoration.exercise.room import ControlRoom
 from restoration.exercise.training.drills import Drills
+from restoration.exercise.training.goal import goal
 from restoration.exercise.training.lessons import lesson_on, lessons
 from restoration.exercise.training.progress import all_back, tally
 from restoration.exercise.training.school import School
@@ -53,6 +54,7 @@ class Trainee:
 def test_every_hint_scores_as_the_planner_and_nothing_scores_zero(shared_room, name):
     keen = Trainee(shared_room, lessons()[name]).follow_hints()
     assert keen.finish().score.points == pytest.approx(100, abs=2)
+    assert goal(keen.storm.moment(), keen.debrief().score).met
     assert tally(keen.storm.moment()).unsafe == 0
     for steps in (0, 5):
         score = Trainee(shared_room, lessons()[name]).wait(steps).finish().score
@@ -98,6 +100,19 @@ def test_idleness_is_priced_and_a_replay_leaves_the_result_alone(shared_room):
     assert trainee.follow_hints().finish().score.points == pytest.approx(100, abs=2)
     trainee.do("end_replay")
     assert trainee.debrief() == first
+
+
+def test_finishing_before_the_last_close_misses_the_goal(shared_room):
+    trainee = Trainee(shared_room).wait()
+    for action, target in (("open", "R3"), ("open", "R6"), ("close", "CB1"), ("close", "R8")):
+        trainee.do("order", action=action, target=target)
+    trainee.do("order", action="repair", target="L4-5", crew="C1")
+    found = trainee.wait(2).finish(in_full=True)
+    met, text = goal(trainee.storm.moment(), found.score)
+    assert not met and "leave 50 customers dark" in text
+    [decision] = found.decisions
+    assert (decision.minute, decision.due) == (45, 90)
+    assert decision.instead[-1].startswith("Close R")
 
 
 def test_giving_up_is_priced(shared_room):

@@ -40,7 +40,7 @@ const DETAILS = {
   bus: (bus, state, network) => [
     supply(bus, state, network) + (state.shed.has(bus.index) ? ", load shed" : ""),
     bus.kw && `${whole(bus.kw)} kW, ${state.scene.estimated ? "about " : ""}${whole(bus.customers)} customers`,
-    bus.kw && bus.priority !== 1 && `Priority ${bus.priority}`,
+    bus.critical ? `Critical load, priority ${bus.priority}` : bus.kw && bus.priority !== 1 && `Priority ${bus.priority}`,
   ],
   switch: (row, state) => [
     `${state.open.has(row.index) ? "Open" : "Closed"}, normally ${row.normal ? "closed" : "open"}`,

@@ -3,7 +3,7 @@
 import { COLOUR } from "./palette.js";
 
 const CELL = 4;
-const TURNS = [0, Math.PI, Math.PI / 2, -Math.PI / 2];
+const TURNS = [0, 4, 2, -2, 1, -1, 3, -3].map((eighths) => (eighths * Math.PI) / 4);
 
 export class Labels {
   constructor(layer, view) {

@@ -10,7 +10,10 @@ export class Network {
       rows.forEach((row, index) => Object.assign(row, { kind, index }));
       this.byKind[kind] = new Map(rows.map((row) => [row.id, row]));
     }
-    for (const bus of buses) bus.bearings = [];
+    const priorities = buses.filter((bus) => bus.kw).map((bus) => bus.priority).sort((a, b) => a - b);
+    const usual = priorities[(priorities.length - 1) >> 1];
+    for (const bus of buses) Object.assign(bus, { bearings: [], critical: bus.kw > 0 && bus.priority > usual });
+    this.critical = buses.filter((bus) => bus.critical);
     for (const line of lines) {
       const [a, b] = (line.ends = line.ends.map((n) => buses[n]));
       Object.assign(line, { x: (a.x + b.x) / 2, y: (a.y + b.y) / 2 });

@@ -5,7 +5,9 @@ import { drawWires } from "./wires.js";
 
 const FORMS = { breaker: "square", remote: "disc", manual: "diamond" };
 // How long a typical line must be on screen, in pixels, before each detail is drawn.
-const SPAN_FOR = { closedSwitches: 14, busLabels: 30, switchLabels: 95 };
+const SPAN_FOR = { closedSwitches: 14, busLabels: 30, switchLabels: 70 };
+const FEW = 12; // so many switches or critical loads are named at any zoom
+const PLANNED_NAMED = 6;
 
 // Returns what it drew and where, for picking.
 export function drawSymbols(layer, view, network, state, extra) {
@@ -22,6 +24,7 @@ export function drawSymbols(layer, view, network, state, extra) {
     return true;
   };
   const scene = { layer, view, network, state, labels, place };
+  drawCritical(scene);
   drawSwitches(scene);
   drawUnits(scene);
   drawDepots(scene);
@@ -29,25 +32,55 @@ export function drawSymbols(layer, view, network, state, extra) {
   if (view.span > SPAN_FOR.busLabels) {
     for (const bus of network.buses) {
       const at = view.toScreen(bus);
-      if (view.shows(at)) labels.add(bus.id, at, 4 * view.size, { rank: 3, bearing: bus.bearing });
+      if (view.shows(at) && !bus.critical) labels.add(bus.id, at, 4 * view.size, { rank: 3, bearing: bus.bearing });
     }
   }
   labels.draw();
   return drawn;
 }
 
+// A ring, so that the bus inside still shows its supply.
+function drawCritical({ layer, view, network, labels }) {
+  const radius = (view.span > SPAN_FOR.closedSwitches ? 7.5 : 4.5) * view.size;
+  const few = network.critical.length <= FEW;
+  for (const bus of network.critical) {
+    const at = view.toScreen(bus);
+    if (!view.shows(at)) continue;
+    layer.shape("disc", at, radius, "#0000", COLOUR.chosen, 1.6 * view.size);
+    if (!few && view.span <= SPAN_FOR.busLabels) continue;
+    labels.add(few ? `${bus.id} critical` : bus.id, at, radius + 1, { rank: 2, colour: COLOUR.chosen, bearing: bus.bearing });
+  }
+}
+
+// The switches that the plan moves next, by index.
+function nextToMove({ scene, frame, open }) {
+  const found = new Set();
+  for (const later of scene.frames ?? []) {
+    if (later.minute <= frame.minute) continue;
+    const then = new Set(later.open);
+    for (const index of [...open, ...then]) {
+      if (open.has(index) !== then.has(index)) found.add(index);
+      if (found.size === PLANNED_NAMED) return found;
+    }
+  }
+  return found;
+}
+
 function drawSwitches({ layer, view, network, state, labels, place }) {
+  const all = view.span > SPAN_FOR.switchLabels || network.switches.length <= FEW;
+  const planned = all ? new Set() : nextToMove(state);
   const radius = 4.6 * view.size;
   for (const row of network.switches) {
     const open = state.open.has(row.index);
-    if (!open && view.span < SPAN_FOR.closedSwitches) continue;
+    if (!open && !planned.has(row.index) && view.span < SPAN_FOR.closedSwitches) continue;
     const [bus, middle] = [view.toScreen(row.bus), view.toScreen(row.line)];
     const share = Math.min(0.6, (15 * view.size) / Math.hypot(middle.x - bus.x, middle.y - bus.y));
     const at = { x: bus.x + share * (middle.x - bus.x), y: bus.y + share * (middle.y - bus.y) };
     if (!place(row, at, radius + 1)) continue;
     if (open) drawStub(layer, view, bus, at, state.frame.supply[row.bus.zone]);
     layer.shape(FORMS[row.type], at, radius, open ? COLOUR.ground : COLOUR.ink, COLOUR.ink, 1.4 * view.size);
-    if (view.span > SPAN_FOR.switchLabels) labels.add(row.id, at, radius + 2, { rank: 2, colour: COLOUR.ink });
+    const bearing = Math.abs(middle.x - bus.x) > Math.abs(middle.y - bus.y) ? -Math.PI / 2 : 0; // off the line
+    if (all || planned.has(row.index)) labels.add(row.id, at, radius + 2, { rank: 2, colour: COLOUR.ink, bearing });
   }
 }
 

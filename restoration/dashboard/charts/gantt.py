@@ -6,7 +6,7 @@ from typing import Any
 from restoration.case.model import Case
 from restoration.case.run import Visit
 from restoration.dashboard.charts.axes import FAINT, Figure, figure, plain
-from restoration.exercise.wording import job_text
+from restoration.exercise.wording import SWITCHING, job_text
 
 COLOURS = {"repair": "#f08a7a", "open": "#8fc7f0", "close": "#8fc7f0", "restock": "#b9c4d3"}
 MAX_LABELLED_CREWS = 10
@@ -37,9 +37,12 @@ def crew_gantt(case: Case, visits: Sequence[Visit], now: float, end: float) -> F
         "textangle": 0,
         "constraintext": "none",
         "textfont": {"color": "#0b111a", "size": 12 if len(row) <= 5 else 10},
-        "hovertext": [
-            plain(f"{v.crew}: {job_text(v)}, {clock(v.start)} to {clock(v.end)}") for v in jobs
-        ],
+        "hovertext": [_tip(case, visit) for visit in jobs],
+    }
+    moves = [visit for visit in jobs if visit.action in SWITCHING]
+    switching = _bars([(row[v.crew], v.end, v.end + end / 200) for v in moves], 0.95) | {
+        "marker": {"color": "#ffffff", "line": {"width": 0}},
+        "hovertext": [_tip(case, visit) for visit in moves],
     }
     named = case.crews[:: len(case.crews) // (MAX_LABELLED_CREWS + 1) + 1]
     y = {
@@ -48,13 +51,22 @@ def crew_gantt(case: Case, visits: Sequence[Visit], now: float, end: float) -> F
         "ticktext": [plain(crew.id) for crew in named],
         "showgrid": False,
     }
-    return figure([driving, working], case.settings, end, y)
+    return figure([driving, working, switching], case.settings, end, y)
+
+
+def _tip(case: Case, visit: Visit) -> str:
+    start, end = map(case.settings.clock, (visit.start, visit.end))
+    if visit.action in SWITCHING:
+        return plain(f"{visit.crew}: preparing from {start}, to {job_text(visit)} at {end}")
+    return plain(f"{visit.crew}: {job_text(visit)}, {start} to {end}")
 
 
 def _label(visit: Visit, end: float) -> str:
     """The fullest label that fits the bar on a laptop."""
     room = LETTERS_ACROSS * (visit.end - visit.start) / end
     labels = [visit.target] if visit.action == "repair" else [job_text(visit), visit.action]
+    if visit.action in SWITCHING:
+        labels = [*(f"prepare to {label}" for label in labels), "prepare", "prep"]
     return plain(next((label for label in labels if len(label) <= room), ""))
 
 

@@ -86,10 +86,11 @@ def _across_scales(comparison: Comparison) -> list[str]:
     if len(sweep) < 2 or any({"coordinated", *rivals} - row.keys() for row in sweep.values()):
         return []
     behind = [
-        f"{scale:g}"
+        f"{scale:.0%}"
         for scale, row in sweep.items()
         if row["coordinated"].unserved_kwh > min(row[name].unserved_kwh for name in rivals) - 0.5
     ]
     if behind:
-        return [f"Coordinating does not lead when repairs take {', '.join(behind)} times as long."]
-    return [f"Coordinating leads with repairs from {min(sweep):g} to {max(sweep):g} times as long."]
+        return [f"Coordinating does not lead with repairs at {', '.join(behind)} of their time."]
+    span = f"{min(sweep):.0%} to {max(sweep):.0%}"
+    return [f"Coordinating leads with repairs at {span} of their time."]

@@ -11,14 +11,15 @@ from restoration.dashboard.gate import Gate
 from restoration.dashboard.posted import posted_ticket
 from restoration.dashboard.widgets import button, data, lights, pane, sends
 from restoration.exercise.moment import Moment
-from restoration.exercise.physics import Stretch, Survey, ac_step, survey
+from restoration.exercise.physics import Stretch, Survey, ac_step, survey, unasked_warnings
 
 TITLE = "AC"
 _THINGS = {"low voltage": "bus", "high voltage": "bus", "overload": "line"}
 
 
 def layout() -> html.Div:
-    return pane("side", TITLE, [html.Div(id="ac-panel"), dcc.Store(id="ac-ticket")], shown=False)
+    stores = [dcc.Store(id="ac-ticket"), dcc.Store(id="ac-warnings")]
+    return pane("side", TITLE, [html.Div(id="ac-panel"), *stores], shown=False)
 
 
 def key() -> html.Div:
@@ -35,6 +36,11 @@ def register(gate: Gate) -> None:
     @gate.panel(Output("ac-panel", "children"), Input("side-tab", "data"), ticket="ac-ticket")
     def draw(moment: Moment, tab: str) -> list[Any] | None:
         return _findings(moment, survey(moment)) if tab == TITLE else None
+
+    @gate.app.server.post("/api/ac/warnings")
+    def warnings() -> ResponseReturnValue:
+        """For the tab's badge. The browser asks once it is at rest, apart from its commands."""
+        return {"warnings": len(unasked_warnings(gate.moment(posted_ticket())))}
 
     @gate.app.server.post("/api/ac")
     def step_values() -> ResponseReturnValue:

@@ -2,13 +2,21 @@
 
 from dash import html
 
+from restoration.case.run import Visit
 from restoration.dashboard.icons import icon
 from restoration.dashboard.widgets import lights, opens
+from restoration.exercise.handover.operation import some
 from restoration.exercise.moment import Moment
-from restoration.exercise.outlook import Duty, duties
-from restoration.exercise.wording import job_text, units_text
+from restoration.exercise.outlook import Duty, awaited_repairs, duties
+from restoration.exercise.wording import SWITCHING, job_text, units_text
 
-_DOING = {"repair": "Repairing", "open": "Opening", "close": "Closing", "restock": "Restocking at"}
+_DOING = {
+    "repair": "Repairing",
+    "open": "Preparing to open",
+    "close": "Preparing to close",
+    "restock": "Restocking at",
+}
+_STOCK = "Repair materials on the truck: how many units of each kind that the case names"
 
 
 def crews_tab(moment: Moment) -> html.Ul | html.P:
@@ -40,15 +48,28 @@ def _row(moment: Moment, duty: Duty, minute: float) -> html.Li:
     else:
         state, symbol = "working", "wrench"
         doing, until = f"{_DOING[job.action]} {job.target}", f"until {clock(job.end)}"
+        if job.action in SWITCHING:
+            until = f"{job.action}s {clock(job.end)}"
     later = [visit for visit in duty.later if visit.action != "divert"]
     lines = [html.Div([html.Strong(doing), html.Time(until)], className="spread")]
+    lines += _condition(moment, job) if job else []
     if later:
+        due = later[0].end if later[0].action in SWITCHING else later[0].start
         more = f" (+{len(later) - 1} more)" if later[1:] else ""
-        then = [html.Span(f"Next: {job_text(later[0])}{more}"), html.Time(clock(later[0].start))]
+        then = [html.Span(f"Next: {job_text(later[0])}{more}"), html.Time(clock(due))]
         lines.append(html.Div(then, className="spread muted"))
-    lines.append(html.Div(f"On board: {units_text(duty.stock)}", className="muted small"))
+        lines += _condition(moment, later[0])
+    stock = f"Materials: {units_text(duty.stock)}" if any(duty.stock.values()) else "No materials"
+    lines.append(html.Div(stock, className="muted small", title=_STOCK))
     badge = html.Div([icon(symbol), duty.crew.id], className=f"badge {state}")
     targets = [visit.target for visit in (job, *later) if visit]
     return html.Li(
         [badge, html.Div(lines, className="grow")], **lights(targets), **opens("crew", duty.crew.id)
     )
+
+
+def _condition(moment: Moment, job: Visit) -> list[html.Div]:
+    if not (lines := awaited_repairs(moment, job)):
+        return []
+    text = f"Closes only once {some(lines, 2)} {'are' if lines[1:] else 'is'} repaired"
+    return [html.Div(text, className="warning small")]

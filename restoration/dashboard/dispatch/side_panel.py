@@ -16,6 +16,7 @@ from restoration.dashboard.gate import ON_DISPATCH, Gate
 from restoration.dashboard.icons import icon
 from restoration.dashboard.maps.scene import horizon
 from restoration.dashboard.widgets import icon_button, lights, sends, tab_bar
+from restoration.exercise.changes import describe_progress
 from restoration.exercise.moment import Moment
 from restoration.exercise.standing import standing
 
@@ -75,9 +76,10 @@ def latest_change(moment: Moment) -> list[Any]:
     entry = next(entry for entry in reversed(moment.log) if entry.replans)
     pending = "Re-planning. The network is held safe meanwhile." * (moment.status == "planning")
     when = moment.case.settings.clock(entry.situation.minute)
+    progress = describe_progress(moment.case, moment.plan, entry.situation.minute, moment.minute)
     parts = [
         html.Span(f"Plan of {when}", className="label"),
-        html.P(moment.changes.get(entry.id, pending)),
+        html.P(progress or moment.changes.get(entry.id, pending)),
     ]
     if moment.notice:
         warning = [icon("triangle-exclamation"), html.Span(moment.notice)]

@@ -5,7 +5,7 @@ from dash import html
 from restoration.dashboard.widgets import lights
 from restoration.exercise.handover.operation import Operation, instruction, some
 from restoration.exercise.handover.order import switching_order
-from restoration.exercise.handover.sheets import RETURN, status
+from restoration.exercise.handover.sheets import NO_AUTHORITY, RETURN, status
 from restoration.exercise.moment import Moment
 
 _KINDS = {"shed": "bus", "pick up": "bus", "start": "unit", "stop": "unit", "energize": "unit"}
@@ -25,7 +25,7 @@ def switching_tab(moment: Moment) -> html.Div | html.P:
     ]
     if not sections:
         return html.P("No switching is planned yet.", className="empty")
-    return html.Div(sections, className="order")
+    return html.Div([html.P(NO_AUTHORITY, className="muted small"), *sections], className="order")
 
 
 def _row(moment: Moment, number: int, op: Operation) -> html.Li:

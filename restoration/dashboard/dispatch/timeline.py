@@ -15,7 +15,13 @@ from restoration.exercise.tree import FIRST_BRANCH
 
 MINUTES_A_SECOND = (2, 5, 10, 20, 60)
 _CURVE_KEY = {"past": "So far", "planned": "Plan", "previous": "Previous plan"}
-_GANTT_KEY = {"drive": "Drive", "repair": "Repair", "operate": "Switch", "restock": "Restock"}
+_GANTT_KEY = {
+    "drive": "Drive",
+    "repair": "Repair",
+    "operate": "Prepare",
+    "moves": "Switch moves",
+    "restock": "Restock",
+}
 
 
 def layout() -> html.Section:

@@ -11,7 +11,7 @@ from restoration.dashboard.widgets import button, opens, sends
 from restoration.exercise.moment import Moment
 from restoration.exercise.outlook import duties
 from restoration.exercise.standing import Choice, standing
-from restoration.exercise.wording import job_text, units_text
+from restoration.exercise.wording import SWITCHING, job_text, units_text
 
 USUAL_DELAY_MINUTES = 30
 _SWITCHES = {"breaker": "Breaker", "remote": "Remote switch", "manual": "Manual switch"}
@@ -83,6 +83,8 @@ def depot_card(moment: Moment, name: str) -> list[Any]:
 def crew_card(moment: Moment, name: str) -> list[Any]:
     duty = {duty.crew.id: duty for duty in duties(moment)}[name]
     doing = f"To {job_text(duty.current)}" if duty.current else "Standing by"
+    if duty.current and duty.current.action in SWITCHING:
+        doing += f" at {moment.case.settings.clock(duty.current.end)}"
     about = f"{doing}. Its truck holds {duty.crew.capacity:g}, and has {units_text(duty.stock)}."
     wait = [html.Legend("Delay"), field("Minutes", "minutes", USUAL_DELAY_MINUTES)]
     note = html.P("It stops if it is driving, but finishes a job in hand.", className="muted small")

@@ -7,8 +7,9 @@ from flask import Response, abort, send_file
 
 from restoration.dashboard.gate import Gate
 from restoration.dashboard.posted import posted_moment
-from restoration.exercise.handover.sheets import figures, restoration_times, work_sheets
+from restoration.exercise.handover.sheets import figures, restoration_times, warned, work_sheets
 from restoration.exercise.moment import Moment
+from restoration.exercise.physics import ac_warning
 from restoration.formats.spreadsheets import Table, to_csv, to_xlsx
 
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
@@ -20,12 +21,12 @@ def _csv(*tables: Table) -> bytes:
     return to_csv(Table("", ["Sheet", *(tables[0].head if tables else ()), "Remarks"], rows))
 
 
-FILES: dict[str, Callable[[Moment], bytes]] = {
-    "hand-over.xlsx": lambda m: to_xlsx([*work_sheets(m), figures(m), restoration_times(m)]),
-    "switching-order.csv": lambda m: _csv(work_sheets(m)[0]),
-    "crew-sheets.csv": lambda m: _csv(*work_sheets(m)[1:]),
-    "restoration-times.csv": lambda m: _csv(restoration_times(m)),
-    "outage-figures.csv": lambda m: _csv(figures(m)),
+FILES: dict[str, Callable[[Moment], list[Table]]] = {
+    "hand-over.xlsx": lambda m: [*work_sheets(m), figures(m), restoration_times(m)],
+    "switching-order.csv": lambda m: work_sheets(m)[:1],
+    "crew-sheets.csv": lambda m: work_sheets(m)[1:],
+    "restoration-times.csv": lambda m: [restoration_times(m)],
+    "outage-figures.csv": lambda m: [figures(m)],
 }
 
 
@@ -34,6 +35,8 @@ def register(gate: Gate) -> None:
     def download(name: str) -> Response:
         if name not in FILES:
             abort(404)
-        file = io.BytesIO(FILES[name](posted_moment(gate)))
-        kind = "text/csv" if name.endswith(".csv") else XLSX
-        return send_file(file, kind, as_attachment=True, download_name=name)
+        moment = posted_moment(gate)
+        tables = [warned(table, ac_warning(moment)) for table in FILES[name](moment)]
+        csv = name.endswith(".csv")
+        content, kind = (_csv(*tables), "text/csv") if csv else (to_xlsx(tables), XLSX)
+        return send_file(io.BytesIO(content), kind, as_attachment=True, download_name=name)

@@ -9,13 +9,16 @@ from restoration.dashboard.gate import Gate
 from restoration.dashboard.handover import downloads
 from restoration.dashboard.widgets import button, data, pane, tab_bar
 from restoration.exercise.handover.sheets import (
+    NO_AUTHORITY,
     RETURN,
     caveat,
     figures,
     restoration_times,
+    warned,
     work_sheets,
 )
 from restoration.exercise.moment import Moment
+from restoration.exercise.physics import ac_warning
 from restoration.exercise.wording import count
 from restoration.formats.spreadsheets import Cell, Table
 
@@ -44,11 +47,13 @@ def register(gate: Gate) -> None:
     parts = [Output(f"handover-{name}", "children") for name in ("figures", "order", "crews")]
 
     # Hidden, the view is left empty: a stale switching order must never be seen or printed.
-    @gate.panel(*parts, Input("view-tab", "data"))
-    def draw(moment: Moment, view: str) -> tuple[Any, Any, Any]:
+    @gate.panel(*parts, Input("view-tab", "data"), Input("ac-warnings", "data"))
+    def draw(moment: Moment, view: str, ac_warnings: object) -> tuple[Any, Any, Any]:
         if view != "handover":
             return None, None, None
-        order, *crews = (_sheet(moment, table) for table in work_sheets(moment))
+        # The sheets do not wait for the AC check: they are redrawn if it finds something.
+        warning = ac_warning(moment) if ac_warnings else ""
+        order, *crews = (_sheet(moment, table, warning) for table in work_sheets(moment))
         nobody = html.P("This case has no crews.", className="empty")
         return _sheet(moment, figures(moment)), order, crews or nobody
 
@@ -81,10 +86,11 @@ def _exports() -> html.Div:
     return html.Div([html.Div(main, className="actions"), *csv], className="exports")
 
 
-def _sheet(moment: Moment, table: Table) -> html.Section:
+def _sheet(moment: Moment, table: Table, warning: str = "") -> html.Section:
+    loud = caveat(moment), NO_AUTHORITY, warning
     notes = [
-        html.Span(f"{note} ", className="warning" if note == caveat(moment) else "muted")
-        for note in table.notes
+        html.Span(f"{note} ", className="warning" if note in loud else "muted")
+        for note in warned(table, warning).notes
     ]
     head = html.Thead(html.Tr([html.Th(name) for name in table.head]))
     body = html.Tbody([_row(table.head, row) for row in table.rows])

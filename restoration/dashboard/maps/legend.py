@@ -4,7 +4,13 @@ from dash import html
 
 from restoration.dashboard.icons import SYMBOLS, icon
 
-_STROKES = {"live": "Live", "dead": "Dead", "unchecked": "Unchecked", "shed": "Shed"}
+_STROKES = {
+    "live": "Live",
+    "dead": "Dead",
+    "unchecked": "Unchecked",
+    "shed": "Shed",
+    "critical": "Critical",
+}
 _SWITCHES = {
     "breaker": "Breaker",
     "remote": "Remote",

@@ -12,7 +12,7 @@ from restoration.exercise.outlook import restored_at
 from restoration.exercise.standing import standing
 from restoration.exercise.training.events import ended
 from restoration.exercise.training.progress import tags
-from restoration.exercise.wording import job_text, repair_text
+from restoration.exercise.wording import SWITCHING, job_text, repair_text
 from restoration.network.safety import repaired_at
 
 
@@ -132,7 +132,7 @@ def _tracks(moment: Moment) -> list[list[dict[str, Any]]]:
                 "depart": visit.depart,
                 "arrive": visit.arrive,
                 "end": visit.end,
-                "job": job_text(visit),
+                "job": "prepare to " * (visit.action in SWITCHING) + job_text(visit),
             }
             for origin, visit, place in roads.legs(crew, moment.plan.visits)
         ]

@@ -34,11 +34,16 @@ def class_page(found: Classroom) -> html.Div:
     ]
     note = "Each who opens it gets a storm of their own. It does not hold the access token."
     if is_loopback(urlsplit(link).hostname or ""):
-        note += " For other computers, serve with --host 0.0.0.0 and put this one's name in it."
+        note += (
+            " This link works on this computer only. For a class on other computers, restart the "
+            "server with --host 0.0.0.0, and open this page by the computer's network name or "
+            "address."
+        )
     others = [
         html.Button(f"{each.id}. {each.name}", className="link", **data(group=each.id))
         for each in found.others
     ]
+    address = html.A(link, href=link, target="_blank", id="class-link", className="grow")
     clock = found.case.settings.clock
     sprung = [
         html.Li(f"{clock(minute) if minute else 'At once'}: {surprise.describe()[0]}")
@@ -48,7 +53,7 @@ def class_page(found: Classroom) -> html.Div:
         [
             html.Div(head, className="actions"),
             html.H3("Link to hand out", className="label"),
-            html.A(link, href=link, target="_blank", id="class-link"),
+            html.Div([address, button("Copy", "copy", id="copy-link")], className="actions"),
             html.P(note, className="muted small"),
             html.H3("Spring a surprise", className="label"),
             *_surprises(found),

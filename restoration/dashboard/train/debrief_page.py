@@ -12,6 +12,7 @@ from restoration.exercise.moment import Moment
 from restoration.exercise.training.debrief import Debrief
 from restoration.exercise.training.decisions import Decision
 from restoration.exercise.training.events import practising
+from restoration.exercise.training.goal import goal
 from restoration.exercise.training.orders import GiveOrder
 from restoration.exercise.training.progress import tally
 from restoration.exercise.training.score import Score, Showing
@@ -45,8 +46,10 @@ def debrief_page(end: Moment, found: Debrief, standing: Standing) -> html.Div | 
         "Score = 100 × (no orders − trainee) ÷ (no orders − planner), in priority-weighted energy "
         f"unserved by {clock(score.window)}. Hints and unsafe attempts are counted, not charged."
     )
+    met, outcome = goal(end, score)
     left = [
         html.Div(top, className="result"),
+        html.P(outcome, id="goal-outcome", className="met" if met else "warning"),
         html.H3("Load served, kW", className="label"),
         html.Div(graph, className="curves"),
         _figures(end, runs),
@@ -99,12 +102,18 @@ def _decision(end: Moment, decision: Decision, replays: bool) -> html.Li:
         did = f"{did}; then finished" if did else "Finished with work still to order"
     elif not did:
         did = f"No order until {clock(decision.until)}"
+    moves = "; ".join(decision.instead)
+    advice = f"The planner: {moves or 'wait'}."
+    if decision.due is not None:
+        advice = f"Missing at {clock(decision.due)}: {moves}."
+    elif decision.until is None and not moves:
+        advice = "The planner would have played on."
     text: list[Any] = [
         html.Strong(
             f"{clock(decision.minute)}, about {count(round(decision.points) or 1, 'point')}"
         ),
         html.Div(f"{did}."),
-        html.Div(f"The planner: {'; '.join(decision.instead) or 'wait'}.", className="muted"),
+        html.Div(advice, className="muted"),
     ]
     replay = sends("replay", position=decision.position) | data(then="view/dispatch")
     again = [button("Replay", "rotate-left", **replay)] * replays

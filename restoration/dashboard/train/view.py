@@ -10,7 +10,7 @@ from restoration.dashboard.gate import ON_CHANGE, Gate, Ticket
 from restoration.dashboard.train.class_page import class_page, roster_table
 from restoration.dashboard.train.debrief_page import debrief_page
 from restoration.dashboard.train.lessons_page import lessons_page
-from restoration.dashboard.widgets import button, next_tick, pane, tab_bar
+from restoration.dashboard.widgets import button, data, next_tick, pane, sends, tab_bar
 from restoration.exercise.event import RefusedError
 from restoration.exercise.keys import UnknownSecretError
 
@@ -27,6 +27,13 @@ def layout() -> html.Main:
         *map(dcc.Store, ("class-chosen", "class-drawn", "debrief-drawn")),
     ]
     return html.Main([tab_bar("train", TABS), *panes, *clockwork], id="train")
+
+
+def watching_bar() -> html.Div:
+    """Over every view while an instructor has a trainee's storm open."""
+    back = sends("stop_watching") | data(then="view/train train/class")
+    parts = [html.Strong(id="watched"), button("Back to the class", "arrow-left", **back)]
+    return html.Div(parts, id="watching", role="status")
 
 
 def join_form() -> html.Div:

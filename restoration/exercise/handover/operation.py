@@ -93,7 +93,9 @@ def _limits(op: Operation) -> str:
 
 def _unit(case: Case, name: str, op: Operation) -> str:
     kind = next((source.kind for source in case.sources if source.id == name), "storage")
-    text = f"{'PV' if kind == 'pv' else kind} {name}"
+    text = f"{'solar plant' if kind == 'pv' else kind} {name}"
     if (kw := op.kw.get(name)) is None:
         return text
+    if round(kw) == 0:
+        return f"{text} on standby"
     return f"{text} {'to charge at' if kw < 0 else 'to give'} {abs(kw):,.0f} kW"

@@ -12,6 +12,7 @@ from restoration.exercise.wording import count, units_text
 from restoration.formats.spreadsheets import Cell, Table
 
 RETURN = "Return to normal"
+NO_AUTHORITY = "For study and training: not switching authority."
 Numbered = Sequence[tuple[int, Operation]]
 
 
@@ -28,6 +29,10 @@ def heading(moment: Moment) -> str:
 
 def status(moment: Moment, op: Operation) -> str:
     return RETURN if op.returning else _status(moment, op.minute)
+
+
+def warned(table: Table, warning: str) -> Table:
+    return table._replace(notes=(*table.notes, warning)) if warning else table
 
 
 def work_sheets(moment: Moment) -> list[Table]:
@@ -168,7 +173,7 @@ def _time(moment: Moment, op: Operation) -> str:
 
 
 def _notes(moment: Moment) -> tuple[str, ...]:
-    return tuple(filter(None, (heading(moment), caveat(moment))))
+    return tuple(filter(None, (heading(moment), caveat(moment), NO_AUTHORITY)))
 
 
 def _estimate(moment: Moment) -> tuple[str, ...]:

@@ -15,7 +15,7 @@ from restoration.exercise.moment import Moment
 from restoration.exercise.training.adviser import Adviser
 from restoration.exercise.training.events import Surprise, Tick
 from restoration.exercise.training.orders import GiveOrder
-from restoration.exercise.training.score import Score, cost, taken_over
+from restoration.exercise.training.score import Score, cost, played_on, taken_over
 from restoration.planning.by_hand import carry_out
 from restoration.planning.hints import next_hint
 
@@ -31,6 +31,7 @@ class Decision(BaseModel):
     orders: list[str]
     instead: list[str]  # the planner's first moves
     points: float
+    due: float | None = None  # if the trainee finished here, when those moves were due
 
 
 class _Turn(NamedTuple):
@@ -68,12 +69,17 @@ def costliest(
     for points, (start, end, orders) in sorted(prices, reverse=True)[:DECISIONS_SHOWN]:
         if points >= LEAST_POINTS:
             before = at(log[start].id)
+            if end < len(log):
+                due, instead = None, list(_moves(before, advice(before)))
+            else:
+                due, instead = _missing(last, advice, window)
             decision = Decision(
                 position=start,
                 minute=before.minute,
                 until=log[end].situation.minute if end < len(log) else None,
                 orders=orders,
-                instead=list(_moves(before, advice(before))),
+                instead=instead,
+                due=due,
                 points=points,
             )
             found.append(decision)
@@ -81,7 +87,7 @@ def costliest(
 
 
 def _turns(log: tuple[Entry, ...]) -> list[_Turn]:
-    """Each step with orders is a turn, and so is each idle stretch between news."""
+    """Each step with orders is a turn, and so is each idle stretch between news, and finishing."""
     turns: list[_Turn] = []
     start, orders = 0, list[str]()
     for n, event in enumerate([*(entry.event for entry in log), None]):
@@ -91,11 +97,25 @@ def _turns(log: tuple[Entry, ...]) -> list[_Turn]:
             start = n
         elif event is None or isinstance(event, Tick):
             quiet = turns and turns[-1].end == start and not log[start].event.describe()
-            if quiet and not orders and not turns[-1].orders:
+            if quiet and event is not None and not orders and not turns[-1].orders:
                 start = turns.pop().start
             turns.append(_Turn(start, n, orders))
             start, orders = n, []
     return turns
+
+
+def _missing(
+    moment: Moment, advice: Callable[[Moment], Plan], window: int
+) -> tuple[float | None, list[str]]:
+    """The first moves that were still to order after finishing, and their minute."""
+    plan = advice(moment)
+    while moment.minute < window:
+        if moves := list(_moves(moment, plan)):
+            return moment.minute, moves
+        moment = played_on(moment, Tick())
+        if moment.log[-1].event.describe():
+            plan = advice(moment)
+    return None, []
 
 
 def _moves(moment: Moment, advice: Plan) -> Iterator[str]:

@@ -8,6 +8,7 @@ from pydantic import BaseModel
 from restoration.case.model import Case
 from restoration.case.run import Plan, served_kw, steps_until, unserved_kwh
 from restoration.exercise.contrast import all_served_from
+from restoration.exercise.customers import dark_buses
 from restoration.exercise.event import Entry, RefusedError
 from restoration.exercise.moment import Moment
 from restoration.exercise.training.adviser import Adviser
@@ -24,6 +25,7 @@ class Showing(BaseModel):
     unserved_kwh: float
     restored: int | None
     served_kw: list[float]  # by step
+    dark: list[str] = []  # the buses whose load is never restored
 
 
 class Score(BaseModel):
@@ -80,10 +82,14 @@ def taken_over(adviser: Adviser, moment: Moment, news: Sequence[Happening]) -> P
 def _left_alone(moment: Moment, news: Iterable[Happening], window: int) -> Plan:
     todo = iter(news)
     while moment.minute < window:
-        moment = _hear(moment, next(todo, Tick()))
-        plan = followed(moment.feeder, moment.situation.knowledge, moment.plan)
-        moment = replace(moment, plan=plan)
+        moment = played_on(moment, next(todo, Tick()))
     return moment.plan
+
+
+def played_on(moment: Moment, news: Happening) -> Moment:
+    """With no new order."""
+    moment = _hear(moment, news)
+    return replace(moment, plan=followed(moment.feeder, moment.situation.knowledge, moment.plan))
 
 
 def _hear(moment: Moment, request: Happening) -> Moment:
@@ -105,9 +111,11 @@ def _corrects(event: Happening) -> bool:
 
 def _showing(case: Case, plan: Plan, window: int) -> Showing:
     steps = steps_until(case, plan.steps, window)
+    dark = dark_buses(case, plan.steps[-1])
     return Showing(
         weighted_kwh=cost(case, plan, window),
         unserved_kwh=unserved_kwh(case, steps),
         restored=all_served_from(case, plan),
         served_kw=[served_kw(case, step) for step in steps],
+        dark=[bus.id for bus in case.buses if bus.id in dark],
     )
