@@ -40,7 +40,7 @@ def test_the_headline_gives_the_energy_and_minutes_saved(played):
     ours, waiting, *_ = summary(played).rows
     assert (ours[-1], waiting[-1]) == ("13:00", "13:45")
     assert "saves 75 kWh" in headline(played) and "45 minutes sooner" in headline(played)
-    assert "leads with repairs from 0.5 to 2" in details(played)[-1]
+    assert "leads with repairs at 50% to 200%" in details(played)[-1]
     (table,) = timetable_page(played)
     assert next(row[0] for row in table.rows if "repair L0-2" in row[1]) == "13:00"
 
@@ -50,7 +50,7 @@ def test_a_loss_is_called_a_loss(played):
     runs = {**played.runs, ours: played.runs[waiting], waiting: played.runs[ours]}
     swapped = replace(played, runs=runs)
     assert "loses 75 kWh" in headline(swapped) and "45 minutes later" in headline(swapped)
-    assert "does not lead when repairs take 1 times" in details(swapped)[-1]
+    assert "does not lead with repairs at 100%" in details(swapped)[-1]
 
 
 def test_every_page_can_be_drawn_as_runs_arrive(played, seen):

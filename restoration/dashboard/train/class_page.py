@@ -36,8 +36,8 @@ def class_page(found: Classroom) -> html.Div:
     if is_loopback(urlsplit(link).hostname or ""):
         note += (
             " This link works on this computer only. For a class on other computers, restart the "
-            "server with --host 0.0.0.0, and open this page by the computer's network name or "
-            "address."
+            "server with --host 0.0.0.0, and replace the link's host with this computer's "
+            "network address."
         )
     others = [
         html.Button(f"{each.id}. {each.name}", className="link", **data(group=each.id))
