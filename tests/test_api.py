@@ -73,5 +73,5 @@ def test_save_writes_the_run_file(result, tmp_path):
 
 def test_a_case_changed_in_python_is_checked_again():
     case = restoration.load_case("das70").replace(faults=[fault("L0-0")])
-    with pytest.raises(restoration.CaseError, match="row 1 .L0-0., column line: there is no"):
+    with pytest.raises(restoration.CaseError, match=r"row 1 .L0-0., column line: there is no"):
         restoration.simulate(case)
