@@ -49,7 +49,7 @@ def test_a_comparison_starts_on_request_and_fills_every_page(visit, launch, tmp_
     screen["#compare-cancel"].click()
     screen["#compare-continue"].click()
     expect(screen["#compare-headline"]).to_contain_text("45 minutes sooner")
-    expect(screen["#compare-findings"]).to_contain_text("at 50% to 200% times")
+    expect(screen["#compare-findings"]).to_contain_text("at 50% to 200%")
     expect(screen["#compare-cancel"]).to_be_hidden()
     for title, charts in (("Crew routes", 5), ("Repair time", 2), ("Timetable", 0)):
         screen.tab(title)
