@@ -70,9 +70,15 @@ def fast_plans(replan: Replan, seed: int, *, solver: bool = True) -> Iterator[Pl
     found.append(search.back_to_normal(best()))
     if repairs and not lineups:
         found.append(polish(search, best()))
+    tried = []
     for _ in range(MOST_CONFIRMATIONS):
         found.append(routes := search.prune(best()))
         if not confirm(routes, solver=solver):
             break
+        tried.append(routes)
         found.append(search.anneal(routes, tries // 4, heat=0.2))
+    else:
+        # Hope keeps finding new ways to lean on weak ties. Settle for what is known to work.
+        confirm(routes := search.back_to_normal(min(tried, key=search.cost)))
+        routes = min(routes, *tried, key=search.cost)
     yield replan.plan(routes, "settled", solver=solver)

@@ -62,3 +62,10 @@ def test_the_quick_way_to_parts_agrees_with_the_plain_one(seed):
         usable = (shut | grid.remote) & ~grid.switches_at(dead)
         plain = [(z, s & shut, s & grid.remote) for z, s in grid.islands(grid.firm & ~dead, usable)]
         assert list(grid.parts(dead, shut, grid.remote)) == plain
+
+
+def test_many_weak_ties_leave_nobody_dark_in_the_end():
+    feeder = random_feeder(5052, 90)
+    case = as_reported(add_storm(feeder, faults=2, crews=4, seed=5052), "hindsight")
+    *_, plan = make_plans(Desk(case), Request(scripted_knowledge(case, 0), None, solver=False))
+    assert served_kw(case, plan.steps[-1]) == case.total_kw
