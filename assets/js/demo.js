@@ -5,6 +5,7 @@ import { ask } from "./handover.js";
 import { link, post, send } from "./link.js";
 import { whenMapped } from "./map/mount.js";
 import { pause, player, step } from "./player.js";
+import { showTabs } from "./tabs.js";
 
 const READING_MS = { least: 1800, letter: 32 };
 const TICK_MS = 50;
@@ -15,7 +16,10 @@ let paused = false;
 export function startDemo() {
   whenMapped("dispatch", (mounted) => (map = mounted));
   delegate("click", "#demo-start", (button) => link.scene && run(button.dataset.case).catch(fail));
-  delegate("click", "#demo-leave", () => location.reload());
+  delegate("click", "#demo-leave", () => {
+    showTabs("view/dispatch"); // or the reload would keep the Compare view
+    location.reload();
+  });
   delegate("click", "#demo-pause", (button) => {
     paused = !paused;
     setText(button, paused ? "Resume demo" : "Pause demo");
@@ -39,7 +43,7 @@ async function run(digest) {
     await until(() => player.scene.entry !== entry, true);
   }
   if (!(await send({ kind: "compare" }))) throw new Error("the comparison did not start");
-  document.querySelector('[data-tabs="view"] [data-tab="compare"]').click();
+  showTabs("view/compare");
   byId("demo-pause").hidden = true;
   say("Was it worth starting before the patrols had finished? The same storm is now played under each strategy.");
 }
