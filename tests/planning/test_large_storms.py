@@ -66,6 +66,6 @@ def test_the_quick_way_to_parts_agrees_with_the_plain_one(seed):
 
 def test_many_weak_ties_leave_nobody_dark_in_the_end():
     feeder = random_feeder(5052, 90)
-    case = as_reported(add_storm(feeder, faults=2, crews=4, seed=5052), "hindsight")
+    case = as_reported(add_storm(feeder, faults=3, crews=4, seed=4), "hindsight")
     *_, plan = make_plans(Desk(case), Request(scripted_knowledge(case, 0), None, solver=False))
     assert served_kw(case, plan.steps[-1]) == case.total_kw
