@@ -110,6 +110,16 @@ def steps_until(case: Case, steps: Sequence[Step], end: int) -> list[Step]:
     return [step_at(steps, m) for m in range(0, end + 1, case.settings.step_minutes)]
 
 
+def restored_at(case: Case, steps: Sequence[Step]) -> int | None:
+    """The minute from which all load stays served. None if some is dark in the last step."""
+    loads, minute = {bus.id for bus in case.buses if bus.p_kw}, None
+    for step in reversed(steps):
+        if not loads.issubset(step.served):
+            break
+        minute = step.minute
+    return minute
+
+
 def served_kw(case: Case, step: Step) -> float:
     """By the loads' profiles. What cold loads draw on top is not counted as service."""
     factors = case.factors(step.minute)

@@ -174,12 +174,9 @@ def _proofs(case: "Case", played: "Run", model_path: str | None) -> dict[str, st
 
 
 def _restored(case: "Case", played: "Run") -> str:
-    from restoration.case.run import served_kw
+    from restoration.case.run import restored_at, served_kw
 
-    loads = {bus.id for bus in case.buses if bus.p_kw}
-    short = [step for step in played.steps if not loads.issubset(step.served)]
     demand = case.demand_kw(played.steps[-1].minute)
-    if short and short[-1] is played.steps[-1]:
-        return f"only {served_kw(case, short[-1]):,.0f} of {demand:,.0f} kW"
-    minute = short[-1].minute + case.settings.step_minutes if short else 0
+    if (minute := restored_at(case, played.steps)) is None:
+        return f"only {served_kw(case, played.steps[-1]):,.0f} of {demand:,.0f} kW"
     return f"all {demand:,.0f} kW from {case.settings.clock(minute)}"

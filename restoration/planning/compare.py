@@ -102,7 +102,6 @@ def _play(
 ) -> Run:
     if stop.is_set():
         raise CancelledError
-    # A new process, so that no run depends on the caches that another left.
     with Worker() as worker:
         return simulate(
             begun.case,

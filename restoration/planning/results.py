@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from restoration.case.model import ASSESSORS, Case
-from restoration.case.run import Run, served_kw, steps_until, unserved_kwh
+from restoration.case.run import Run, restored_at, served_kw, steps_until, unserved_kwh
 from restoration.planning.compare import Comparison, Trial
 
 
@@ -45,7 +45,7 @@ def results(comparison: Comparison, scale: float = 1) -> list[Result]:
                 served_kw=[served_kw(case, step) for step in steps],
                 unserved_kwh=unserved_kwh(case, steps),
                 weighted_kwh=unserved_kwh(case, steps, weighted=True),
-                restored=_restored(case, run),
+                restored=restored_at(case, run.steps),
             )
         )
     return found
@@ -82,12 +82,3 @@ def action_order(case: Case, run: Run) -> list[list[str]]:
     jobs = sorted((v for v in jobs if v.crew != ASSESSORS), key=lambda v: (v.end, v.target))
     steps = groupby(jobs, key=lambda visit: case.settings.boundary(visit.end))
     return [[f"{visit.action} {visit.target}" for visit in together] for _, together in steps]
-
-
-def _restored(case: Case, run: Run) -> int | None:
-    loads, minute = {bus.id for bus in case.buses if bus.p_kw}, None
-    for step in reversed(run.steps):
-        if not loads.issubset(step.served):
-            break
-        minute = step.minute
-    return minute

@@ -3,19 +3,12 @@ import re
 import pytest
 
 from restoration.dashboard.server import create_app
-from restoration.exercise.room import ControlRoom
 from restoration.exercise.training.lessons import lessons
 from tests.dashboard.test_access import act, join
 
 TOKEN, CANARY = "sesame", 1234.5
 LESSON = lessons()["2-microgrid"].case
 CASE = LESSON.replace(name="Valley, one fault", faults=[{"line": "L3-4", "repair_minutes": CANARY}])
-
-
-@pytest.fixture(scope="module")
-def room(tmp_path_factory):
-    with ControlRoom(tmp_path_factory.mktemp("storms"), workers=1) as room:
-        yield room
 
 
 @pytest.fixture(scope="module")

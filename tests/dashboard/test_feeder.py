@@ -34,12 +34,6 @@ class Browser:
 
 
 @pytest.fixture(scope="module")
-def room(tmp_path_factory):
-    with ControlRoom(tmp_path_factory.mktemp("storms"), workers=1) as room:
-        yield room
-
-
-@pytest.fixture(scope="module")
 def client(room):
     return create_app(chain(), room).server.test_client()
 

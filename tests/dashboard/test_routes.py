@@ -4,14 +4,7 @@ import time
 import pytest
 
 from restoration.dashboard.server import create_app, serve
-from restoration.exercise.room import ControlRoom
 from restoration.formats.case_json import load_case
-
-
-@pytest.fixture(scope="module")
-def room(tmp_path_factory):
-    with ControlRoom(tmp_path_factory.mktemp("storms"), workers=1) as room:
-        yield room
 
 
 @pytest.fixture(scope="module")
