@@ -5,10 +5,10 @@ from collections import Counter
 
 from restoration.case.run import served_kw
 from restoration.commands.common import CommandError, read_case
-from restoration.network.ac import AcCheck
 from restoration.planning.request import Method
 from restoration.planning.simulate import simulate
-from restoration.planning.worker import Worker
+from restoration.planning.workers.worker import Worker
+from restoration.powerflow.ac_check import AcCheck
 
 COLUMNS = (
     "case",

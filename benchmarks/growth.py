@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from measure import benchmark_case, memory_mb, play_cold, print_table
 
 from restoration.case.knowledge import scripted_knowledge
-from restoration.formats.case_json import load_case
-from restoration.network.storms import add_storm
+from restoration.formats.case_files import load_case
 from restoration.planning.request import Method
-from restoration.planning.worker import Worker
+from restoration.planning.workers.worker import Worker
+from restoration.studies.random_storm import add_storm
 
 CREWS = 12
 

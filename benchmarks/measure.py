@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 from restoration.case.model import Case
 from restoration.case.run import Solve, unserved_kwh
-from restoration.formats.case_json import load_case
-from restoration.network.storms import add_storm
+from restoration.formats.case_files import load_case
 from restoration.planning.request import Method
 from restoration.planning.simulate import simulate
-from restoration.planning.worker import Worker
+from restoration.planning.workers.worker import Worker
+from restoration.studies.random_storm import add_storm
 
 IEEE8500 = "ieee8500"
 
@@ -34,7 +34,7 @@ def benchmark_case(name: str) -> Case | None:
             f"Skipped {name}: set RESTORATION_FEEDERS to the folder that holds opendss/8500-Node."
         )
         return None
-    from restoration.formats.imports import import_path
+    from restoration.formats.importers.feeder_file import import_path
 
     feeder = import_path(Path(folder, "opendss", "8500-Node", "Master.dss")).case
     return add_storm(feeder, faults=60, crews=12, seed=0)

@@ -12,10 +12,10 @@ from restoration.case.model import Case
 from restoration.case.run import unserved_kwh
 from restoration.case.strategies import as_reported
 from restoration.milp.solver import SolverError, joint_model
-from restoration.network.random_feeder import random_feeder
-from restoration.network.storms import add_storm
 from restoration.planning.request import SOLVERS, Method
-from restoration.planning.worker import Worker
+from restoration.planning.workers.worker import Worker
+from restoration.studies.random_feeder import random_feeder
+from restoration.studies.random_storm import add_storm
 
 COLUMNS = ("solver", "storms", "proved", "median time", "over 1%", "worst gap", "mean gap")
 

@@ -9,14 +9,13 @@ from pathlib import Path
 
 from restoration.case.model import Case
 from restoration.case.run import Run, served_kw, step_at
-from restoration.formats.case_json import load_case
+from restoration.formats.case_files import load_case
 from restoration.formats.files import write_atomically
 from restoration.network.islands import find_islands
-from restoration.planning.compare import Comparison, compare
 from restoration.planning.request import FAST, SOLVERS, Method
-from restoration.planning.results import Result, by_scale
 from restoration.planning.simulate import simulate
-from restoration.planning.worker import Worker
+from restoration.planning.workers.worker import Worker
+from restoration.studies.comparison import Comparison, TrialResult, by_scale, compare
 
 HERE = Path(__file__).resolve().parent
 # The paper's figures. Minutes count from 12:00. Table V: switches opened, closed, and kW served.
@@ -82,7 +81,7 @@ def solves(case: Case, fast: Run, exact: Run) -> str:
     return table(("report", "paper", "`fast`", "`exact`", "`exact` ended with"), rows)
 
 
-def strategies(case: Case, found: dict[str, Result]) -> str:
+def strategies(case: Case, found: dict[str, TrialResult]) -> str:
     step, ours = case.settings.step_minutes, [found[name] for name in SERVED_KWH]
 
     def served(shift: int) -> list[float]:
@@ -105,7 +104,7 @@ def strategies(case: Case, found: dict[str, Result]) -> str:
     return table(("", "Case 1", "Case 2", "Case 3", "1 ahead of 2", "1 ahead of 3"), rows)
 
 
-def sweep(found: dict[float, dict[str, Result]]) -> str:
+def sweep(found: dict[float, dict[str, TrialResult]]) -> str:
     rows = []
     for scale, row in found.items():
         kwh = [row[name].unserved_kwh for name in SERVED_KWH]

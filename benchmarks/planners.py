@@ -9,8 +9,8 @@ from statistics import mean, median
 from measure import Played, benchmark_case, play_cold, print_table
 
 from restoration.case.model import Case
-from restoration.network.storms import add_storm
 from restoration.planning.request import Method
+from restoration.studies.random_storm import add_storm
 
 # On larger feeders the joint model only runs out its time, at every report.
 EXACT_BUSES = 200

@@ -9,7 +9,7 @@ from restoration.case.checks import CaseError, find_mistakes
 from restoration.case.model import Case
 from restoration.case.run import Run
 from restoration.formats import run_tables
-from restoration.formats.case_json import load_case
+from restoration.formats.case_files import load_case
 from restoration.formats.files import write_atomically
 from restoration.formats.run_json import run_to_json
 
@@ -20,7 +20,10 @@ __all__ = ["Case", "CaseError", "Result", "load_case", "simulate"]
 
 
 class Result:
-    """A verified run, as `simulate` returns it. Each table is a new copy, free to change."""
+    """A verified run, as `simulate` returns it.
+
+    Each table is a new copy, free to change. Times are minutes from the case's start.
+    """
 
     def __init__(self, case: Case, run: Run) -> None:
         self._case, self._run = case, run
@@ -35,31 +38,81 @@ class Result:
 
     @property
     def visits(self) -> "pd.DataFrame":
-        """One row a crew's trip and the job at its end."""
+        """One row for each crew's trip and the job at its end.
+
+        Columns:
+            crew: Its id, or `assessors` for their switching under `isolate-first`.
+            action: `repair`, `open`, `close`, `restock`, or `divert` for a trip given up.
+            target: The line, switch or depot.
+            depart, arrive: When the trip begins and ends.
+            start, end: When the job does.
+            stock: The materials on leaving a depot, by id. None for other jobs.
+        """
         return run_tables.visits(self._run)
 
     @property
     def steps(self) -> "pd.DataFrame":
-        """One row a step: the load served and the switches open."""
+        """One row for each step. The last holds for good.
+
+        Columns:
+            minute, clock: When it begins, also as a time of day.
+            served_kw, unserved_kw: Load by its profile, without cold-load pickup.
+            served: The ids of the buses that are served.
+            open_switches: The ids of the switches that are open.
+        """
         return run_tables.steps(self._case, self._run)
 
     @property
     def switching(self) -> "pd.DataFrame":
-        """One row a switch movement, at the first step in which it counts."""
+        """One row for each switch movement. Within a step, all opening comes first.
+
+        Columns:
+            minute: The first step in which it counts.
+            switch: Its id.
+            kind: `breaker`, `remote` or `manual`.
+            action: `open` or `close`.
+        """
         return run_tables.switching(self._case, self._run)
 
     @property
     def output(self) -> "pd.DataFrame":
-        """One row a step and a source or storage unit. Charging is negative."""
+        """One row for each step and each source or storage unit.
+
+        Columns:
+            minute: The step.
+            unit: Its id.
+            kind: `substation`, `generator`, `pv` or `storage`.
+            p_kw, q_kvar: What it gives, without losses. Charging is negative.
+        """
         return run_tables.output(self._case, self._run)
 
     @property
     def solves(self) -> "pd.DataFrame":
-        """One row a re-plan: how long it took, any notice, and what the exact planner proved."""
+        """One row for each re-plan. From `status` on, only the `exact` planner fills them in.
+
+        Columns:
+            minute: When it was made.
+            first_seconds, seconds: The time to the first plan and to the settled one.
+            notice: What the user should know, such as a failed solver. Empty if nothing.
+            status: `optimal`, `time limit` or `unproven`.
+            solver: `cbc`, `highs` or `gurobi`.
+            horizon: The minute of the joint model's last step.
+            cost: The plan's weighted unserved kWh and switching, up to the horizon.
+            bound: No plan that is done by the horizon costs less.
+            gap: 1 - bound / cost.
+            start_cost: The cost of the plan that the solver had to beat.
+        """
         return run_tables.solves(self._run)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the run file. If that fails, a file already at `path` is left as it was."""
+        """Write the run file.
+
+        Args:
+            path: Where. If writing fails, a file already there is left as it was.
+
+        Raises:
+            OSError: The file cannot be written.
+        """
         write_atomically(Path(path), run_to_json(self._run))
 
 
@@ -76,13 +129,29 @@ def simulate(
 ) -> Result:
     """Play the case's storm to its end, re-planning at every report.
 
-    `case` is a `Case`, a path, or a bundled case's name. Raises `CaseError` if it has mistakes,
-    `ValueError` for a bad choice or a missing solver, and `OSError` if `write_model` cannot be
-    written. The last three keywords are for the `exact` planner.
+    Args:
+        case: A `Case`, a path, or a bundled case's name.
+        strategy: When reports are used: `coordinated`, `after-assessment`, `isolate-first` or
+            `hindsight`.
+        planner: `fast`, `exact` (the joint model) or `rule` (a dispatcher with no optimizer).
+        repair_scale: Multiplies every repair's time. From 0.01 to 100.
+        seed: Seeds the route search.
+        time_limit: For `exact`: the solver's seconds at each re-plan.
+        solver: For `exact`: `cbc`, `highs` or `gurobi`.
+        write_model: For `exact`: a path ending in .lp or .mps. Each re-plan's model is written
+            there, with its minute added to the name.
+
+    Returns:
+        The verified run.
+
+    Raises:
+        CaseError: The case has mistakes.
+        ValueError: A choice is not known or out of range, or the solver is missing.
+        OSError: `write_model` cannot be written.
     """
     from restoration.planning import simulate as rolling  # imports the solver
     from restoration.planning.request import Method
-    from restoration.planning.worker import Worker
+    from restoration.planning.workers.worker import Worker
 
     seed = operator.index(seed)  # a NumPy integer is welcome, and cannot seed `random`
     if not isinstance(case, Case):

@@ -2,10 +2,13 @@ from collections.abc import Callable, Iterator
 
 import pytest
 
+from restoration.app.services import Services
 from restoration.case.model import Case
 from restoration.case.run import Run
+from restoration.formats.case_files import load_case
 from restoration.planning.simulate import simulate
-from restoration.planning.worker import Worker
+from restoration.planning.workers.worker import Worker
+from tests.dispatcher import Dispatcher
 from tests.helpers import assert_valid
 
 
@@ -27,3 +30,22 @@ def play(shared_worker: Worker) -> Callable[..., Run]:
         return run
 
     return play
+
+
+@pytest.fixture(scope="session")
+def shared_services(tmp_path_factory):
+    with Services(tmp_path_factory.mktemp("storms")) as services:
+        yield services
+
+
+@pytest.fixture
+def start(shared_services):
+    """Start a storm on a case or a bundled case's name, or resume one by its secret."""
+
+    def start(case="das70", services=shared_services, secret=None):
+        case = load_case(case) if isinstance(case, str) else case
+        return Dispatcher(
+            services, secret or services.exercises.admit(services.exercises.add_case(case))
+        )
+
+    return start

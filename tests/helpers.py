@@ -5,18 +5,21 @@ import os
 import subprocess
 import sys
 import tempfile
+import time
+from collections.abc import Callable
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 from restoration.case.model import Case
+from restoration.case.parse import parse_case
 from restoration.case.run import Run
 from restoration.case.strategies import scale_repairs
-from restoration.formats.case_json import dump_case, parse_case
+from restoration.formats.case_json import dump_case
 from restoration.formats.run_json import run_to_json
-from restoration.network.verify import verify_run
 from restoration.planning.simulate import simulate
-from restoration.planning.worker import Worker
+from restoration.planning.workers.worker import Worker
+from restoration.verify.plan import verify_run
 
 ROOT = Path(__file__).resolve().parent.parent
 Row = dict[str, Any]
@@ -144,3 +147,12 @@ def movements(case: Case, run: Run) -> list[tuple[int, str]]:
     states = [case.open_at_start, *(frozenset(step.open_switches) for step in run.steps)]
     pairs = zip(run.steps, pairwise(states), strict=True)
     return [(step.minute, name) for step, (a, b) in pairs for name in sorted(a ^ b)]
+
+
+def wait_for(condition: Callable[[], Any]) -> Any:
+    """The condition's first true value. The deadline only keeps a broken test from hanging."""
+    deadline = time.monotonic() + 300
+    while not (found := condition()):
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.01)
+    return found

@@ -1,4 +1,6 @@
+import inspect
 import json
+import re
 
 import numpy as np
 import pytest
@@ -75,3 +77,21 @@ def test_a_case_changed_in_python_is_checked_again():
     case = restoration.load_case("das70").replace(faults=[fault("L0-0")])
     with pytest.raises(restoration.CaseError, match=r"row 1 .L0-0., column line: there is no"):
         restoration.simulate(case)
+
+
+def test_every_parameter_and_column_is_documented():
+    result = restoration.simulate(chain())
+    named = {
+        restoration.Case: restoration.Case.model_fields,
+        **{
+            f: inspect.signature(f).parameters
+            for f in (restoration.simulate, restoration.load_case, result.save)
+        },
+        **{
+            getattr(restoration.Result, table): getattr(result, table).columns
+            for table in ("visits", "steps", "switching", "output", "solves")
+        },
+    }
+    for documented, names in named.items():
+        labels = re.findall(r"(?m)^ +([\w, ]+): ", documented.__doc__)
+        assert set(names) <= set(", ".join(labels).split(", ")), documented

@@ -3,7 +3,7 @@
 import json
 import re
 
-from restoration.formats.case_json import parse_case
+from restoration.case.parse import parse_case
 from tests.helpers import ROOT, dark_at_end, python
 
 

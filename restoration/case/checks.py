@@ -32,7 +32,12 @@ class Mistake:
 
 
 class CaseError(ValueError):
-    """A case cannot be used. The message lists every mistake, one a line."""
+    """A case cannot be used. The message lists every mistake, one a line.
+
+    Attributes:
+        source: The file or name that the case came from.
+        mistakes: Each with its `cause`, and where known its `table`, `row` and `column`.
+    """
 
     def __init__(self, source: str, mistakes: Iterable[Mistake]) -> None:
         self.source, self.mistakes = source, tuple(mistakes)

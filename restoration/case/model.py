@@ -41,7 +41,14 @@ class Row(BaseModel):
     )
 
     def replace(self, **changes: Any) -> Self:
-        """A validated copy with some fields changed, and none of the cached look-ups."""
+        """A validated copy, with none of the cached look-ups.
+
+        Args:
+            changes: New values, by field. A table's rows may be given as dicts.
+
+        Raises:
+            ValueError: A value is not allowed.
+        """
         fields = {name: getattr(self, name) for name in type(self).model_fields}
         return type(self).model_validate(fields | (self.model_extra or {}) | changes)
 
@@ -187,7 +194,29 @@ class Patrol(Row):
 
 
 class Case(Row):
-    """A feeder, its crews and a storm."""
+    """A feeder, its crews and a storm. It is frozen: `replace` makes a changed copy.
+
+    Each table is a tuple of rows, whose attributes are the columns in docs/formats.md. A line's
+    ends are `from_bus` and `to_bus`, and a trip's `origin` and `destination`.
+
+    Attributes:
+        format: The case format's version.
+        name: A title.
+        settings: Voltage base and limits, the clock, and crews' speed and switching time.
+        buses: Positions, loads and priorities.
+        lines: Ends, impedances and ratings.
+        switches: Breakers, and remote and manual switches, in their normal positions.
+        sources: Substations, generators and PV.
+        storage: Batteries.
+        profiles: Factors over time, for loads and PV.
+        depots: Where crews start and restock.
+        resources: Kinds of repair material.
+        crews: Each one's depot, truck and stock.
+        travel: Trips whose times are known.
+        tripped: The ids of the breakers that are open at minute 0.
+        faults: The damaged lines, with each repair's time and materials.
+        patrols: The lines that start unchecked, and when each is reported.
+    """
 
     format: int
     name: str = "Unnamed case"

@@ -30,7 +30,7 @@ def case_help() -> str:
 
 
 def read_case(name: str) -> "Case":
-    from restoration.formats.case_json import load_case
+    from restoration.formats.case_files import load_case
 
     if Path(name).suffix.lower() in (".m", ".dss"):
         raise CommandError(f"{name}: is not a case yet; make it one with `restoration convert`")
@@ -51,7 +51,7 @@ def reading() -> Iterator[None]:
 
 def check_out(out: Path, case: str) -> None:
     """Refuse a file that cannot or must not be written, before any long work."""
-    from restoration.formats.case_json import case_path
+    from restoration.formats.case_files import case_path
 
     with _writing(out):
         if out.exists() and out.samefile(case_path(case)):
@@ -71,7 +71,7 @@ def add_case_out(parser: argparse.ArgumentParser) -> None:
 
 def check_case_out(out: Path, case: str) -> None:
     """As `check_out`, for `write_case`. A missing `case` is left for its reader to report."""
-    from restoration.formats.case_json import case_path
+    from restoration.formats.case_files import case_path
 
     with _writing(out):
         if out.suffix.lower() not in CASE_SUFFIXES and not out.is_dir():
@@ -89,7 +89,7 @@ def write_case(out: Path, case: "Case") -> None:
         if suffix == ".json":
             write_atomically(out, json.dumps(dump_case(case), indent=1) + "\n")
             return
-        from restoration.formats import tables
+        from restoration.formats.tables import case_tables as tables
 
         if suffix:
             pack = tables.workbook_bytes if suffix == ".xlsx" else tables.csv_zip_bytes
@@ -100,8 +100,8 @@ def write_case(out: Path, case: "Case") -> None:
 
 def report(case: "Case", assumed: Iterable[str] = ()) -> None:
     """Print what a case holds, what its import assumed, and what is odd about it."""
-    from restoration.formats.imports import case_facts
-    from restoration.network.health import find_notes
+    from restoration.formats.importers.feeder_file import case_facts
+    from restoration.verify.case_notes import find_notes
 
     print_facts(case.name, case_facts(case))
     for text in (*assumed, *(note.text for note in find_notes(case))):

@@ -16,7 +16,7 @@ from restoration.commands.common import (
 )
 
 if TYPE_CHECKING:
-    from restoration.dashboard.compare.pages import Table
+    from restoration.reporting.comparison_pages import ReportTable
 
 WIDTH = 80
 
@@ -39,11 +39,11 @@ def run(args: argparse.Namespace) -> None:
     if args.out:
         check_out(args.out, args.case)
 
-    from restoration.dashboard.compare.findings import details, headline, warnings
-    from restoration.dashboard.compare.pages import summary, sweep_table
-    from restoration.dashboard.compare.report import report_html
-    from restoration.planning.compare import Comparison, compare
     from restoration.planning.request import Method
+    from restoration.reporting.comparison_pages import summary, sweep_table
+    from restoration.reporting.comparison_report import report_html
+    from restoration.reporting.findings import details, headline, warnings
+    from restoration.studies.comparison import Comparison, compare
 
     try:
         begun = Comparison(case, Method(args.planner), args.seed)
@@ -70,7 +70,7 @@ def run(args: argparse.Namespace) -> None:
         raise CommandError(f"{args.case}: {len(played.failures)} of {total} runs failed", status=1)
 
 
-def _text(table: "Table") -> str:
+def _text(table: "ReportTable") -> str:
     rows = [table.head, *table.rows]
     first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
     lines = ["  ".join(["", name.ljust(first), *map(str.rjust, r, widths)]) for name, *r in rows]

@@ -12,7 +12,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from restoration.formats.imports import import_path
+    from restoration.formats.importers.feeder_file import import_path
 
     check_case_out(args.out, args.file)
     with reading():

@@ -8,7 +8,7 @@ from restoration.commands.common import CommandError
 from restoration.formats.files import write_atomically
 
 if TYPE_CHECKING:
-    from restoration.exercise.room import ControlRoom
+    from restoration.exercise.manager import ExerciseManager
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -33,16 +33,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from restoration.exercise.database import FILE_NAME, default_folder
-    from restoration.exercise.event import RefusedError
-    from restoration.exercise.room import ControlRoom
+    from restoration.app.services import Services
+    from restoration.exercise.refusal import RefusedError
+    from restoration.exercise.storage.database import FILE_NAME, default_folder
 
     folder = args.data or default_folder()
     try:
         if args.act is not _import and not (folder / FILE_NAME).exists():
             raise CommandError(f"{folder}: no exercises are kept here; choose another --data")
-        with ControlRoom(folder, workers=0) as room:
-            args.act(room, args)
+        with Services(folder, workers=0) as services:
+            args.act(services.exercises, args)
     except BrokenPipeError:
         raise
     except RefusedError as error:
@@ -52,49 +52,49 @@ def run(args: argparse.Namespace) -> None:
         raise CommandError(f"{where}: {error.strerror}" if error.strerror else str(error)) from None
 
 
-def _list(room: "ControlRoom", _: argparse.Namespace) -> None:
+def _list(manager: "ExerciseManager", _: argparse.Namespace) -> None:
     """Show every exercise that has been worked on, the latest first."""
     print(f"{'ID':>5}  {'last change':16}  events  branches  name")
-    for each in room.shelf.exercises(None):
+    for each in manager.catalog.exercises(None):
         if not each.blank:
             when = f"{each.touched.astimezone():%Y-%m-%d %H:%M}"
             name = "".join(filter(str.isprintable, each.name))
             print(f"{each.id:5}  {when}  {each.events:6}  {each.branches:8}  {name}")
 
 
-def _export(room: "ControlRoom", args: argparse.Namespace) -> None:
+def _export(manager: "ExerciseManager", args: argparse.Namespace) -> None:
     """Write one exercise to a file."""
-    write_atomically(args.file, room.export(room.shelf.find(None, args.id)))
+    write_atomically(args.file, manager.export(manager.catalog.find(None, args.id)))
 
 
-def _import(room: "ControlRoom", args: argparse.Namespace) -> None:
+def _import(manager: "ExerciseManager", args: argparse.Namespace) -> None:
     """Check an exercise file, keep it, and print a link to it."""
-    from restoration.exercise.archive import MAX_FILE_BYTES
-    from restoration.exercise.keys import new_secret
+    from restoration.exercise.storage.archive import MAX_FILE_BYTES
+    from restoration.exercise.storage.keys import new_secret
 
     with args.file.open("rb") as file:
-        id = room.import_file(new_secret(), file.read(MAX_FILE_BYTES + 1))
+        id = manager.import_file(new_secret(), file.read(MAX_FILE_BYTES + 1))
     print(f"Imported as exercise {id}.")
-    _print_link(room, [id], args.url)
+    _print_link(manager, [id], args.url)
 
 
-def _delete(room: "ControlRoom", args: argparse.Namespace) -> None:
+def _delete(manager: "ExerciseManager", args: argparse.Namespace) -> None:
     """Delete one exercise for good."""
-    room.delete(room.shelf.find(None, args.id).id)
+    manager.delete(manager.catalog.find(None, args.id).id)
 
 
-def _link(room: "ControlRoom", args: argparse.Namespace) -> None:
+def _link(manager: "ExerciseManager", args: argparse.Namespace) -> None:
     """Print a link that moves exercises to the first browser that opens it."""
-    named = [room.shelf.find(None, id).id for id in args.ids]
-    ids = named or [each.id for each in room.shelf.exercises(None) if not each.blank]
+    named = [manager.catalog.find(None, id).id for id in args.ids]
+    ids = named or [each.id for each in manager.catalog.exercises(None) if not each.blank]
     if not ids:
         raise CommandError("There are no exercises to link to.")
-    _print_link(room, ids, args.url)
+    _print_link(manager, ids, args.url)
 
 
-def _print_link(room: "ControlRoom", ids: list[int], url: str) -> None:
+def _print_link(manager: "ExerciseManager", ids: list[int], url: str) -> None:
     print("With the dashboard running, open this link. It works once.")
-    print(f"{url}#claim={room.shelf.offer(ids)}")
+    print(f"{url}#claim={manager.catalog.offer(ids)}")
 
 
 _ACTIONS = {"list": _list, "export": _export, "import": _import, "delete": _delete, "link": _link}

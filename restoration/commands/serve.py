@@ -28,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     case = read_case(args.case)
 
-    from restoration.dashboard.server import serve
+    from restoration.dashboard.web.server import serve
 
     try:
         serve(

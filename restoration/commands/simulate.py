@@ -75,10 +75,10 @@ def run(args: argparse.Namespace) -> None:
         check_out(args.out, args.case)
 
     from restoration.formats.run_json import run_to_json
-    from restoration.planning.desk import UnsafePlanError
+    from restoration.planning.replan import UnsafePlanError
     from restoration.planning.request import Method
     from restoration.planning.simulate import check_choices, simulate
-    from restoration.planning.worker import Worker
+    from restoration.planning.workers.worker import Worker
 
     try:
         method = Method(args.planner, args.time_limit, args.solver, model_path=args.write_model)
@@ -119,7 +119,7 @@ def run(args: argparse.Namespace) -> None:
     for notice, clocks in times.items():
         print(f"Notice ({', '.join(clocks)}): {notice}", file=sys.stderr)
     if args.ac:
-        from restoration.network.ac_report import ac_report
+        from restoration.powerflow.ac_report import ac_report
 
         facts, warnings = ac_report(case, played.steps)
         print_facts("AC check", facts)
@@ -129,7 +129,8 @@ def run(args: argparse.Namespace) -> None:
 
 def _with_margin(case: "Case", margin: float) -> "Case":
     from restoration.case.checks import CaseError
-    from restoration.formats.case_json import dump_case, parse_case
+    from restoration.case.parse import parse_case
+    from restoration.formats.case_json import dump_case
 
     data = dump_case(case)
     data["settings"]["v_margin_pu"] = margin
@@ -159,7 +160,7 @@ def _summary(case: "Case", played: "Run", planner: str) -> dict[str, str]:
 
 
 def _proofs(case: "Case", played: "Run", model_path: str | None) -> dict[str, str]:
-    from restoration.planning.exact import model_file
+    from restoration.planning.exact.planner import model_file
 
     facts = {}
     for n, solve in enumerate(played.solves, 1):

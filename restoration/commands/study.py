@@ -28,11 +28,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     from tqdm import tqdm
 
-    from restoration.dashboard.compare.study import MEANINGS, spread_table, storm_table, study_html
-    from restoration.formats.case_json import dump_case, parse_case
-    from restoration.formats.spreadsheets import to_csv
-    from restoration.network.storms import add_storm, usual_crews, usual_faults
-    from restoration.planning.study import study
+    from restoration.case.parse import parse_case
+    from restoration.formats.case_json import dump_case
+    from restoration.formats.tables.spreadsheets import to_csv
+    from restoration.reporting.study_report import MEANINGS, spread_table, storm_table, study_html
+    from restoration.studies.many_storms import study
+    from restoration.studies.random_storm import add_storm, usual_crews, usual_faults
 
     case = read_case(args.case)
     if not 1 <= args.storms <= MOST_STORMS:

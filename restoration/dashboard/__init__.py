@@ -1,1 +1,1 @@
-"""The screen. It shows what `restoration.exercise` knows, and decides nothing itself."""
+"""Where a plan is drawn. It shows what `restoration.app` allows, and decides nothing itself."""

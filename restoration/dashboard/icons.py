@@ -5,7 +5,6 @@ from functools import lru_cache
 
 from dash import html
 from faicons import icon_svg
-from flask import Flask, Response, abort
 
 FAVICON = '<link rel="icon" type="image/svg+xml" href="/icons/bolt.svg">'
 # What stands for each kind of thing, on the map and in its legend.
@@ -40,17 +39,3 @@ def outline(name: str) -> tuple[int, str]:
     found = re.search(r'viewBox="0 0 (\d+) .*<path d="([^"]+)"', str(icon_svg(name)), re.DOTALL)
     assert found
     return int(found[1]), found[2]
-
-
-def register(server: Flask) -> None:
-    @server.get("/icons/<name>.svg")
-    def icon_file(name: str) -> Response:
-        try:
-            width, path = outline(name)
-        except ValueError:
-            abort(404)
-        svg = (
-            f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} 512">'
-            f'<path fill="#56b4e9" d="{path}"/></svg>'
-        )
-        return Response(svg, mimetype="image/svg+xml", headers={"Cache-Control": "max-age=86400"})

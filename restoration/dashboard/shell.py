@@ -5,29 +5,30 @@ from typing import Any, NamedTuple
 
 from dash import dcc, html
 
-from restoration.dashboard import demo, top_bar
-from restoration.dashboard.compare import view as compare
-from restoration.dashboard.dispatch import view as dispatch
-from restoration.dashboard.feeder import view as feeder
-from restoration.dashboard.gate import ON_CHANGE, ON_DISPATCH, ON_NEW_CASE, Gate
-from restoration.dashboard.handover import view as handover
-from restoration.dashboard.keeping import sheet
-from restoration.dashboard.train import view as train
+from restoration.dashboard import top_bar
+from restoration.dashboard.panels import ON_CHANGE, ON_DISPATCH, ON_NEW_CASE, Dashboard
+from restoration.dashboard.views.compare import view as compare
+from restoration.dashboard.views.demo import view as demo
+from restoration.dashboard.views.dialogs import view as dialogs
+from restoration.dashboard.views.dispatch import view as dispatch
+from restoration.dashboard.views.editor import view as editor
+from restoration.dashboard.views.handover import view as handover
+from restoration.dashboard.views.training import view as training
 from restoration.dashboard.widgets import pane, tab_bar
 
 
 class View(NamedTuple):
     title: str
     layout: Callable[[], Any]
-    register: Callable[[Gate], None]
+    register: Callable[[Dashboard], None]
 
 
 VIEWS = {
     "dispatch": View("Dispatch", dispatch.layout, dispatch.register),
     "compare": View("Compare", compare.layout, compare.register),
     "handover": View("Hand over", handover.layout, handover.register),
-    "train": View("Train", train.layout, train.register),
-    "feeder": View("Feeder", feeder.layout, feeder.register),
+    "train": View("Train", training.layout, training.register),
+    "feeder": View("Feeder", editor.layout, editor.register),
 }
 
 
@@ -42,11 +43,11 @@ def layout(cases: Mapping[str, str]) -> html.Div:
     return html.Div(
         [
             top_bar.layout(cases, tabs),
-            train.watching_bar(),
+            training.watching_bar(),
             *panes,
-            sheet.layout(),
+            dialogs.layout(),
             demo.layout(),
-            train.join_form(),
+            training.join_form(),
             toast,
             *stores,
         ],
@@ -54,8 +55,7 @@ def layout(cases: Mapping[str, str]) -> html.Div:
     )
 
 
-def register(gate: Gate) -> None:
-    sheet.register(gate)
-    demo.register(gate)
+def register(dashboard: Dashboard) -> None:
+    dialogs.register(dashboard)
     for view in VIEWS.values():
-        view.register(gate)
+        view.register(dashboard)

@@ -6,6 +6,7 @@ from typing import Any
 
 from dash import dcc, html
 
+from restoration.case.model import Case
 from restoration.dashboard.icons import icon
 
 
@@ -73,3 +74,16 @@ def tab_bar(group: str, titles: Mapping[str, str]) -> html.Nav:
 
 def pane(group: str, name: str, content: Any, *, shown: bool) -> html.Div:
     return html.Div(content, className="pane", hidden=not shown, **data(pane=f"{group}/{name}"))
+
+
+def field(label: str, name: str, value: float | str) -> html.Label:
+    if isinstance(value, str):
+        box = dcc.Input(name=name, value=value, autoComplete="off")
+    else:
+        box = dcc.Input(name=name, value=f"{value:g}", inputMode="numeric", autoComplete="off")
+    return html.Label([html.Span(label), box])
+
+
+def materials(case: Case, name: str, units: Mapping[str, int]) -> html.Fieldset:
+    boxes = [field(r.id, f"{name}.{r.id}", units.get(r.id, 0)) for r in case.resources]
+    return html.Fieldset([html.Legend("Materials"), *boxes], hidden=not boxes)

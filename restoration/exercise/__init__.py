@@ -1,1 +1,1 @@
-"""What people do in a storm: one log of events, and all that follows from it."""
+"""One user's session: its log of events, its branches and its current plan."""

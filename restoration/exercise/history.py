@@ -1,16 +1,17 @@
-"""Where one storm stands among its branches. Each move is committed before it is made."""
+"""Where one exercise stands among its branches. Each move is committed before it is made."""
 
 from restoration.case.run import Plan
-from restoration.exercise.event import Entry, Event, RefusedError
-from restoration.exercise.store import Store, Stored
-from restoration.exercise.tree import NAME_LENGTH, Branch, Tree, clean_name
+from restoration.exercise.events.base import Event
+from restoration.exercise.log import Branch, Entry, EventTree
+from restoration.exercise.refusal import NAME_LENGTH, RefusedError, clean_name
+from restoration.exercise.storage.store import ExerciseStore, StoredExercise
 
 
 class History:
-    """Not thread-safe: its storm holds the lock."""
+    """Not thread-safe: its exercise holds the lock."""
 
-    def __init__(self, storm: int, stored: Stored, store: Store) -> None:
-        self._storm, self._store, self.tree = storm, store, Tree()
+    def __init__(self, exercise: int, stored: StoredExercise, store: ExerciseStore) -> None:
+        self._exercise, self._store, self.tree = exercise, store, EventTree()
         for row in stored.events:
             self.tree.add(*row)
         self.branches = {branch.number: branch for branch in stored.branches}
@@ -24,12 +25,12 @@ class History:
         """Add an event after the head. If others follow the head, that starts a branch."""
         head = self.log[-1].id
         with self._store.transaction():
-            id = self._store.add_event(self._storm, head, event)
+            id = self._store.add_event(self._exercise, head, event)
             branch = self.branch._replace(tip=id)
             if self.ahead:
                 branch = Branch(max(self.branches) + 1, clean_name(fork_name[:NAME_LENGTH]), id)
-            self._store.set_branch(self._storm, branch)
-            self._store.set_head(self._storm, branch.number, id)
+            self._store.set_branch(self._exercise, branch)
+            self._store.set_head(self._exercise, branch.number, id)
             if plan:
                 self._store.set_plan(id, plan, change)
         self.tree.add(id, head, event)
@@ -66,7 +67,7 @@ class History:
         """To the last entry at or before this minute."""
         if not isinstance(minute, int | float) or not minute >= 0:
             raise RefusedError("This branch has no such minute.")
-        self.go_to(sum(entry.situation.minute <= minute for entry in self.log) - 1)
+        self.go_to(sum(entry.reported.minute <= minute for entry in self.log) - 1)
 
     def open(self, number: object) -> None:
         branch = self._find(number)
@@ -74,7 +75,7 @@ class History:
 
     def rename(self, number: object, name: object) -> None:
         branch = self._find(number)._replace(name=clean_name(name))
-        self._store.set_branch(self._storm, branch)
+        self._store.set_branch(self._exercise, branch)
         self.branches[branch.number] = branch
 
     def delete(self, number: object) -> None:
@@ -84,7 +85,7 @@ class History:
         others = (other for other in self.branches.values() if other != branch)
         shared = {entry.id for other in others for entry in self.tree.path(other.tip)}
         own = [entry.id for entry in self.tree.path(branch.tip) if entry.id not in shared]
-        self._store.delete_branch(self._storm, branch.number, own)
+        self._store.delete_branch(self._exercise, branch.number, own)
         self.tree.remove(own)
         del self.branches[branch.number]
 
@@ -94,7 +95,7 @@ class History:
         return self.branches[number]
 
     def _move(self, number: int, head: int) -> None:
-        self._store.set_head(self._storm, number, head)
+        self._store.set_head(self._exercise, number, head)
         self._stand(number, head)
 
     def _stand(self, number: int, head: int) -> None:

@@ -1,58 +1,15 @@
 """The case file."""
 
 import json
-import os
 from collections import Counter
 from collections.abc import Iterable
-from pathlib import Path
 from typing import Any
 
 from restoration.case.checks import CaseError, Mistake
 from restoration.case.columns import COLUMNS, match_names
 from restoration.case.model import Case
 from restoration.case.parse import parse_case
-from restoration.formats.bundled import bundled_cases, bundled_folder
-from restoration.formats.limits import read_limited
 from restoration.formats.text import decode
-
-__all__ = ["case_path", "dump_case", "load_case", "parse_case", "read_json"]
-
-
-def case_path(case: str | os.PathLike[str]) -> Path:
-    """The file that a path or a bundled case's name stands for. A file of that name wins."""
-    path = Path(case)
-    if os.fspath(case) in bundled_cases() and not (path.is_file() or any(path.glob("buses.csv"))):
-        return bundled_folder("cases") / f"{os.fspath(case)}.json"
-    return path
-
-
-def load_case(case: str | os.PathLike[str]) -> Case:
-    """Read a JSON file, a workbook, a zip or folder of CSV files, or a bundled case by name.
-
-    Raises `CaseError`.
-    """
-    path, source = case_path(case), os.fspath(case)
-    try:
-        data = b"" if path.is_dir() else read_limited(path, source)
-    except FileNotFoundError:
-        cause = f"no such file; the bundled cases are {', '.join(bundled_cases())}"
-        raise CaseError(source, [Mistake(cause)]) from None
-    except OSError as error:
-        raise CaseError(source, [Mistake(f"cannot be read: {error.strerror}")]) from None
-    suffix = path.suffix.lower()
-    if not (path.is_dir() or data.startswith(b"PK") or suffix in (".xlsx", ".xls", ".zip")):
-        if suffix == ".csv":
-            cause = "is one table of a case; give the folder, or a zip, that holds them all"
-            raise CaseError(source, [Mistake(cause)])
-        return read_json(data, source)
-
-    from restoration.formats import tables  # loads pandas
-
-    if path.is_dir():
-        return tables.read_csv_folder(path)
-    if suffix in (".xlsx", ".xls") or (suffix != ".zip" and b"xl/workbook" in data):
-        return tables.read_workbook(data, source)
-    return tables.read_csv_zip(data, source)
 
 
 def read_json(data: bytes, source: str) -> Case:

@@ -6,13 +6,13 @@ import mip
 
 from restoration.case.cold_load import idle_buses, long_outages
 from restoration.milp.injections import Injections, Term
-from restoration.network.conditions import Conditions
-from restoration.network.grid import Grid
+from restoration.network.zone_graph import ZoneGraph
+from restoration.powerflow.conditions import Conditions
 
 
 def constraint_cold_load(
     model: mip.Model,
-    grid: Grid,
+    grid: ZoneGraph,
     conditions: Conditions,
     made: Injections,
     before: Sequence[Mapping[int, mip.Var | int]],

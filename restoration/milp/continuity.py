@@ -7,22 +7,22 @@ import mip
 from restoration.network.trees import Floats
 
 
-def dropped_worth(
+def dropped_weighted_kw(
     model: mip.Model,
-    worth: Floats,
+    weighted_kw: Floats,
     before: Mapping[int, mip.Var | int],
     after: Mapping[int, mip.Var | int],
 ) -> mip.LinExpr:
-    """The worth of the loads served `before` and not `after`. A missing bus is not served."""
+    """The weighted kW of the loads served `before` and not `after`. A missing bus is not served."""
     dropped = []
     for bus, was in before.items():
         now = after.get(bus, 0)
         if isinstance(was, int) or isinstance(now, int):
             certain = (isinstance(was, int) and not was) or (isinstance(now, int) and now)
             if not certain:
-                dropped.append(float(worth[bus]) * (was - now))
+                dropped.append(float(weighted_kw[bus]) * (was - now))
         else:
             drop = model.add_var()
             model.add_constr(drop >= was - now)
-            dropped.append(float(worth[bus]) * drop)
+            dropped.append(float(weighted_kw[bus]) * drop)
     return mip.xsum(dropped)

@@ -6,12 +6,12 @@ import mip
 
 from restoration.milp.routing import Task
 from restoration.milp.topology import Topology
-from restoration.network.grid import Grid, bits
+from restoration.network.zone_graph import ZoneGraph, bits
 
 
 def constraint_manual_switching(
     model: mip.Model,
-    grid: Grid,
+    grid: ZoneGraph,
     topology: Topology,
     shut: int,
     tasks: Sequence[Task],

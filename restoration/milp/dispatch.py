@@ -5,18 +5,18 @@ from dataclasses import dataclass, replace
 
 import mip
 
-from restoration.milp.continuity import dropped_worth
+from restoration.milp.continuity import dropped_weighted_kw
 from restoration.milp.distflow import add_distflow
 from restoration.milp.injections import Injections, add_injections
 from restoration.milp.solver import new_model, solve
 from restoration.milp.storage import constraint_storage_energy
-from restoration.network.conditions import Conditions
-from restoration.network.grid import Grid
-from restoration.network.trees import Forester
+from restoration.network.trees import TreeBuilder
+from restoration.network.zone_graph import ZoneGraph
+from restoration.powerflow.conditions import Conditions
 
 NODES = 200
 OPEN_LOADS = 12
-# Per kWh, far below any load's worth: enough that no unit runs, or cycles, for nothing.
+# Per kWh, far below any load's weight: enough that no unit runs, or cycles, for nothing.
 RUNNING_COST = {"substation": 0, "pv": -1e-5, "generator": 1e-5, "storage": 3e-5}
 
 
@@ -33,8 +33,8 @@ class Period:
 
 
 def solve_dispatch(
-    grid: Grid,
-    forester: Forester,
+    grid: ZoneGraph,
+    trees: TreeBuilder,
     periods: Sequence[Period],
     undecided: Sequence[Sequence[int]],
     served_before: frozenset[int],
@@ -56,13 +56,15 @@ def solve_dispatch(
         modelled.append((hours, []))
         for zones in islands:
             made = add_injections(model, grid, zones, conditions, {}, whole=True)
-            add_distflow(model, grid, forester, [zones], period.closed, {}, made.terms)
+            add_distflow(model, grid, trees, [zones], period.closed, {}, made.terms)
             modelled[-1][1].append(made)
             served |= made.served
             for bus, var in made.served.items():
                 loads.setdefault(bus, []).append(var)
-            objective.append(hours * (made.worth(conditions) - running_cost(grid, made)))
-        objective.append(-drop_hours * dropped_worth(model, conditions.worth, before, served))
+            objective.append(hours * (made.weighted_kw(conditions) - running_cost(grid, made)))
+        objective.append(
+            -drop_hours * dropped_weighted_kw(model, conditions.weighted_kw, before, served)
+        )
         before = served
     constraint_storage_energy(model, grid, energy, modelled)
     model.objective = mip.xsum(objective)
@@ -101,6 +103,6 @@ def _fix_settled_loads(model: mip.Model, loads: dict[int, list[mip.Var]]) -> Non
             var.lb = var.ub = value
 
 
-def running_cost(grid: Grid, made: Injections) -> mip.LinExpr:
+def running_cost(grid: ZoneGraph, made: Injections) -> mip.LinExpr:
     cost = [RUNNING_COST[grid.unit_kind[unit]] * var for unit, var in made.p.items()]
     return mip.xsum(cost + [RUNNING_COST["storage"] * var for var in made.charge.values()])

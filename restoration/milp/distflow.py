@@ -13,9 +13,9 @@ import numpy as np
 from restoration.case.model import Source
 from restoration.milp.injections import Term, constraint_live_only
 from restoration.milp.solver import row
-from restoration.network.grid import Grid, bits
-from restoration.network.sweep import SIDES
-from restoration.network.trees import Floats, Forester, Tree
+from restoration.network.trees import Floats, Tree, TreeBuilder
+from restoration.network.zone_graph import ZoneGraph, bits
+from restoration.powerflow.limits import SIDES
 
 # Voltage rows are scaled to the size of kW rows, so that one solver tolerance suits both.
 VOLT = 1000.0
@@ -23,8 +23,8 @@ VOLT = 1000.0
 
 def add_distflow(
     model: mip.Model,
-    grid: Grid,
-    forester: Forester,
+    grid: ZoneGraph,
+    trees: TreeBuilder,
     blocks: Iterable[int],
     shut: int,
     joined: Mapping[int, mip.Var],
@@ -41,7 +41,7 @@ def add_distflow(
     volts: dict[int, mip.LinExpr] = {}
     for block in blocks:
         if own := [term for term in everything if block >> grid.bus_zone[term.bus] & 1]:
-            volts |= _add_block(model, grid, forester, block, shut, own, linked)
+            volts |= _add_block(model, grid, trees, block, shut, own, linked)
     v_low, v_high = grid.case.planning_voltages
     window = VOLT * (v_high - v_low)
     for line, (p, q, *_) in links.items():
@@ -55,7 +55,7 @@ def add_distflow(
 
 
 def _links(
-    model: mip.Model, grid: Grid, shut: int, joined: Mapping[int, mip.Var], most: complex
+    model: mip.Model, grid: ZoneGraph, shut: int, joined: Mapping[int, mip.Var], most: complex
 ) -> dict[int, list[Term]]:
     """Flow on each line that switching may make or break, as terms at its two ends."""
     links = {}
@@ -82,8 +82,8 @@ def _links(
 
 def _add_block(
     model: mip.Model,
-    grid: Grid,
-    forester: Forester,
+    grid: ZoneGraph,
+    trees: TreeBuilder,
     block: int,
     shut: int,
     terms: list[Term],
@@ -95,7 +95,7 @@ def _add_block(
     for u in grid.units_in(block):
         if isinstance(unit := grid.units[u], Source) and unit.kind == "substation":
             root, head_range = grid.unit_bus[u], (VOLT * unit.v_pu, VOLT * unit.v_pu)
-    tree = forester.tree(root, shut)
+    tree = trees.tree(root, shut)
     position = {bus: n for n, bus in enumerate(tree.buses.tolist())}
     # A line with both ends in this block has one variable in two terms.
     distinct = list({term.var.idx: term for term in terms}.values())

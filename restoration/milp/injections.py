@@ -7,8 +7,8 @@ from typing import NamedTuple
 import mip
 
 from restoration.case.model import Source
-from restoration.network.conditions import Conditions
-from restoration.network.grid import Grid
+from restoration.network.zone_graph import ZoneGraph
+from restoration.powerflow.conditions import Conditions
 
 
 class Term(NamedTuple):
@@ -29,8 +29,10 @@ class Injections:
     charge: dict[int, mip.Var] = field(default_factory=dict)
     by_unit: dict[int, list[Term]] = field(default_factory=dict)
 
-    def worth(self, conditions: Conditions) -> mip.LinExpr:
-        return mip.xsum(float(conditions.worth[bus]) * var for bus, var in self.served.items())
+    def weighted_kw(self, conditions: Conditions) -> mip.LinExpr:
+        return mip.xsum(
+            float(conditions.weighted_kw[bus]) * var for bus, var in self.served.items()
+        )
 
     def solved_output(self) -> dict[int, complex]:
         return {u: -sum(t.var.x * t.kva for t in terms) for u, terms in self.by_unit.items()}
@@ -38,7 +40,7 @@ class Injections:
 
 def add_injections(
     model: mip.Model,
-    grid: Grid,
+    grid: ZoneGraph,
     zones: int,
     conditions: Conditions,
     live: Mapping[int, mip.Var],

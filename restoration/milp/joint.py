@@ -6,26 +6,26 @@ from dataclasses import dataclass
 import mip
 
 from restoration.milp.cold_load import constraint_cold_load
-from restoration.milp.continuity import dropped_worth
+from restoration.milp.continuity import dropped_weighted_kw
 from restoration.milp.coupling import constraint_manual_switching, constraint_unsafe_dead
 from restoration.milp.dispatch import Period, running_cost
 from restoration.milp.distflow import add_distflow
 from restoration.milp.injections import Injections, add_injections
 from restoration.milp.routing import Arc, Work, add_routing
-from restoration.milp.solver import Outcome, find, fixed, prove
+from restoration.milp.solver import SolveOutcome, find, fixed, prove
 from restoration.milp.stock import add_stock
 from restoration.milp.storage import constraint_storage_energy, constraint_storage_mode
 from restoration.milp.topology import Topology, add_topology
-from restoration.network.conditions import Conditions
-from restoration.network.grid import Grid, bits
-from restoration.network.trees import Forester
+from restoration.network.trees import TreeBuilder
+from restoration.network.zone_graph import ZoneGraph, bits
+from restoration.powerflow.conditions import Conditions
 
 
 @dataclass(frozen=True)
 class Stage:
     """One step, as it stands whatever the routes."""
 
-    conditions: Conditions  # loads that nothing could reach are worth 0
+    conditions: Conditions  # loads that nothing could reach weigh 0
     hours: float  # for how long its unserved load is charged
     unsafe: int  # zones that no task can mend
     shut: int  # manual switches that stand closed, unless a task moves them
@@ -33,7 +33,9 @@ class Stage:
 
 
 @dataclass(frozen=True)
-class Start:
+class InitialState:
+    """The network as the joint model finds it."""
+
     closed: int
     served: Sequence[frozenset[int]]  # in each step from minute 0 to the present
     energy: Sequence[float]
@@ -48,7 +50,9 @@ class Prices:
 
 
 @dataclass(frozen=True)
-class Schedule:
+class JointSolution:
+    """The joint model's decisions: arcs driven, when jobs count, and each step's network."""
+
     arcs: frozenset[Arc]
     counts_from: dict[int, int]  # by task: the number of its first step
     periods: list[Period]  # one a step
@@ -58,19 +62,19 @@ class JointModel:
     def __init__(
         self,
         model: mip.Model,
-        grid: Grid,
-        forester: Forester,
+        grid: ZoneGraph,
+        trees: TreeBuilder,
         work: Work,
         boundaries: range,
         stages: Sequence[Stage],
-        start: Start,
+        start: InitialState,
         prices: Prices,
     ) -> None:
         self.model, self._grid, self._work, self._stages = model, grid, work, stages
         self.routing = add_routing(model, work, boundaries)
         add_stock(model, work, self.routing, {r.id: r.size for r in grid.case.resources})
         self._served: list[dict[int, mip.Var | int]] = [dict.fromkeys(s, 1) for s in start.served]
-        self._steps = [self._add_step(forester, t, minute) for t, minute in enumerate(boundaries)]
+        self._steps = [self._add_step(trees, t, minute) for t, minute in enumerate(boundaries)]
         hours = boundaries.step / 60
         modelled = [(hours, [made]) for _, made in self._steps]
         constraint_storage_energy(model, grid, start.energy, modelled)
@@ -79,7 +83,7 @@ class JointModel:
         one = model.add_var("one", lb=1, ub=1)
         model.objective = mip.minimize(objective - objective.const + objective.const * one)
 
-    def _add_step(self, forester: Forester, t: int, minute: int) -> tuple[Topology, Injections]:
+    def _add_step(self, trees: TreeBuilder, t: int, minute: int) -> tuple[Topology, Injections]:
         model, grid, stage, tasks = self.model, self._grid, self._stages[t], self._work.tasks
         zones = [1 << zone for zone in range(grid.zone_count)]
         topology = add_topology(model, grid, zones, bits(grid.manual | grid.remote))
@@ -103,11 +107,11 @@ class JointModel:
         constraint_cold_load(model, grid, stage.conditions, made, self._served)
         inside = usable & grid.switches_at(alive)
         joined = {switch: topology.joined[switch] for switch in bits(inside)}
-        add_distflow(model, grid, forester, [z for z in zones if z & alive], 0, joined, made.terms)
+        add_distflow(model, grid, trees, [z for z in zones if z & alive], 0, joined, made.terms)
         self._served.append(dict(made.served))
         return topology, made
 
-    def _objective(self, start: Start, prices: Prices) -> mip.LinExpr:
+    def _objective(self, start: InitialState, prices: Prices) -> mip.LinExpr:
         """The paper's (1), as a cost: what is not served, and what switching is worth."""
         model, grid = self.model, self._grid
         visits = zip(self._work.tasks, self.routing.done, strict=True)
@@ -117,9 +121,13 @@ class JointModel:
             start.served[-1] if start.served else (), 1
         )
         for stage, (topology, made) in zip(self._stages, self._steps, strict=True):
-            worth = stage.conditions.worth
-            cost.append(stage.hours * (float(worth.sum()) - made.worth(stage.conditions)))
-            cost.append(prices.drop_hours * dropped_worth(model, worth, served, made.served))
+            weighted_kw = stage.conditions.weighted_kw
+            cost.append(
+                stage.hours * (float(weighted_kw.sum()) - made.weighted_kw(stage.conditions))
+            )
+            cost.append(
+                prices.drop_hours * dropped_weighted_kw(model, weighted_kw, served, made.served)
+            )
             for switch, was in closed.items():
                 move, now = (
                     model.add_var(ub=int(not stage.held >> switch & 1)),
@@ -132,15 +140,15 @@ class JointModel:
         cost += [prices.microgrid * root for root in self._steps[-1][0].roots]
         return mip.xsum(cost)
 
-    def start_from(self, schedule: Schedule, seconds: float) -> bool:
+    def start_from(self, solution: JointSolution, seconds: float) -> bool:
         """Hand the solver this schedule as its first answer. False if it is not in the model."""
-        if not schedule.arcs <= self.routing.arcs.keys():
+        if not solution.arcs <= self.routing.arcs.keys():
             return False
-        values = [(var, int(arc in schedule.arcs)) for arc, var in self.routing.arcs.items()]
+        values = [(var, int(arc in solution.arcs)) for arc, var in self.routing.arcs.items()]
         for task, done in enumerate(self.routing.done):
-            first = schedule.counts_from.get(task, len(done))
+            first = solution.counts_from.get(task, len(done))
             values += [(var, int(t >= first)) for t, var in enumerate(done)]
-        for period, (topology, made) in zip(schedule.periods, self._steps, strict=True):
+        for period, (topology, made) in zip(solution.periods, self._steps, strict=True):
             values += [(var, period.closed >> s & 1) for s, var in topology.closed.items()]
             values += [(var, int(bus in period.served)) for bus, var in made.served.items()]
         if any(not var.lb <= value <= var.ub for var, value in values):
@@ -153,18 +161,18 @@ class JointModel:
         self.model.start = whole
         return True
 
-    def solve(self, seconds: float) -> tuple[Outcome, Schedule | None]:
+    def solve(self, seconds: float) -> tuple[SolveOutcome, JointSolution | None]:
         outcome = prove(self.model, seconds)
         if not outcome.found:
             return outcome, None
-        schedule = self._schedule()
+        solution = self._solution()
         decided = [(var, round(var.x)) for var in self.model.vars if var.var_type != mip.CONTINUOUS]
         with fixed(decided):  # among equal dispatches, take one that runs no unit for nothing
             running = mip.xsum(running_cost(self._grid, made) for _, made in self._steps)
             self.model.objective, self.model.start = mip.minimize(1e5 * running), decided
-            return outcome, self._schedule() if find(self.model, seconds) else schedule
+            return outcome, self._solution() if find(self.model, seconds) else solution
 
-    def _schedule(self) -> Schedule:
+    def _solution(self) -> JointSolution:
         periods = []
         for stage, (topology, made) in zip(self._stages, self._steps, strict=True):
             closed = sum(1 << switch for switch, var in topology.closed.items() if var.x > 0.5)
@@ -174,7 +182,7 @@ class JointModel:
             periods.append(
                 Period(1, closed, stage.conditions, islands, served, made.solved_output())
             )
-        return Schedule(
+        return JointSolution(
             frozenset(arc for arc, var in self.routing.arcs.items() if var.x > 0.5),
             {
                 task: sum(var.x < 0.5 for var in done)

@@ -8,9 +8,9 @@ from restoration.milp.distflow import add_distflow
 from restoration.milp.injections import add_injections
 from restoration.milp.solver import new_model, solve
 from restoration.milp.topology import add_topology
-from restoration.network.conditions import Conditions
-from restoration.network.grid import Grid, Part, bits
-from restoration.network.trees import Forester
+from restoration.network.trees import TreeBuilder
+from restoration.network.zone_graph import Part, ZoneGraph, bits
+from restoration.powerflow.conditions import Conditions
 
 NODES = 400
 
@@ -18,12 +18,12 @@ NODES = 400
 @dataclass(frozen=True)
 class Configuration:
     closed: int  # the part's switches that are closed
-    worth: float  # of the load that it serves
+    weighted_kw: float  # of the load that it serves
 
 
 def solve_one_step(
-    grid: Grid,
-    forester: Forester,
+    grid: ZoneGraph,
+    trees: TreeBuilder,
     part: Part,
     conditions: Conditions,
     *,
@@ -40,12 +40,12 @@ def solve_one_step(
         topology.live[zone].lb = 1
     live = topology.live if move_cost else {}
     injections = add_injections(model, grid, part.zones, conditions, live, whole=whole)
-    add_distflow(model, grid, forester, blocks, part.shut, topology.joined, injections.terms)
+    add_distflow(model, grid, trees, blocks, part.shut, topology.joined, injections.terms)
     moves = mip.xsum(1 - var if before >> s & 1 else var for s, var in topology.closed.items())
-    worth = injections.worth(conditions)
-    model.objective = worth - move_cost * moves
-    total = float(conditions.worth[grid.buses_in(part.zones)].sum())
+    weighted_kw = injections.weighted_kw(conditions)
+    model.objective = weighted_kw - move_cost * moves
+    total = float(conditions.weighted_kw[grid.buses_in(part.zones)].sum())
     if not solve(model, nodes=NODES, gap=min(1e-4 * total, move_cost / 2 or total)):
         return None
     closed = sum(1 << switch for switch, var in topology.closed.items() if var.x > 0.5)
-    return Configuration(closed | part.shut, float(worth.x or 0))
+    return Configuration(closed | part.shut, float(weighted_kw.x or 0))

@@ -71,7 +71,9 @@ def joint_model(solver: str) -> mip.Model:
     return model
 
 
-class Outcome(NamedTuple):
+class SolveOutcome(NamedTuple):
+    """Whether a solve found a plan and proved it, and its lower bound."""
+
     found: bool
     proven: bool
     bound: float | None
@@ -84,7 +86,7 @@ def find(model: mip.Model, seconds: float) -> bool:
     return status in (mip.OptimizationStatus.OPTIMAL, mip.OptimizationStatus.FEASIBLE)
 
 
-def prove(model: mip.Model, seconds: float) -> Outcome:
+def prove(model: mip.Model, seconds: float) -> SolveOutcome:
     """As `find`, with a lower bound that can be trusted."""
     deadline, relaxed = time.monotonic() + seconds, 0.0
     cbc = model.solver_name == mip.CBC
@@ -92,13 +94,13 @@ def prove(model: mip.Model, seconds: float) -> Outcome:
         relaxed = model.objective_value
     found = find(model, max(deadline - time.monotonic(), seconds / 10))
     if model.status == mip.OptimizationStatus.OPTIMAL:
-        return Outcome(found, True, model.objective_bound)
+        return SolveOutcome(found, True, model.objective_bound)
     if not found and model.status != mip.OptimizationStatus.NO_SOLUTION_FOUND:
-        return Outcome(found, False, None)
+        return SolveOutcome(found, False, None)
     # Stopped in the middle of an LP, CBC gives its best answer, or worse, as the bound.
     bound = model.solver.get_objective_bound()
     sound = bound < model.objective_value * (1 - PROOF_GAP) if found else not cbc
-    return Outcome(found, False, max(relaxed, bound if sound and math.isfinite(bound) else 0))
+    return SolveOutcome(found, False, max(relaxed, bound if sound and math.isfinite(bound) else 0))
 
 
 @contextlib.contextmanager

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import mip
 
 from restoration.milp.injections import Injections
-from restoration.network.grid import Grid
+from restoration.network.zone_graph import ZoneGraph
 
 
 def constraint_storage_energy(
     model: mip.Model,
-    grid: Grid,
+    grid: ZoneGraph,
     energy: Sequence[float],
     periods: Sequence[tuple[float, Sequence[Injections]]],
 ) -> None:
@@ -28,7 +28,7 @@ def constraint_storage_energy(
                     held = after
 
 
-def constraint_storage_mode(model: mip.Model, grid: Grid, made: Injections) -> None:
+def constraint_storage_mode(model: mip.Model, grid: ZoneGraph, made: Injections) -> None:
     """A unit charges or discharges, never both."""
     for u, charge in made.charge.items():
         charging, most = model.add_var(var_type=mip.BINARY), grid.units[u].p_max_kw

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 import mip
 
-from restoration.network.grid import Grid, bits
+from restoration.network.zone_graph import ZoneGraph, bits
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,9 @@ class Topology:
     roots: list[mip.Var] = field(default_factory=list)  # whether each generator leads an island
 
 
-def add_topology(model: mip.Model, grid: Grid, blocks: list[int], free: Iterable[int]) -> Topology:
+def add_topology(
+    model: mip.Model, grid: ZoneGraph, blocks: list[int], free: Iterable[int]
+) -> Topology:
     block_of = {zone: n for n, block in enumerate(blocks) for zone in bits(block)}
     live = [model.add_var(var_type=mip.BINARY) for _ in blocks]
     closed = {switch: model.add_var(var_type=mip.BINARY) for switch in free}
@@ -32,7 +34,7 @@ def add_topology(model: mip.Model, grid: Grid, blocks: list[int], free: Iterable
     return topology
 
 
-def constraint_outage_spread(model: mip.Model, grid: Grid, topology: Topology) -> None:
+def constraint_outage_spread(model: mip.Model, grid: ZoneGraph, topology: Topology) -> None:
     """A closed switch has both sides live or both dead, so an outage reaches the next open one."""
     for switch, closed in topology.closed.items():
         joined = topology.joined[switch]
@@ -42,7 +44,7 @@ def constraint_outage_spread(model: mip.Model, grid: Grid, topology: Topology) -
             model.add_constr(joined >= closed + topology.live[zone] - 1)
 
 
-def constraint_radial_topology(model: mip.Model, grid: Grid, topology: Topology) -> None:
+def constraint_radial_topology(model: mip.Model, grid: ZoneGraph, topology: Topology) -> None:
     """Each live block is a root or has one parent, and a token flow from the roots rules out
     rings. Only a substation or a generator is a root, and a substation always is."""
     count = len(topology.blocks)

@@ -1,1 +1,1 @@
-"""Zones, safety, islands, power flow and verification."""
+"""Topology only: zones, islands and radial trees."""

@@ -1,19 +1,23 @@
-"""Islands by plain graph search, for the verifier and the screen. The planners use `Grid`."""
+"""Islands: zones joined by closed switches, which of them are live, and who leads each."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 
 import networkx as nx
 
-from restoration.case.model import Case, Source
+from restoration.case.model import Case, Source, Storage
 from restoration.case.run import Step
-from restoration.network.zones import wiring, zones_of
+from restoration.network.zones import Zone, Zones, wiring, zones_of
+
+PARTITIONS_KEPT = 64
 
 
 @dataclass(frozen=True)
 class Island:
     """Buses and lines joined through closed switches, live or not."""
 
+    zones: frozenset[int]
     buses: frozenset[str]
     lines: frozenset[str]
     substations: tuple[Source, ...]
@@ -23,24 +27,41 @@ class Island:
     @property
     def leader(self) -> Source | None:
         """The source that would hold the island's voltage."""
-        return next(iter(self.substations + self.generators), None)
+        return leading_source(self.substations + self.generators)
+
+
+def leading_source(units: Iterable[Source | Storage]) -> Source | None:
+    """An island's substation, or else its first generator. `units` are in the case's order."""
+    firm = (unit for unit in units if isinstance(unit, Source) and unit.kind != "pv")
+    return min(firm, key=lambda source: source.kind != "substation", default=None)
 
 
 def find_islands(case: Case, open_switches: Collection[str]) -> list[Island]:
-    cut, opened = zones_of(case), set(open_switches)
+    cut, found = zones_of(case), []
+    for numbers, zone in _joined(cut, frozenset(open_switches)):
+        sources = [source for source in case.sources if source.bus in zone.buses]
+        substations = tuple(s for s in sources if s.kind == "substation")
+        generators = tuple(s for s in sources if s.kind == "generator")
+        found.append(Island(numbers, zone.buses, zone.lines, substations, generators, zone.radial))
+    return found
+
+
+# Every scene asks for every step of its plan, and most were in the scene before.
+@lru_cache(PARTITIONS_KEPT)
+def _joined(cut: Zones, opened: frozenset[str]) -> list[tuple[frozenset[int], Zone]]:
+    """Each island's zones, and all that they hold."""
     graph: nx.MultiGraph[int] = nx.empty_graph(len(cut.zones), nx.MultiGraph)
     graph.add_edges_from(sides for name, sides in cut.sides.items() if name not in opened)
     found = []
     for numbers in nx.connected_components(graph):
         zones = [cut.zones[number] for number in numbers]
-        buses = frozenset().union(*(zone.buses for zone in zones))
-        lines = frozenset().union(*(zone.lines for zone in zones))
-        sources = [source for source in case.sources if source.bus in buses]
-        substations = tuple(s for s in sources if s.kind == "substation")
-        generators = tuple(s for s in sources if s.kind == "generator")
+        whole = zones[0]
+        if zones[1:]:
+            buses = frozenset().union(*(zone.buses for zone in zones))
+            whole = Zone(buses, frozenset().union(*(zone.lines for zone in zones)), True)
         switches = sum(graph.degree[number] for number in numbers) // 2
         radial = switches < len(zones) and all(zone.radial for zone in zones)
-        found.append(Island(buses, lines, substations, generators, radial))
+        found.append((frozenset(numbers), whole._replace(radial=radial)))
     return found
 
 
@@ -91,3 +112,14 @@ def upstream_breaker(case: Case, step: Step, unsafe: Collection[str], line: str)
     path = nx.shortest_path(wiring(case, step.open_switches), ("line", line), ("bus", leader.bus))
     edges = map(frozenset, nx.utils.pairwise(path))
     return next((breakers[edge] for edge in edges if edge in breakers), None)
+
+
+def stopped_generators(case: Case, step: Step) -> frozenset[str]:
+    """In a step that a person ordered, running generators share their microgrid's load. So one
+    that gives nothing beside one that does has not been started."""
+    stopped: set[str] = set()
+    for island in find_islands(case, step.open_switches):
+        names = {generator.id for generator in island.generators}
+        if not island.substations and not names.isdisjoint(step.output):
+            stopped |= names.difference(step.output)
+    return frozenset(stopped)

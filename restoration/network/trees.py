@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from restoration.network.grid import Grid
+from restoration.network.zone_graph import ZoneGraph
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
@@ -52,14 +52,14 @@ class Tree:
         return parents
 
 
-class Forester:
+class TreeBuilder:
     """Builds trees by splicing walks round whole zones, each walked once and remembered.
 
     An arc is a line with a direction, or a bus's own root arc. A walk lists `arc` on the way
     down and `~arc` on the way back.
     """
 
-    def __init__(self, grid: Grid) -> None:
+    def __init__(self, grid: ZoneGraph) -> None:
         buses = len(grid.case.buses)
         self._roots = 2 * len(grid.ends)
         self._head = [bus for a, b in grid.ends for bus in (b, a)] + list(range(buses))

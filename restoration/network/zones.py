@@ -1,16 +1,18 @@
-"""What stays joined with every switch open, by plain graph search. Kept for each feeder."""
+"""Zones: what stays joined with every switch open."""
 
-import operator
 import threading
-from collections.abc import Collection
-from typing import NamedTuple
+from collections.abc import Callable, Collection
+from itertools import chain
+from typing import NamedTuple, TypeVar
 
 import networkx as nx
+from cachetools import LRUCache
 
-from restoration.case.model import Case, Line
+from restoration.case.model import Case
 
 # Lines are nodes too, so that a switch at either end is an edge of its own.
 Node = tuple[str, str]  # ("bus", id) or ("line", id)
+Found = TypeVar("Found")
 FEEDERS_KEPT = 8
 
 
@@ -21,45 +23,41 @@ class Zone(NamedTuple):
 
 
 class Zones:
+    """A feeder cut at every switch. Zones are numbered by their first bus, or else first line."""
+
     def __init__(self, case: Case) -> None:
-        self.case = case
         graph = wiring(case, case.switch)
         self.zones: list[Zone] = []
-        self.of: dict[Node, int] = {}
-        for nodes in nx.connected_components(graph):
-            self.of |= dict.fromkeys(nodes, len(self.zones))
+        self.of_bus: dict[str, int] = {}
+        self.of_line: dict[str, int] = {}
+        for number, nodes in enumerate(nx.connected_components(graph)):
             buses = frozenset(name for kind, name in nodes if kind == "bus")
             lines = frozenset(name for kind, name in nodes if kind == "line")
+            self.of_bus |= dict.fromkeys(buses, number)
+            self.of_line |= dict.fromkeys(lines, number)
             radial = sum(len(graph[node]) for node in nodes) // 2 < len(nodes)
             self.zones.append(Zone(buses, lines, radial))
-        self.sides = {s.id: (self.of["bus", s.at], self.of["line", s.line]) for s in case.switches}
-        self.leaving: dict[str, list[tuple[Line, str]]] = {bus.id: [] for bus in case.buses}
-        for line in case.lines:
-            self.leaving[line.from_bus].append((line, line.to_bus))
-            self.leaving[line.to_bus].append((line, line.from_bus))
+        self.sides = {s.id: (self.of_bus[s.at], self.of_line[s.line]) for s in case.switches}
 
 
-_kept: list[Zones] = []
-_lock = threading.Lock()
+def per_feeder(find: Callable[[Case], Found]) -> Callable[[Case], Found]:
+    """Caches what depends only on a case's buses, lines and switches."""
+    kept: LRUCache[tuple[int, ...], tuple[Case, Found]] = LRUCache(FEEDERS_KEPT)
+    lock = threading.Lock()
+
+    def cached(case: Case) -> Found:
+        # Rows are frozen, so a copy of a case that shares them has the same wiring. The case is
+        # kept too, so that their ids are not used again.
+        key = tuple(map(id, chain(case.buses, case.lines, case.switches)))
+        with lock:
+            if (found := kept.get(key)) is None:
+                found = kept[key] = case, find(case)
+        return found[1]
+
+    return cached
 
 
-def zones_of(case: Case) -> Zones:
-    with _lock:
-        zones = next((z for z in _kept if _same_feeder(z.case, case)), None) or Zones(case)
-        _kept[:] = [zones, *(other for other in _kept if other is not zones)][:FEEDERS_KEPT]
-    return zones
-
-
-def _same_feeder(one: Case, other: Case) -> bool:
-    # Rows are frozen, so a copy of a case that shares them has the same wiring.
-    return one is other or all(
-        len(a) == len(b) and all(map(operator.is_, a, b))
-        for a, b in (
-            (one.lines, other.lines),
-            (one.switches, other.switches),
-            (one.buses, other.buses),
-        )
-    )
+zones_of = per_feeder(Zones)
 
 
 def wiring(case: Case, open_switches: Collection[str]) -> "nx.Graph[Node]":

@@ -1,1 +1,1 @@
-"""Rolling re-planning: the route search, switching and dispatch."""
+"""Where a plan is made: what every planner shares, and the rule planner."""

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from restoration.case.roads import Roads
 from restoration.case.run import Action, Visit
-from restoration.network.grid import Grid, bits
-from restoration.planning.present import Present, diverted
+from restoration.network.zone_graph import ZoneGraph, bits
+from restoration.planning.present import PresentState, diverted
 
 Route = tuple[int, ...]  # job numbers, in the order that one crew does them
 Routes = tuple[Route, ...]
@@ -43,7 +43,7 @@ class Leg(NamedTuple):
 
 
 class Jobs:
-    def __init__(self, grid: Grid, roads: Roads, present: Present) -> None:
+    def __init__(self, grid: ZoneGraph, roads: Roads, present: PresentState) -> None:
         self.case, self.present, self._roads = grid.case, present, roads
         self.table = [Job(Kind.DEPOT, "", 0, 0)]
         for damage in present.waiting:

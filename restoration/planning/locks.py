@@ -3,10 +3,10 @@
 from restoration.case.model import Case
 from restoration.network.islands import find_islands
 from restoration.network.safety import unsafe_lines
-from restoration.planning.present import Present
+from restoration.planning.present import PresentState
 
 
-def with_locks(case: Case, present: Present) -> tuple[Case, list[str]]:
+def with_locks(case: Case, present: PresentState) -> tuple[Case, list[str]]:
     """The case to plan on, and the switches locked closed that must open all the same."""
     known = present.knowledge
     locks = {s: shut for s, shut in known.choices.locked.items() if case.switch[s].kind != "manual"}

@@ -3,15 +3,16 @@
 from collections.abc import Iterator
 
 from restoration.case.run import Plan
-from restoration.planning.desk import Desk
-from restoration.planning.exact import exact_plans
-from restoration.planning.fast import fast_plans
+from restoration.planning.context import PlanningContext
+from restoration.planning.exact.planner import exact_plans
+from restoration.planning.fast.planner import fast_plans
+from restoration.planning.replan import Replan
 from restoration.planning.request import Poll, Request, carry_on
 from restoration.planning.rule import rule_plans
 
 
-def make_plans(desk: Desk, request: Request, poll: Poll = carry_on) -> Iterator[Plan]:
-    replan = desk.open(request.knowledge, request.previous, poll)
+def make_plans(context: PlanningContext, request: Request, poll: Poll = carry_on) -> Iterator[Plan]:
+    replan = Replan(context, request.knowledge, request.previous, poll)
     if request.method.planner == "rule":
         return rule_plans(replan, solver=request.solver)
     if request.method.planner == "exact" and request.solver:

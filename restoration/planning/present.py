@@ -21,7 +21,9 @@ class CrewState:
 
 
 @dataclass(frozen=True)
-class Present:
+class PresentState:
+    """What is fixed when a re-plan begins."""
+
     knowledge: Knowledge
     boundary: int  # the first step that can still change
     begun: tuple[Visit, ...]
@@ -34,7 +36,9 @@ class Present:
     energy: tuple[float, ...]  # kWh in each storage unit
 
 
-def find_present(case: Case, roads: Roads, knowledge: Knowledge, previous: Plan | None) -> Present:
+def find_present(
+    case: Case, roads: Roads, knowledge: Knowledge, previous: Plan | None
+) -> PresentState:
     now, settings = knowledge.minute, case.settings
     boundary = settings.boundary(now)
     steps = tuple(step for step in (previous.steps if previous else ()) if step.minute < boundary)
@@ -71,7 +75,7 @@ def find_present(case: Case, roads: Roads, knowledge: Knowledge, previous: Plan 
     ]
     repairs = [visit for visit in visits if visit.action == "repair"]
     waiting = [d for d in knowledge.damage if not any(mends(visit, d) for visit in repairs)]
-    return Present(
+    return PresentState(
         knowledge=knowledge,
         boundary=boundary,
         begun=begun,

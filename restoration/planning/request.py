@@ -53,3 +53,7 @@ class Poll(Protocol):
 
 def carry_on(busy_seconds: float = 0) -> None:
     """A `Poll` that never stops the planner."""
+
+
+class CancelledError(Exception):
+    """The caller gave up on the work."""

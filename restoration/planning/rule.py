@@ -7,31 +7,33 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from restoration.case.run import Plan
-from restoration.network.grid import bits
-from restoration.planning.desk import Replan
+from restoration.network.zone_graph import bits
+from restoration.planning.fast.annealing import RouteSearch
+from restoration.planning.fast.moves import inserted
 from restoration.planning.jobs import Routes
-from restoration.planning.moves import inserted
-from restoration.planning.search import Search
-from restoration.planning.timeline import Player, State, Timeline
-from restoration.planning.values import Values
+from restoration.planning.replan import Replan
+from restoration.planning.schedule import NetworkState, Schedule, ScheduleSimulator
+from restoration.planning.switching.state_values import StateValues
 
 
-class Offer(NamedTuple):
+class Candidate(NamedTuple):
+    """A job that a crew could take next, and the network state without and with it."""
+
     job: int
     minutes: float
-    without: State
-    with_it: State
+    without: NetworkState
+    with_it: NetworkState
 
 
 def rule_plans(replan: Replan, *, solver: bool = True) -> Iterator[Plan]:
-    player = replan.hopeful_player()
-    dispatcher = Dispatcher(player, replan.values)
+    simulator = replan.optimistic_simulator()
+    dispatcher = RuleDispatcher(simulator, replan.values)
     routes: Routes = ((),) * len(replan.present.crews)
     idle: set[int] = set()
     while len(idle) < len(routes):
         replan.poll()
-        timeline = player.playable(routes)[1]
-        free = {c: dispatcher.free_at(timeline, c) for c in range(len(routes)) if c not in idle}
+        schedule = simulator.playable(routes)[1]
+        free = {c: dispatcher.free_at(schedule, c) for c in range(len(routes)) if c not in idle}
         first = [crew for crew in free if free[crew] == min(free.values())]
         # Of the crews that are free together, the best placed goes first.
         picks = [(pick, -crew) for crew in first if (pick := dispatcher.pick(routes, crew))]
@@ -41,36 +43,38 @@ def rule_plans(replan: Replan, *, solver: bool = True) -> Iterator[Plan]:
             idle.clear()
         else:
             idle.update(first)
-    search = Search(player, replan.values, replan.desk.costs, 0, replan.poll)
-    if replan.values.loss(*dispatcher.state_at(player.playable(routes)[1])):
+    search = RouteSearch(simulator, replan.values, replan.context.costs, 0, replan.poll)
+    if replan.values.loss(*dispatcher.state_at(simulator.playable(routes)[1])):
         routes = min(routes, search.back_to_normal(routes), key=search.cost)
     yield replan.plan(routes, "first", solver=False)
-    replan.values.confirm(player.states(player.playable(routes)[1]).values(), solver=solver)
+    replan.values.confirm(simulator.states(simulator.playable(routes)[1]).values(), solver=solver)
     yield replan.plan(routes, "settled", solver=solver)
 
 
-class Dispatcher:
-    def __init__(self, player: Player, values: Values) -> None:
-        self._player, self._values = player, values
-        self._grid, self._jobs = player.grid, player.jobs
+class RuleDispatcher:
+    """Picks a free crew's next job by restored load per minute."""
 
-    def free_at(self, timeline: Timeline, crew: int) -> float:
-        ends = (minute for minute, by, *_ in timeline.events if by == crew)
+    def __init__(self, simulator: ScheduleSimulator, values: StateValues) -> None:
+        self._simulator, self._values = simulator, values
+        self._grid, self._jobs = simulator.grid, simulator.jobs
+
+    def free_at(self, schedule: Schedule, crew: int) -> float:
+        ends = (minute for minute, by, *_ in schedule.events if by == crew)
         return max(ends, default=self._jobs.present.crews[crew].free)
 
-    def state_at(self, timeline: Timeline, minute: float = float("inf")) -> State:
-        past = [State(*event[3:]) for event in timeline.events if event[0] <= minute]
-        return past[-1] if past else self._player.start
+    def state_at(self, schedule: Schedule, minute: float = float("inf")) -> NetworkState:
+        past = [NetworkState(*event[3:]) for event in schedule.events if event[0] <= minute]
+        return past[-1] if past else self._simulator.start
 
     def pick(self, routes: Routes, crew: int) -> tuple[float, float, int] | None:
         """The crew's best next job, after what ranks it: its rate, then how soon it is done."""
-        offers, loss = list(self._offers(routes, crew)), self._values.loss
+        candidates, loss = list(self._candidates(routes, crew)), self._values.loss
         while True:
             ranked = [
-                (max(0, gain) / max(offer.minutes, 1), -offer.minutes, offer)
-                for offer in offers
-                if (gain := loss(*offer.without) - loss(*offer.with_it)) > 1e-6
-                or offer.job in self._jobs.repairs
+                (max(0, gain) / max(candidate.minutes, 1), -candidate.minutes, candidate)
+                for candidate in candidates
+                if (gain := loss(*candidate.without) - loss(*candidate.with_it)) > 1e-6
+                or candidate.job in self._jobs.repairs
             ]
             if not ranked:
                 return None
@@ -79,15 +83,15 @@ class Dispatcher:
             if not self._values.confirm((best.without, best.with_it), solver=False):
                 return rate, soon, best.job
 
-    def _offers(self, routes: Routes, crew: int) -> Iterator[Offer]:
-        timeline = self._player.playable(routes)[1]
-        free, last = self.free_at(timeline, crew), self.state_at(timeline)
+    def _candidates(self, routes: Routes, crew: int) -> Iterator[Candidate]:
+        schedule = self._simulator.playable(routes)[1]
+        free, last = self.free_at(schedule, crew), self.state_at(schedule)
         taken = {job for route in routes for job in route}
         left = [job for job in self._jobs.repairs if job not in taken]
         switching = [first + (not last.shut >> s & 1) for s, first in self._jobs.opening.items()]
         step = self._grid.case.settings.step_minutes
         for job in (*left, *(job for job in switching if job not in taken)):
-            after = self._player.play(inserted(routes, crew, len(routes[crew]), job))
+            after = self._simulator.play(inserted(routes, crew, len(routes[crew]), job))
             if after is None or after.stuck:
                 continue
             end = self.free_at(after, crew)
@@ -95,14 +99,14 @@ class Dispatcher:
                 yield self._repair(job, end - free, left, last)
             elif job in self._jobs.opening.values():
                 # Isolating pays only if the danger is still there a step later.
-                without = self.state_at(timeline, end + step)
+                without = self.state_at(schedule, end + step)
                 with_it = self.state_at(after, end + step)
                 if self._grid.spread(*with_it) != self._grid.spread(*without):
-                    yield Offer(job, end - free, without, with_it)
+                    yield Candidate(job, end - free, without, with_it)
             else:
-                yield Offer(job, end - free, last, self.state_at(after))
+                yield Candidate(job, end - free, last, self.state_at(after))
 
-    def _repair(self, job: int, minutes: float, left: list[int], last: State) -> Offer:
+    def _repair(self, job: int, minutes: float, left: list[int], last: NetworkState) -> Candidate:
         """One of several faults in a section restores nothing alone, so the section is judged
         whole: its other repairs, and closing the switches that isolate it."""
         grid, table = self._grid, self._jobs.table
@@ -115,4 +119,4 @@ class Dispatcher:
                     continue
                 shut |= 1 << switch
                 minutes += grid.case.settings.switch_minutes
-        return Offer(job, minutes, last, State(unsafe, shut))
+        return Candidate(job, minutes, last, NetworkState(unsafe, shut))

@@ -11,15 +11,12 @@ from restoration.case.run import Plan, Run, Solve, Visit, unserved_kwh
 from restoration.case.strategies import as_reported, first_move, scale_repairs
 from restoration.formats.files import check_writable
 from restoration.milp.solver import SolverError, joint_model
-from restoration.network.verify import verify_run
-from restoration.planning.desk import Desk, UnsafePlanError
-from restoration.planning.exact import model_file
-from restoration.planning.request import FAST, Method
-from restoration.planning.worker import Worker
-
-
-class CancelledError(Exception):
-    """The caller gave up on the work."""
+from restoration.planning.context import PlanningContext
+from restoration.planning.exact.planner import model_file
+from restoration.planning.replan import Replan, UnsafePlanError
+from restoration.planning.request import FAST, CancelledError, Method
+from restoration.planning.workers.worker import Worker
+from restoration.verify.plan import verify_run
 
 
 def check_choices(case: Case, strategy: str, method: Method, repair_scale: float) -> None:
@@ -93,9 +90,9 @@ def _replan_minutes(case: Case, strategy: str) -> list[float]:
 
 def _waiting(case: Case, until: float) -> Plan | None:
     """The steps before minute `until`, in which the network is only kept safe."""
-    plan, desk = None, Desk(case)
+    plan, context = None, PlanningContext(case)
     for minute in range(0, case.settings.boundary(until), case.settings.step_minutes):
-        plan = desk.open(scripted_knowledge(case, minute), plan).hold()
+        plan = Replan(context, scripted_knowledge(case, minute), plan).hold()
     return plan
 
 

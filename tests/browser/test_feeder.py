@@ -2,8 +2,8 @@ import json
 
 from playwright.sync_api import expect
 
-from restoration.formats.case_json import load_case
-from restoration.formats.tables import workbook_bytes
+from restoration.formats.case_files import load_case
+from restoration.formats.tables.case_tables import workbook_bytes
 from tests.helpers import chain_data, fault
 
 EDITOR = "#feeder .network-map.drawn"

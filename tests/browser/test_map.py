@@ -3,7 +3,8 @@ import json
 import pytest
 from playwright.sync_api import expect
 
-from restoration.formats.case_json import dump_case, load_case
+from restoration.formats.case_files import load_case
+from restoration.formats.case_json import dump_case
 
 pytestmark = pytest.mark.browser
 

@@ -1,7 +1,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from restoration.exercise.room import ControlRoom
+from restoration.app.services import Services
 from tests.helpers import chain
 
 pytestmark = pytest.mark.browser
@@ -72,8 +72,9 @@ def test_an_exercise_is_exported_deleted_and_imported(screen, tmp_path):
 
 
 def test_a_link_brings_an_exercise_on_a_case_that_is_not_offered(visit, launch, tmp_path):
-    with ControlRoom(tmp_path, workers=0) as room:
-        code = room.shelf.offer([room.start("lost", room.add_case(chain()))])
+    with Services(tmp_path, workers=0) as services:
+        manager = services.exercises
+        code = manager.catalog.offer([manager.start("lost", manager.add_case(chain()))])
     screen = visit(f"{launch(data=tmp_path)[0]}#claim={code}")
     screen.expect_line("L4-5", "live")
     expect(screen["#case-picker option:checked"]).to_have_text("Chain")

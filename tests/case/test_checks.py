@@ -3,7 +3,7 @@ import math
 import pytest
 
 from restoration.case.checks import CaseError
-from restoration.formats.case_json import parse_case
+from restoration.case.parse import parse_case
 from tests.helpers import battery, bus, chain, chain_data, fault, line, patrol, substation, switch
 
 PV = {"id": "PV", "bus": "1", "kind": "pv", "p_max_kw": 10}

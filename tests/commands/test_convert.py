@@ -1,8 +1,8 @@
 import pytest
 
 from restoration.cli import main
-from restoration.formats.case_json import load_case
-from restoration.formats.imports import import_feeder
+from restoration.formats.case_files import load_case
+from restoration.formats.importers.feeder_file import import_feeder
 from tests.helpers import write_case
 
 

@@ -5,8 +5,8 @@ from unittest.mock import create_autospec
 import pytest
 
 from restoration.cli import main
-from restoration.dashboard import server
-from restoration.formats.case_json import load_case
+from restoration.dashboard.web import server
+from restoration.formats.case_files import load_case
 
 
 @pytest.fixture

@@ -4,8 +4,8 @@ from unittest.mock import Mock
 import pytest
 
 from restoration.cli import main
-from restoration.formats.case_json import case_path
-from restoration.planning.desk import UnsafePlanError
+from restoration.formats.case_files import case_path
+from restoration.planning.replan import UnsafePlanError
 from tests.helpers import fault, patrol, write_case
 
 

@@ -58,7 +58,7 @@ def test_a_terminal_sees_progress(command, capsys, monkeypatch):
     ],
 )
 def test_a_bad_choice_is_refused_before_planning(command, capsys, monkeypatch, flags, message):
-    monkeypatch.setattr("restoration.planning.worker.Worker", worker := Mock())
+    monkeypatch.setattr("restoration.planning.workers.worker.Worker", worker := Mock())
     assert main([*command, *flags.split()]) == 2
     assert message in capsys.readouterr().err
     worker.assert_not_called()

@@ -4,11 +4,11 @@ import pytest
 from restoration.case.run import unserved_kwh
 from restoration.cli import main
 from restoration.commands.common import write_case
-from restoration.network.random_feeder import random_feeder
-from restoration.network.storms import add_storm
 from restoration.planning.request import Method
 from restoration.planning.simulate import simulate
-from restoration.planning.worker import Worker
+from restoration.planning.workers.worker import Worker
+from restoration.studies.random_feeder import random_feeder
+from restoration.studies.random_storm import add_storm
 
 FEEDER = random_feeder(1).replace(name="<b>Bay</b>")
 

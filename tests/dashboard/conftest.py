@@ -1,9 +1,9 @@
 import pytest
 
-from restoration.exercise.room import ControlRoom
+from restoration.app.services import Services
 
 
 @pytest.fixture(scope="module")
-def room(tmp_path_factory):
-    with ControlRoom(tmp_path_factory.mktemp("storms"), workers=1) as room:
-        yield room
+def services(tmp_path_factory):
+    with Services(tmp_path_factory.mktemp("storms"), workers=1) as services:
+        yield services

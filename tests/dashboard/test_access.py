@@ -2,12 +2,12 @@ import re
 
 import pytest
 
+from restoration.app.permissions import RIGHTS
+from restoration.app.services import Services
 from restoration.cli import main
-from restoration.dashboard.access import token_for
-from restoration.dashboard.server import create_app
-from restoration.exercise.keys import RIGHTS
-from restoration.exercise.room import ControlRoom
-from restoration.formats.case_json import load_case
+from restoration.dashboard.web.access import token_for
+from restoration.dashboard.web.server import create_app
+from restoration.formats.case_files import load_case
 
 
 @pytest.fixture(scope="module")
@@ -16,14 +16,14 @@ def folder(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def room(folder):
-    with ControlRoom(folder, workers=0) as room:
-        yield room
+def services(folder):
+    with Services(folder, workers=0) as services:
+        yield services
 
 
 @pytest.fixture(scope="module")
-def client(room):
-    return create_app(load_case("das70"), room).server.test_client()
+def client(services):
+    return create_app(load_case("das70"), services).server.test_client()
 
 
 def join(client, **body):
@@ -42,8 +42,8 @@ def test_beyond_loopback_there_is_always_a_token():
     assert token_for("127.0.0.1", "mine") == "mine"
 
 
-def test_the_token_guards_every_route(room):
-    server = create_app(load_case("das70"), room, "sésame").server
+def test_the_token_guards_every_route(services):
+    server = create_app(load_case("das70"), services, "sésame").server
     client = server.test_client()
     for rule in server.url_map.iter_rules():
         path = re.sub("<[^>]+>", "x", rule.rule)
@@ -68,34 +68,36 @@ def test_only_uploads_may_be_large(client):
     assert "not JSON" in answer.json["refused"]
 
 
-def test_a_browser_reaches_only_its_own_exercises(client, room):
+def test_a_browser_reaches_only_its_own_exercises(client, services):
     mine, theirs = join(client), join(client)
-    id = room.storm(mine).id
+    id = services.exercises.opened_by(mine).id
     for kind in ("open_exercise", "rename_exercise", "delete_exercise"):
         assert "no exercise" in act(client, theirs, kind, exercise=id, name="x")["refused"]
     assert "refused" in client.post("/api/export", json={"secret": theirs, "exercise": id}).json
     assert "refused" in act(client, theirs, "claim")
     assert "scene" in act(client, join(client, kin=mine), "delete_exercise", exercise=id)
-    assert room.keys.owner_of(join(client, secret=mine)) == room.keys.owner_of(mine)
+    assert services.exercises.keys.owner_of(
+        join(client, secret=mine)
+    ) == services.exercises.keys.owner_of(mine)
 
 
-def test_a_role_has_only_its_rights(client, room, monkeypatch):
+def test_a_role_has_only_its_rights(client, services, monkeypatch):
     monkeypatch.setitem(RIGHTS, "watcher", {"look", "plan"})
-    key = room.keys.find(join(client))
-    secret = room.keys.issue(key.owner, "watcher", key.storm)
+    key = services.exercises.keys.find(join(client))
+    secret = services.exercises.keys.issue(key.owner, "watcher", key.exercise)
     assert "scene" in client.post("/api/sync", json={"secret": secret}).json
     for kind in ("undo", "advance", "check", "compare", "restart", "delete_exercise"):
-        assert "does not allow" in act(client, secret, kind, exercise=key.storm)["refused"]
-    assert room.keys.find(join(client, kin=secret)).owner != key.owner
+        assert "does not allow" in act(client, secret, kind, exercise=key.exercise)["refused"]
+    assert services.exercises.keys.find(join(client, kin=secret)).owner != key.owner
 
 
-def test_the_command_gives_a_lost_exercise_back(client, room, folder, tmp_path, capsys):
+def test_the_command_gives_a_lost_exercise_back(client, services, folder, tmp_path, capsys):
     def exercises(*words):
         status = main(["exercises", *map(str, words), "--data", str(folder)])
         return status, "".join(capsys.readouterr())
 
     lost, new, file = join(client), join(client), tmp_path / "storm.json"
-    id = room.storm(lost).id
+    id = services.exercises.opened_by(lost).id
     act(client, lost, "clear", line="L2-3")
     assert re.search(rf"\n +{id} .*Das 70", exercises("list")[1])
     code = exercises("link", id)[1].split("#claim=")[1].strip()

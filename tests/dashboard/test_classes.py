@@ -2,8 +2,8 @@ import re
 
 import pytest
 
-from restoration.dashboard.server import create_app
-from restoration.exercise.training.lessons import lessons
+from restoration.dashboard.web.server import create_app
+from restoration.training.lessons import lessons
 from tests.dashboard.test_access import act, join
 
 TOKEN, CANARY = "sesame", 1234.5
@@ -12,19 +12,19 @@ CASE = LESSON.replace(name="Valley, one fault", faults=[{"line": "L3-4", "repair
 
 
 @pytest.fixture(scope="module")
-def app(room):
-    return create_app(CASE, room, TOKEN)
+def app(services):
+    return create_app(CASE, services, TOKEN)
 
 
 class Class:
     """An instructor who has the token, and a browser that has only the class's link."""
 
-    def __init__(self, app, room):
+    def __init__(self, app, services):
         self.teacher, self.guest = app.server.test_client(), app.server.test_client()
         self.teacher.get(f"/?token={TOKEN}")
         self.secret = join(self.teacher)
-        self.teach("open_class", case=room.storm(self.secret).feeder.digest)
-        [self.group] = room.classes.of(room.keys.find(self.secret).owner)
+        self.teach("open_class", case=services.exercises.opened_by(self.secret).loaded.digest)
+        [self.group] = services.classes.store.of(services.exercises.keys.find(self.secret).owner)
         self.page = self.guest.get(f"/?join={self.group.code}")
 
     def teach(self, kind, **fields):
@@ -35,8 +35,8 @@ class Class:
 
 
 @pytest.fixture
-def group(app, room):
-    return Class(app, room)
+def group(app, services):
+    return Class(app, services)
 
 
 def everything(app, client, secret):
@@ -81,20 +81,22 @@ def test_no_answer_to_a_trainee_holds_a_hidden_fault(app, group):
     assert str(CANARY) in heard()
 
 
-def test_a_trainee_can_only_dispatch(group, room):
+def test_a_trainee_can_only_dispatch(group, services):
     ana, ben = (group.join(name)["secret"] for name in ("Ana", "Ben"))
     kinds = (
         "undo redo go_to go_back open_branch check compare restart claim open_exercise damage "
         "delete_exercise clear area_clear script lose add_crew tick surprise practise replay drill "
         "train open_class spring set_admits delete_class"
     )
-    version = room.storm(ana).version
+    version = services.exercises.opened_by(ana).version
     for kind in kinds.split():
-        assert act(group.guest, ana, kind, exercise=room.storm(ben).id).keys() == {"refused"}, kind
-    assert room.storm(ana).version == version
+        assert act(
+            group.guest, ana, kind, exercise=services.exercises.opened_by(ben).id
+        ).keys() == {"refused"}, kind
+    assert services.exercises.opened_by(ana).version == version
     assert act(group.guest, ana, "advance")["scene"]["minute"] == 15
-    assert room.storm(ben).moment().minute == 0
-    assert room.keys.owner_of(ana) is None
+    assert services.exercises.opened_by(ben).snapshot().minute == 0
+    assert services.exercises.keys.owner_of(ana) is None
 
 
 def test_a_link_is_no_token(app, group):
@@ -107,13 +109,13 @@ def test_a_link_is_no_token(app, group):
     assert group.guest.get("/_dash-layout").status_code == 401
 
 
-def test_an_instructor_watches_but_gives_no_orders(app, group, room):
-    storm = room.storm(group.join("Ana")["secret"]).id
-    assert group.teach("open_exercise", exercise=storm)["scene"]["standing"]["watching"]
+def test_an_instructor_watches_but_gives_no_orders(app, group, services):
+    exercise = services.exercises.opened_by(group.join("Ana")["secret"]).id
+    assert group.teach("open_exercise", exercise=exercise)["scene"]["standing"]["watching"]
     for kind in ("advance", "finish", "undo"):
         assert "refused" in group.teach(kind)
     assert not group.teach("stop_watching")["scene"]["standing"]["watching"]
-    assert "no class" in Class(app, room).teach("delete_class", group=group.group.id)["refused"]
+    assert "no class" in Class(app, services).teach("delete_class", group=group.group.id)["refused"]
 
 
 def test_joining_and_surprises_are_checked(group):

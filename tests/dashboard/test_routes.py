@@ -3,13 +3,13 @@ import time
 
 import pytest
 
-from restoration.dashboard.server import create_app, serve
-from restoration.formats.case_json import load_case
+from restoration.dashboard.web.server import create_app, serve
+from restoration.formats.case_files import load_case
 
 
 @pytest.fixture(scope="module")
-def client(room):
-    return create_app(load_case("das70"), room).server.test_client()
+def client(services):
+    return create_app(load_case("das70"), services).server.test_client()
 
 
 def settled(client, secret=None):
@@ -43,11 +43,11 @@ def test_a_browser_that_is_up_to_date_is_sent_nothing(client):
     assert client.post("/api/sync", json={"secret": secret, "version": scene["version"]}).json == {}
 
 
-def test_hidden_faults_leave_no_mark_on_anything_sent(room):
+def test_hidden_faults_leave_no_mark_on_anything_sent(services):
     case = load_case("das70").replace(name="Not bundled")  # so that both servers offer as many
     seen = []
-    for storm in (case, case.replace(faults=())):
-        each = create_app(storm, room).server.test_client()
+    for exercise in (case, case.replace(faults=())):
+        each = create_app(exercise, services).server.test_client()
         secret, scene = settled(each)
         answers = panels(each, secret)
         assert {answer.status_code for answer in answers} == {200, 204}  # some tabs are hidden

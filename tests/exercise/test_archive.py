@@ -3,33 +3,40 @@ import json
 
 import pytest
 
-from restoration.exercise import archive
-from restoration.exercise.event import RefusedError
-from restoration.formats.case_json import load_case
-from tests.exercise.conftest import Dispatcher
+from restoration.exercise.refusal import RefusedError
+from restoration.exercise.storage import archive
+from restoration.formats.case_files import load_case
+from tests.dispatcher import Dispatcher
 
 
 @pytest.fixture(scope="module")
-def played(shared_room):
+def played(shared_services):
     """A storm played to its end with a what-if, a branch, and its file."""
-    room = shared_room
-    user = Dispatcher(room, room.admit(room.add_case(load_case("das70"))))
+    services = shared_services
+    user = Dispatcher(
+        services, services.exercises.admit(services.exercises.add_case(load_case("das70")))
+    )
     user.advance(3)
     user.send("damage", line="L58-59", repair_minutes=30)
     user.send("add_crew", crew="C9", depot="D1", capacity=30)
     while not user.settled().finished:
         user.send("advance")
-    user.travel("go_back", 60)
+    user.navigate("go_back", 60)
     user.send("critical", bus="69")
     user.settled()
-    return user, room.export(room.shelf.find(None, user.storm.id))
+    return user, services.exercises.export(services.exercises.catalog.find(None, user.exercise.id))
 
 
-def test_an_imported_exercise_shows_what_the_original_did(played, shared_room):
+def test_an_imported_exercise_shows_what_the_original_did(played, shared_services):
     user, content = played
-    id = shared_room.import_file("another", gzip.compress(content))
-    assert shared_room.export(shared_room.shelf.find("another", id)) == content
-    copy, original = (s.branches().ends.values() for s in (shared_room.load(id), user.storm))
+    id = shared_services.exercises.import_file("another", gzip.compress(content))
+    assert (
+        shared_services.exercises.export(shared_services.exercises.catalog.find("another", id))
+        == content
+    )
+    copy, original = (
+        s.branches().ends.values() for s in (shared_services.exercises.load(id), user.exercise)
+    )
     assert [(m.branch, m.plan) for m in copy] == [(m.branch, m.plan) for m in original]
 
 
@@ -63,12 +70,12 @@ def hurry_a_repair(file):
         (lambda f: f.update(head=9999), "head is not on"),
     ],
 )
-def test_a_doctored_file_is_refused_and_leaves_nothing(played, shared_room, doctor, cause):
+def test_a_doctored_file_is_refused_and_leaves_nothing(played, shared_services, doctor, cause):
     file = json.loads(played[1])
     doctor(file)
     with pytest.raises(RefusedError, match=cause):
-        shared_room.import_file("doctor", json.dumps(file).encode())
-    assert shared_room.shelf.exercises("doctor") == []
+        shared_services.exercises.import_file("doctor", json.dumps(file).encode())
+    assert shared_services.exercises.catalog.exercises("doctor") == []
 
 
 def test_what_is_no_exercise_or_too_large_is_refused(monkeypatch):

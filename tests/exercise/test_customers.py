@@ -1,5 +1,5 @@
 from restoration.exercise.customers import count_customers
-from restoration.formats.case_json import load_case
+from restoration.formats.case_files import load_case
 
 
 def test_counts_come_from_the_column_when_every_load_has_one():

@@ -1,27 +1,98 @@
-"""Files as each released format wrote them. They must open whole, so never make them anew."""
+"""Files as each release wrote them. They must open whole, so never make them anew."""
 
 import gzip
-from pathlib import Path
+import json
+import sqlite3
+import zlib
+from contextlib import closing
 
-from restoration.exercise.database import FILE_NAME
-from restoration.exercise.room import ControlRoom
+import pytest
 
-RELEASED = Path(__file__).parent.parent / "released"
-BRANCHES = [("14:15 Bus 7 marked critical", 15, 1), ("Main", 150, 5)]
+from restoration.app.services import Services
+from restoration.dashboard.map.exercise_scene import exercise_scene
+from restoration.exercise.storage.database import FILE_NAME
+from restoration.handover.sheets import work_sheets
+from restoration.training.progress import tally
+from tests.helpers import ROOT
 
-
-def branches(storm):
-    ends = storm.branches().ends.values()
-    return sorted((end.branch, end.minute, len(end.plan.visits)) for end in ends)
-
-
-def test_an_exercise_file_of_format_1_opens(shared_room):
-    id = shared_room.import_file("owner", (RELEASED / "exercise-1.json.gz").read_bytes())
-    assert branches(shared_room.load(id)) == BRANCHES
+RELEASED = ROOT / "tests" / "released"
+STORED = sorted(path for path in RELEASED.rglob("*.*") if path.suffix != ".md")
+FILES = [path for path in STORED if ".json" in path.suffixes]
+DATABASES = [path for path in STORED if path not in FILES]
 
 
-def test_a_data_folder_of_schema_1_opens(tmp_path):
-    packed = (RELEASED / "store-1.sqlite3.gz").read_bytes()
-    (tmp_path / FILE_NAME).write_bytes(gzip.decompress(packed))
-    with ControlRoom(tmp_path, workers=1) as room:
-        assert branches(room.load(1)) == BRANCHES
+def each(paths):
+    return pytest.mark.parametrize("path", paths, ids=lambda p: p.relative_to(RELEASED).as_posix())
+
+
+def content(path):
+    return gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes()
+
+
+def assert_kept(stored, now, where="the file"):
+    """All that was stored is there still. A later release may add keys."""
+    if isinstance(stored, dict):
+        for key, value in stored.items():
+            assert key in now, f"{where} has lost {key}"
+            assert_kept(value, now[key], f"{where}.{key}")
+    elif isinstance(stored, list) and where.endswith(
+        (".unchecked", ".tripped", ".lost", ".critical")
+    ):
+        assert sorted(stored) == sorted(now), where  # sets
+    elif isinstance(stored, list):
+        assert len(stored) == len(now), where
+        for n, pair in enumerate(zip(stored, now, strict=True)):
+            assert_kept(*pair, f"{where}[{n}]")
+    else:
+        assert stored == now, where
+
+
+def exported(manager, id):
+    """The exercise as a file, once the end of each of its branches has been drawn."""
+    exercise = manager.load(id)
+    for branch in exercise.branches().logs:
+        end = exercise.at(branch.tip)
+        assert exercise_scene(end)["frames"] and work_sheets(end)
+    return json.loads(manager.export(manager.catalog.find(None, id)))
+
+
+@each(FILES)
+def test_an_exercise_file_opens_whole(path, tmp_path):
+    with Services(tmp_path, workers=0) as services:
+        id = services.exercises.import_file("owner", path.read_bytes())
+        assert_kept(json.loads(content(path)), exported(services.exercises, id))
+
+
+@each(DATABASES)
+def test_a_data_folder_opens_whole(path, tmp_path):
+    (tmp_path / FILE_NAME).write_bytes(content(path))
+    query = """SELECT storm, kind, events.body, plans.body FROM events
+        LEFT JOIN plans ON event = id ORDER BY id"""
+    stored = {}
+    with closing(sqlite3.connect(tmp_path / FILE_NAME)) as db:
+        for id, kind, event, plan in db.execute(query):
+            told, shown = {"kind": kind, **json.loads(event)}, plan and zlib.decompress(plan)
+            stored.setdefault(id, []).append({"event": told, "plan": shown and json.loads(shown)})
+    assert stored
+    with Services(tmp_path, workers=0) as services:
+        for id, events in stored.items():
+            assert_kept(events, exported(services.exercises, id)["events"])
+
+
+def test_branches_keep_their_names_and_ends(tmp_path):
+    (tmp_path / FILE_NAME).write_bytes(content(RELEASED / "store-1.sqlite3.gz"))
+    with Services(tmp_path, workers=0) as services:
+        manager = services.exercises
+        for id in (1, manager.import_file("owner", content(RELEASED / "exercise-1.json.gz"))):
+            ends = manager.load(id).branches().ends.values()
+            found = sorted((end.branch, end.minute, len(end.plan.visits)) for end in ends)
+            assert found == [("14:15 Bus 7 marked critical", 15, 1), ("Main", 150, 5)]
+
+
+def test_stored_scores_and_classes_stand(tmp_path):
+    (tmp_path / FILE_NAME).write_bytes(content(RELEASED / "f3f48b5" / "data" / FILE_NAME))
+    with Services(tmp_path, workers=0) as services:
+        end, debrief = services.drills.debrief(services.exercises.load(2))
+        assert (round(debrief.score.points), tally(end)) == (94, (6, 1, 1))
+        [trainee] = services.classes.roster(services.classes.store._where("id = ?", 1)[0])
+        assert (trainee.exercise, round(trainee.debrief.score.points)) == (3, 68)

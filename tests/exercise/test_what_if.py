@@ -3,11 +3,11 @@ import pytest
 from restoration.case.choices import Choices
 from restoration.case.run import steps_until, unserved_kwh
 from restoration.case.strategies import as_reported
-from restoration.exercise.event import RefusedError
-from restoration.exercise.pool import Pool
-from restoration.exercise.standing import standing
-from restoration.formats.case_json import load_case
-from restoration.network.verify import verify_plan
+from restoration.exercise.events.what_if import active_what_ifs
+from restoration.exercise.refusal import RefusedError
+from restoration.formats.case_files import load_case
+from restoration.planning.workers.pool import WorkerPool
+from restoration.verify.plan import verify_plan
 
 KNOWN = as_reported(load_case("das70"), "hindsight")
 GENERATOR = next(source.id for source in KNOWN.sources if source.kind == "generator")
@@ -23,27 +23,27 @@ def test_every_choice_is_planned_around_and_can_be_lifted(start):
     user.send("lock", switch="RCS45-60", closed=False)
     user.send("critical", bus="69")
     user.send("pin", target="L32-39", crew="C2")
-    moment = user.settled()
-    assert moment.plan.knowledge == moment.situation.knowledge
-    assert verify_plan(KNOWN, moment.plan) == []
-    assert "C9" in {crew.id for crew in moment.case.crews}
-    assert len(standing(moment)) == 6
-    assert all("unserved" in moment.changes[entry.id] for entry in moment.log[2:])
-    for each in standing(moment):
+    snapshot = user.settled()
+    assert snapshot.plan.knowledge == snapshot.reported.knowledge
+    assert verify_plan(KNOWN, snapshot.plan) == []
+    assert "C9" in {crew.id for crew in snapshot.case.crews}
+    assert len(active_what_ifs(snapshot)) == 6
+    assert all("unserved" in snapshot.changes[entry.id] for entry in snapshot.log[2:])
+    for each in active_what_ifs(snapshot):
         lifted = user.send("lift", choice=each.choice, id=each.id)
     assert lifted.plan.knowledge.choices == Choices()
-    user.storm.rest()
+    user.exercise.stop_planning()
 
 
 def test_the_cost_is_the_difference_of_the_settled_plans(start):
     user = start(KNOWN)
     before = user.settled().plan
     user.send("delay", crew="C1", minutes=240)
-    moment = user.settled()
+    snapshot = user.settled()
     old, new = (
-        unserved_kwh(KNOWN, steps_until(KNOWN, p.steps, 1440)) for p in (before, moment.plan)
+        unserved_kwh(KNOWN, steps_until(KNOWN, p.steps, 1440)) for p in (before, snapshot.plan)
     )
-    said = moment.changes[moment.log[-1].id]
+    said = snapshot.changes[snapshot.log[-1].id]
     assert f"{round(new - old):,} kWh more goes unserved" in said
     assert "min later" in said
 
@@ -51,7 +51,7 @@ def test_the_cost_is_the_difference_of_the_settled_plans(start):
 def test_a_choice_waits_for_the_plan_that_it_is_priced_against(start, monkeypatch):
     user, jobs = start(KNOWN), []
     user.settled()
-    monkeypatch.setattr(Pool, "submit", lambda _, job: jobs.append(job))
+    monkeypatch.setattr(WorkerPool, "submit", lambda _, job: jobs.append(job))
     user.send("clear", line="L32-39")
     user.send("critical", bus="69")
     assert [(j.cancel.is_set(), j.replans[0].choices) for j in jobs] == [(False, Choices())]
@@ -60,7 +60,7 @@ def test_a_choice_waits_for_the_plan_that_it_is_priced_against(start, monkeypatc
 def test_what_makes_no_sense_is_refused(start):
     user = start(KNOWN)
     user.send("add_crew", **CREW | {"capacity": 0})
-    moment = user.settled()
+    snapshot = user.settled()
     for kind, fields, cause in (
         ("add_crew", CREW | {"crew": "c1"}, "in use"),
         ("add_crew", CREW | {"crew": "assessors"}, "in use"),
@@ -78,17 +78,17 @@ def test_what_makes_no_sense_is_refused(start):
     ):
         with pytest.raises(RefusedError, match=cause):
             user.send(kind, **fields)
-    assert user.storm.moment() == moment
+    assert user.exercise.snapshot() == snapshot
 
 
 def test_work_in_hand_cannot_be_locked_or_unmade(start):
     slow = KNOWN.replace(settings=KNOWN.settings.replace(switch_minutes=20))
     user = start(slow)
     user.send("add_crew", **CREW)
-    moment = user.settled()
-    job = next(visit for visit in moment.plan.visits if visit.action in ("open", "close"))
-    moment = user.advance(int(job.start // 15) + 1)
+    snapshot = user.settled()
+    job = next(visit for visit in snapshot.plan.visits if visit.action in ("open", "close"))
+    snapshot = user.advance(int(job.start // 15) + 1)
     with pytest.raises(RefusedError, match="is at work"):
-        user.send("lock", switch=job.target, closed=job.target not in moment.step.open_switches)
+        user.send("lock", switch=job.target, closed=job.target not in snapshot.step.open_switches)
     with pytest.raises(RefusedError, match="has set out"):
         user.send("lift", choice="add_crew", id="C9")

@@ -4,8 +4,10 @@ import pickle
 import pytest
 
 from restoration.case.checks import CaseError
+from restoration.case.parse import parse_case
 from restoration.formats.bundled import bundled_cases
-from restoration.formats.case_json import dump_case, load_case, parse_case
+from restoration.formats.case_files import load_case
+from restoration.formats.case_json import dump_case
 from tests.helpers import chain, chain_data, line, write_case
 
 

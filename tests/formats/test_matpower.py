@@ -3,10 +3,10 @@ import math
 import pytest
 
 from restoration.case.checks import CaseError
-from restoration.formats.importers.matlab import Script
-from restoration.formats.imports import import_feeder
-from restoration.network.health import find_notes
-from restoration.network.storms import add_storm
+from restoration.formats.importers.feeder_file import import_feeder
+from restoration.formats.importers.matpower.script import Script
+from restoration.studies.random_storm import add_storm
+from restoration.verify.case_notes import find_notes
 from tests.helpers import dark_at_end
 
 RING = """function s = ring

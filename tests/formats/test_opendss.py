@@ -1,8 +1,8 @@
 import pytest
 
 from restoration.case.checks import CaseError
-from restoration.formats.imports import import_feeder, import_path
-from restoration.network.health import find_notes
+from restoration.formats.importers.feeder_file import import_feeder, import_path
+from restoration.verify.case_notes import find_notes
 
 SCRIPT = """
 New Circuit.small basekv=12.47 bus1=a

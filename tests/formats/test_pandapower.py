@@ -3,8 +3,8 @@ import json
 import pytest
 
 from restoration.case.checks import CaseError
-from restoration.formats.imports import import_feeder
-from restoration.network.health import find_notes
+from restoration.formats.importers.feeder_file import import_feeder
+from restoration.verify.case_notes import find_notes
 
 
 def frame(rows):

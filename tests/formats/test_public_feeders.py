@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pytest
 
-from restoration.formats.imports import import_path
-from restoration.network.health import find_notes
-from restoration.network.storms import add_storm
+from restoration.formats.importers.feeder_file import import_path
+from restoration.studies.random_storm import add_storm
+from restoration.verify.case_notes import find_notes
 from tests.helpers import dark_at_end
 
 FOLDER = os.environ.get("RESTORATION_FEEDERS", "")

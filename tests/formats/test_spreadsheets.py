@@ -3,7 +3,7 @@ import io
 
 from openpyxl import load_workbook
 
-from restoration.formats.spreadsheets import Table, to_csv, to_xlsx
+from restoration.formats.tables.spreadsheets import Table, to_csv, to_xlsx
 
 RISKY = ["=1+1", "+1", "-1", "@A1", " =1", "\t=1"]
 TABLE = Table("Buses", ["id", "kW"], [[name, -2.5] for name in [*RISKY, "007", "#N/A", 'é,"']])

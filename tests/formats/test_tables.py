@@ -7,9 +7,11 @@ import pandas as pd
 import pytest
 
 from restoration.case.checks import CaseError
+from restoration.case.parse import parse_case
 from restoration.formats import limits
-from restoration.formats.case_json import dump_case, load_case, parse_case
-from restoration.formats.tables import (
+from restoration.formats.case_files import load_case
+from restoration.formats.case_json import dump_case
+from restoration.formats.tables.case_tables import (
     csv_zip_bytes,
     read_csv_zip,
     read_workbook,

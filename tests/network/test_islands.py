@@ -5,10 +5,10 @@ from itertools import product
 import pytest
 
 from restoration.case.run import Step
-from restoration.formats.case_json import load_case
-from restoration.network.grid import Grid
+from restoration.formats.case_files import load_case
 from restoration.network.islands import find_islands, outage_buses, upstream_breaker
-from restoration.network.random_feeder import random_feeder
+from restoration.network.zone_graph import ZoneGraph
+from restoration.studies.random_feeder import random_feeder
 from tests.helpers import bus, chain, line, substation, switch
 
 # Table V: switches opened, switches closed, lines repaired, and the kW then joined to a substation.
@@ -28,7 +28,7 @@ OPEN_ENDS = {0: "ij", 1: "i", 2: "j", 3: ""}
 
 
 def outage_by_zones(case, opened, unsafe):
-    grid = Grid(case)
+    grid = ZoneGraph(case)
     dead = grid.spread(grid.zone_mask(unsafe), grid.closed_mask(opened))
     return {case.buses[n].id for n in grid.buses_in(dead)}
 

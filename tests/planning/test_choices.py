@@ -7,22 +7,23 @@ from restoration.case.knowledge import Damage, scripted_knowledge
 from restoration.case.model import Crew
 from restoration.case.run import served_kw, step_at
 from restoration.case.strategies import as_reported
-from restoration.formats.case_json import load_case
-from restoration.network.random_feeder import random_feeder
-from restoration.network.storms import add_storm
-from restoration.network.verify import verify_plan
-from restoration.planning.desk import Desk
+from restoration.formats.case_files import load_case
+from restoration.planning.context import PlanningContext
 from restoration.planning.planners import make_plans
+from restoration.planning.replan import Replan
 from restoration.planning.request import Method, Request
+from restoration.studies.random_feeder import random_feeder
+from restoration.studies.random_storm import add_storm
+from restoration.verify.plan import verify_plan
 
 CASE = as_reported(load_case("das70"), "hindsight")
-DESK = Desk(CASE)
+CONTEXT = PlanningContext(CASE)
 
 
 def planned(minute, previous, planner="fast", **choices):
     known = replace(scripted_knowledge(CASE, minute), choices=Choices(**choices))
     request = Request(known, previous, method=Method(planner), solver=False)
-    *_, plan = make_plans(DESK, request)
+    *_, plan = make_plans(CONTEXT, request)
     assert verify_plan(CASE, plan) == []
     return plan
 
@@ -69,7 +70,7 @@ def test_safety_overrules_a_breaker_locked_closed(start):
     line = CASE.switch["CB51-70"].line
     known = scripted_knowledge(CASE, 15)
     known = replace(known, damage=(*known.damage, Damage(line, 60, {}, 15)))
-    plan = DESK.open(replace(known, choices=Choices(locked={"CB51-70": True})), start).hold()
+    plan = Replan(CONTEXT, replace(known, choices=Choices(locked={"CB51-70": True})), start).hold()
     assert "CB51-70" in plan.steps[-1].open_switches
     assert "safety comes first" in plan.notice
 
@@ -113,7 +114,7 @@ def test_the_joint_model_honours_pins_and_delays():
     choices = Choices(pins={fault.line: "C2" for fault in case.faults}, delays={"C2": 40})
     known = replace(scripted_knowledge(case, 0), choices=choices)
     *_, plan = make_plans(
-        Desk(case), Request(known, None, method=Method("exact", 60, start="nothing"))
+        PlanningContext(case), Request(known, None, method=Method("exact", 60, start="nothing"))
     )
     assert plan.proof.status == "optimal"
     assert {visit.crew for visit in plan.visits if visit.action == "repair"} == {"C2"}

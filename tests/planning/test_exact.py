@@ -6,13 +6,13 @@ import pytest
 
 from benchmarks.optimality import small_storm
 from restoration.case.knowledge import Damage, scripted_knowledge
-from restoration.milp.solver import Outcome, joint_model, prove
-from restoration.network.verify import verify_plan
-from restoration.planning.desk import Desk
+from restoration.milp.solver import SolveOutcome, joint_model, prove
+from restoration.planning.context import PlanningContext
 from restoration.planning.planners import make_plans
 from restoration.planning.request import Method, Request
 from restoration.planning.simulate import simulate
-from restoration.planning.worker import Worker
+from restoration.planning.workers.worker import Worker
+from restoration.verify.plan import verify_plan
 from tests.helpers import assert_valid, chain, dark_at_end, fault, jobs, patrol
 
 CASE = chain(faults=[fault("L4-5", 120)])
@@ -29,7 +29,7 @@ JointModel.solve = solve
 
 
 def settled(case, known, previous=None, **method):
-    *_, plan = make_plans(Desk(case), Request(known, previous, method=Method(**method)))
+    *_, plan = make_plans(PlanningContext(case), Request(known, previous, method=Method(**method)))
     assert verify_plan(case, plan) == []
     return plan
 
@@ -62,7 +62,7 @@ def test_the_proof_is_true_when_time_runs_out(beatable, solver, seconds):
 
 @pytest.mark.parametrize("bound", [None, 1e9, 1])
 def test_a_claim_that_the_plan_does_not_bear_out_is_no_proof(monkeypatch, bound):
-    claim = Outcome(found=True, proven=True, bound=bound), None
+    claim = SolveOutcome(found=True, proven=True, bound=bound), None
     monkeypatch.setattr("restoration.milp.joint.JointModel.solve", lambda *_: claim)
     assert settled(CASE, KNOWN, planner="exact").proof.status == "unproven"
 
@@ -71,7 +71,7 @@ def test_a_previous_plan_that_news_has_made_unsafe_is_not_kept():
     stale = settled(CASE, KNOWN)
     news = replace(KNOWN, minute=15, damage=(*KNOWN.damage, Damage("L0-1", 30, {}, 15)))
     request = Request(news, stale, method=Method("exact", 1e-6, start="previous"))
-    for plan in make_plans(Desk(CASE), request):
+    for plan in make_plans(PlanningContext(CASE), request):
         assert (plan.knowledge, verify_plan(CASE, plan)) == (news, [])
     assert ("repair", "L0-1") in jobs(plan)
 
@@ -99,7 +99,7 @@ def test_the_written_model_has_the_same_optimum(tmp_path, solver, suffix):
 
 
 def test_a_model_too_large_is_not_built(monkeypatch):
-    monkeypatch.setattr("restoration.planning.exact.MOST_BUS_STEPS", 10)
+    monkeypatch.setattr("restoration.planning.exact.planner.MOST_BUS_STEPS", 10)
     plan = settled(CASE, KNOWN, planner="exact")
     assert plan.proof.status == "unproven" and "its limit is 10" in plan.notice
 
@@ -121,7 +121,7 @@ def test_a_bad_solver_leaves_the_fast_plan_unproven(tmp_path, monkeypatch, play,
         worker.wait_until_ready()
         monkeypatch.delenv("PYTHONPATH")
         if "sleep" in body:
-            monkeypatch.setattr("restoration.planning.worker.SILENCE_SECONDS", 3)
+            monkeypatch.setattr("restoration.planning.workers.worker.SILENCE_SECONDS", 3)
         run = simulate(CASE, worker, method=Method("exact", 0.1))
     assert run.solves[0].notice.startswith(f"The solver {notice}. This is the plan it started")
     assert (run.solves[0].proof.status, run.visits) == ("unproven", fast.visits)

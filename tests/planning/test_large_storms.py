@@ -5,19 +5,19 @@ import pytest
 from restoration.case.knowledge import scripted_knowledge
 from restoration.case.run import served_kw, unserved_kwh
 from restoration.case.strategies import as_reported
-from restoration.formats.case_json import load_case
-from restoration.network.grid import Grid
-from restoration.network.random_feeder import random_feeder
-from restoration.network.storms import add_storm
-from restoration.network.verify import verify_plan
-from restoration.planning.desk import Desk
+from restoration.formats.case_files import load_case
+from restoration.network.zone_graph import ZoneGraph
+from restoration.planning.context import PlanningContext
 from restoration.planning.planners import make_plans
 from restoration.planning.request import Method, Request
+from restoration.studies.random_feeder import random_feeder
+from restoration.studies.random_storm import add_storm
+from restoration.verify.plan import verify_plan
 
 
-def plans(case, planner="fast", desk=None):
+def plans(case, planner="fast", context=None):
     request = Request(scripted_knowledge(case, 0), None, method=Method(planner))
-    return list(make_plans(desk or Desk(case), request))
+    return list(make_plans(context or PlanningContext(case), request))
 
 
 def energy(case, plan):
@@ -47,15 +47,15 @@ def test_caches_left_by_other_storms_change_no_plan():
     other, case = (
         as_reported(add_storm(feeder, faults=5, crews=3, seed=seed), "hindsight") for seed in (1, 2)
     )
-    desk = Desk(case)
-    plans(other, desk=desk)
-    warm, cold = plans(case, desk=desk)[-1], plans(case)[-1]
+    context = PlanningContext(case)
+    plans(other, context=context)
+    warm, cold = plans(case, context=context)[-1], plans(case)[-1]
     assert (warm.visits, warm.steps) == (cold.visits, cold.steps)
 
 
 @pytest.mark.parametrize("seed", range(10))
 def test_the_quick_way_to_parts_agrees_with_the_plain_one(seed):
-    grid, source = Grid(random_feeder(seed, 60)), random.Random(seed)
+    grid, source = ZoneGraph(random_feeder(seed, 60)), random.Random(seed)
     for _ in range(20):
         shut = source.getrandbits(200) & grid.manual
         dead = grid.spread(1 << source.randrange(grid.zone_count), shut)
@@ -67,5 +67,7 @@ def test_the_quick_way_to_parts_agrees_with_the_plain_one(seed):
 def test_many_weak_ties_leave_nobody_dark_in_the_end():
     feeder = random_feeder(5052, 90)
     case = as_reported(add_storm(feeder, faults=3, crews=4, seed=4), "hindsight")
-    *_, plan = make_plans(Desk(case), Request(scripted_knowledge(case, 0), None, solver=False))
+    *_, plan = make_plans(
+        PlanningContext(case), Request(scripted_knowledge(case, 0), None, solver=False)
+    )
     assert served_kw(case, plan.steps[-1]) == case.total_kw

@@ -3,17 +3,7 @@
 import pytest
 
 from restoration.planning.request import Method
-from tests.helpers import (
-    battery,
-    bus,
-    chain,
-    fault,
-    generator,
-    jobs,
-    line,
-    substation,
-    switch,
-)
+from tests.helpers import battery, bus, chain, fault, generator, jobs, line, substation, switch
 
 METHODS = {"fast": Method(), "exact": Method("exact", 60, start="nothing")}
 

@@ -6,11 +6,11 @@ import pytest
 
 from restoration.case.cold_load import cold_buses
 from restoration.case.strategies import STRATEGIES
-from restoration.network.random_feeder import random_feeder
-from restoration.network.storms import add_storm
-from restoration.network.verify import verify_run
 from restoration.planning.request import Method
 from restoration.planning.simulate import simulate
+from restoration.studies.random_feeder import random_feeder
+from restoration.studies.random_storm import add_storm
+from restoration.verify.plan import verify_run
 from tests.helpers import bus, chain, fault, generator, substation, switch
 
 METHODS = [Method(), Method("rule"), Method("exact", 60, start="nothing")]

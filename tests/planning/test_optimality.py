@@ -80,13 +80,13 @@ def first_steps(case, routes, close_from=0):
 
 
 def energy_lost(case, first):
-    worth, lost = {row.id: row.p_kw * row.priority for row in case.buses}, 0
+    weighted_kw, lost = {row.id: row.p_kw * row.priority for row in case.buses}, 0
     for minute in range(0, max(first.values()), 15):
         to_do = {job for job in first if first[job] > minute}
         parted = "close" in to_do and "open" not in to_do
         near = "L0-1" not in to_do and (parted or "L1-2" not in to_do)
         on = {"1": near, "2": near and not parted, "3": "L0-3" not in to_do}
-        lost += sum(worth[name] for name in on if not on[name]) / 4
+        lost += sum(weighted_kw[name] for name in on if not on[name]) / 4
     return lost
 
 

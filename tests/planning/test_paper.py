@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from restoration.formats.case_json import load_case
+from restoration.formats.case_files import load_case
 from tests.helpers import (
     chain,
     dark_at_end,

@@ -2,9 +2,9 @@
 
 import pytest
 
-from restoration.formats.case_json import load_case
-from restoration.network.random_feeder import random_feeder
-from restoration.network.storms import add_storm
+from restoration.formats.case_files import load_case
+from restoration.studies.random_feeder import random_feeder
+from restoration.studies.random_storm import add_storm
 from tests.helpers import dark_at_end, fault, jobs, movements
 
 seeds = pytest.mark.parametrize("seed", range(3))

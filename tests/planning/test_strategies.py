@@ -5,11 +5,11 @@ from dataclasses import replace
 import pytest
 
 from restoration.case.strategies import STRATEGIES
-from restoration.formats.case_json import load_case
-from restoration.network.random_feeder import random_feeder
-from restoration.network.storms import add_storm
-from restoration.network.verify import verify_run
+from restoration.formats.case_files import load_case
 from restoration.planning.request import PLANNERS, Method
+from restoration.studies.random_feeder import random_feeder
+from restoration.studies.random_storm import add_storm
+from restoration.verify.plan import verify_run
 from tests.helpers import chain, dark_at_end, fault, first_served, patrol
 
 CASE = chain(

@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import pytest
 
-from restoration.formats.case_json import load_case
+from restoration.formats.case_files import load_case
 from tests.helpers import chain, chain_data, fault, first_served, jobs, line, movements, switch
 
 

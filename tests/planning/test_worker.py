@@ -8,11 +8,12 @@ from dataclasses import replace
 import pytest
 
 from restoration.case.knowledge import Damage, scripted_knowledge
-from restoration.formats.case_json import load_case
-from restoration.network.verify import verify_plan
-from restoration.planning.desk import Desk
+from restoration.formats.case_files import load_case
+from restoration.planning.context import PlanningContext
+from restoration.planning.replan import Replan
 from restoration.planning.simulate import simulate
-from restoration.planning.worker import Worker
+from restoration.planning.workers.worker import Worker
+from restoration.verify.plan import verify_plan
 from tests.helpers import assert_valid, chain, dark_at_end, fault, generator, substation, switch
 
 # The generator cannot carry its whole island, so the planner needs the solver.
@@ -51,7 +52,7 @@ def test_a_bad_solver_still_gives_a_safe_run_with_a_notice(tmp_path, monkeypatch
         monkeypatch.delenv("PYTHONPATH")
         with monkeypatch.context() as patch:
             if "sleep" in body:
-                patch.setattr("restoration.planning.worker.SILENCE_SECONDS", 1)
+                patch.setattr("restoration.planning.workers.worker.SILENCE_SECONDS", 1)
             run = simulate(CASE, worker)
         assert run.solves[0].notice.startswith(notice)
         assert_valid(CASE, run)
@@ -90,6 +91,6 @@ def test_the_hold_plan_makes_a_new_fault_safe(shared_worker):
     calm = scripted_knowledge(case, 0)
     *_, previous = shared_worker.plans(case, calm, None)
     struck = replace(calm, damage=(Damage("L4-5", 60, {}, 0),), tripped=frozenset({"CB"}))
-    plan = Desk(case).open(struck, previous).hold()
+    plan = Replan(PlanningContext(case), struck, previous).hold()
     assert (plan.stage, plan.visits, verify_plan(case, plan)) == ("hold", (), [])
     assert set(plan.steps[-1].served) <= {"0"}

@@ -1,1 +1,1 @@
-"""Other programs' feeder files. Each reader fills a `Draft`, and `assemble` makes it a case."""
+"""Other programs' feeder files. Each reader fills a `RawFeeder`, and `assemble` makes it a case."""

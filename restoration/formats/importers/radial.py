@@ -1,4 +1,4 @@
-"""Make a draft radial: one path from a substation to each bus, and every other branch open."""
+"""Make a raw feeder radial: one path from a substation to each bus, and every other branch open."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from typing import TypeVar
 
 import networkx as nx
 
-from restoration.formats.importers.draft import Branch, Device, Draft, FeederError
+from restoration.formats.importers.raw_feeder import Device, FeederError, RawBranch, RawFeeder
 
 Number = TypeVar("Number", float, complex)
 # Path costs far above any impedance: an open branch is the last resort.
@@ -16,8 +16,8 @@ OPEN_COST = 1e9
 @dataclass(frozen=True)
 class Forest:
     order: list[str]  # every bus, each after the one that feeds it
-    feed: dict[str, Branch]  # for every bus but the substations'
-    ties: list[Branch]
+    feed: dict[str, RawBranch]  # for every bus but the substations'
+    ties: list[RawBranch]
 
     def parent(self, bus: str) -> str:
         return self.feed[bus].other(bus)
@@ -34,35 +34,33 @@ class Forest:
         return total
 
 
-def make_radial(draft: Draft) -> Forest:
-    if not draft.supplies:
+def make_radial(raw: RawFeeder) -> Forest:
+    if not raw.supplies:
         raise FeederError("has no substation: no reference bus or external grid is in service")
-    draft.note(
-        "Dropped, since both ends are at one bus", (x.id for x in draft.branches if x.a == x.b)
-    )
-    draft.branches = [x for x in draft.branches if x.a != x.b]
-    _merge_parallel(draft)
-    forest = _shortest_paths(draft)
-    _drop_unreached(draft, set(forest.order))
+    raw.note("Dropped, since both ends are at one bus", (x.id for x in raw.branches if x.a == x.b))
+    raw.branches = [x for x in raw.branches if x.a != x.b]
+    _merge_parallel(raw)
+    forest = _shortest_paths(raw)
+    _drop_unreached(raw, set(forest.order))
 
     loops = [tie for tie in forest.ties if tie.closed]
     for tie in loops:
         tie.devices.setdefault(next(iter(tie.devices), tie.a), Device()).closed = False
-    draft.note("Opened to make the network radial", (tie.id for tie in loops))
+    raw.note("Opened to make the network radial", (tie.id for tie in loops))
 
-    load = forest.below({bus: abs(node.kw) for bus, node in draft.nodes.items()})
+    load = forest.below({bus: abs(node.kw) for bus, node in raw.nodes.items()})
     needed = [x for bus, x in forest.feed.items() if load[bus] and not x.closed]
     for device in (device for x in needed for device in x.devices.values()):
         device.closed = True
-    draft.note("Closed, since no other path feeds the load beyond", (x.id for x in needed))
+    raw.note("Closed, since no other path feeds the load beyond", (x.id for x in needed))
     return forest
 
 
-def _merge_parallel(draft: Draft) -> None:
+def _merge_parallel(raw: RawFeeder) -> None:
     """Such as a bank of single-phase regulators, or two cables in one trench."""
-    first: dict[frozenset[str], Branch] = {}
+    first: dict[frozenset[str], RawBranch] = {}
     merged = []
-    for branch in (x for x in draft.branches if x.closed):
+    for branch in (x for x in raw.branches if x.closed):
         kept = first.setdefault(frozenset((branch.a, branch.b)), branch)
         if kept is not branch:
             total = kept.z + branch.z
@@ -71,29 +69,29 @@ def _merge_parallel(draft: Draft) -> None:
             kept.devices = branch.devices | kept.devices
             merged.append(branch)
     gone = set(merged)
-    draft.branches = [x for x in draft.branches if x not in gone]
-    draft.note("Merged into a parallel branch", (x.id for x in merged))
+    raw.branches = [x for x in raw.branches if x not in gone]
+    raw.note("Merged into a parallel branch", (x.id for x in merged))
 
 
-def _shortest_paths(draft: Draft) -> Forest:
+def _shortest_paths(raw: RawFeeder) -> Forest:
     graph: nx.Graph[str] = nx.Graph()
-    graph.add_nodes_from(draft.nodes)
-    for x in sorted(draft.branches, key=lambda x: x.closed):  # of two, the closed one stays
+    graph.add_nodes_from(raw.nodes)
+    for x in sorted(raw.branches, key=lambda x: x.closed):  # of two, the closed one stays
         graph.add_edge(x.a, x.b, branch=x, weight=abs(x.z) + 1e-6 + (0 if x.closed else OPEN_COST))
     grid = ""  # no bus has this id
-    graph.add_edges_from(((grid, bus) for bus in draft.supplies), weight=0)
+    graph.add_edges_from(((grid, bus) for bus in raw.supplies), weight=0)
     before, distance = nx.dijkstra_predecessor_and_distance(graph, grid)
     order = [bus for bus in distance if bus != grid]
-    feed = {bus: graph[bus][before[bus][0]]["branch"] for bus in order if bus not in draft.supplies}
+    feed = {bus: graph[bus][before[bus][0]]["branch"] for bus in order if bus not in raw.supplies}
     used = set(feed.values())
-    return Forest(order, feed, [x for x in draft.branches if x not in used and x.a in distance])
+    return Forest(order, feed, [x for x in raw.branches if x not in used and x.a in distance])
 
 
-def _drop_unreached(draft: Draft, reached: set[str]) -> None:
-    lost = [bus for bus in draft.nodes if bus not in reached]
-    kw = sum(draft.nodes.pop(bus).kw for bus in lost)
-    draft.note(f"Dropped with {kw:,.1f} kW of load, since no path leads to a substation", lost)
-    draft.branches = [x for x in draft.branches if x.a in reached]
-    for units in (draft.sources, draft.storage):
-        draft.note("Dropped with its bus", (u["id"] for u in units if u["bus"] not in reached))
+def _drop_unreached(raw: RawFeeder, reached: set[str]) -> None:
+    lost = [bus for bus in raw.nodes if bus not in reached]
+    kw = sum(raw.nodes.pop(bus).kw for bus in lost)
+    raw.note(f"Dropped with {kw:,.1f} kW of load, since no path leads to a substation", lost)
+    raw.branches = [x for x in raw.branches if x.a in reached]
+    for units in (raw.sources, raw.storage):
+        raw.note("Dropped with its bus", (u["id"] for u in units if u["bus"] not in reached))
         units[:] = [unit for unit in units if unit["bus"] in reached]

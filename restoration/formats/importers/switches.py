@@ -3,20 +3,20 @@
 import math
 from collections.abc import Callable
 
-from restoration.formats.importers.draft import Device, Draft
 from restoration.formats.importers.radial import Forest
+from restoration.formats.importers.raw_feeder import Device, RawFeeder
 
 MOST_SECTIONS = 100
 SECTIONS_PER_REMOTE = 2.5
 TRANSMISSION_KV = 50
 
 
-def propose_switches(draft: Draft, forest: Forest) -> None:
-    outside = _add_breakers(draft, forest)
-    load = sum(draft.nodes[bus].kw for bus in outside)
+def propose_switches(raw: RawFeeder, forest: Forest) -> None:
+    outside = _add_breakers(raw, forest)
+    load = sum(raw.nodes[bus].kw for bus in outside)
     # A section's size counts the load that it loses and the lines that expose it alike.
     size = {
-        bus: (1 / len(outside) + draft.nodes[bus].kw / load) / 2 if load else 1 / len(outside)
+        bus: (1 / len(outside) + raw.nodes[bus].kw / load) / 2 if load else 1 / len(outside)
         for bus in outside
     }
     section = 1 / min(MOST_SECTIONS, 2 + 1.7 * math.sqrt(len(outside)))
@@ -27,7 +27,7 @@ def propose_switches(draft: Draft, forest: Forest) -> None:
     added = _cuts(forest, size, section, lambda bus: bool(devices(bus)), lambda bus: True)
     for bus in added:
         forest.feed[bus].devices[forest.parent(bus)] = Device()
-    draft.note(f"Proposed {len(added)} sectionalizers, on", (forest.feed[b].id for b in added))
+    raw.note(f"Proposed {len(added)} sectionalizers, on", (forest.feed[b].id for b in added))
 
     automated = _cuts(
         forest,
@@ -42,24 +42,24 @@ def propose_switches(draft: Draft, forest: Forest) -> None:
     for device in (device for tie in remote_ties for device in tie.devices.values()):
         if not device.closed and device.kind == "manual":
             device.kind = "remote"
-    draft.note(
+    raw.note(
         "Assumed that switches other than breakers are manual, but for remote ones on",
         [*(forest.feed[bus].id for bus in automated), *(tie.id for tie in remote_ties)],
     )
 
 
-def _add_breakers(draft: Draft, forest: Forest) -> list[str]:
+def _add_breakers(raw: RawFeeder, forest: Forest) -> list[str]:
     """One on each line that leaves a station. Returns the buses outside the stations."""
-    station, added = set(draft.supplies), []
+    station, added = set(raw.supplies), []
     for bus in forest.fed:
         branch, parent = forest.feed[bus], forest.parent(bus)
-        steps_down = draft.nodes[parent].kv >= TRANSMISSION_KV > draft.nodes[bus].kv
+        steps_down = raw.nodes[parent].kv >= TRANSMISSION_KV > raw.nodes[bus].kv
         if steps_down or (parent in station and branch.kind != "line"):
             station.add(bus)
         elif parent in station and all(d.kind != "breaker" for d in branch.devices.values()):
             branch.devices.setdefault(parent, Device()).kind = "breaker"
             added.append(branch.id)
-    draft.note("Proposed a breaker at the head of each feeder, on", added)
+    raw.note("Proposed a breaker at the head of each feeder, on", added)
     return [bus for bus in forest.fed if bus not in station]
 
 

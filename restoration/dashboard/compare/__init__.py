@@ -1,1 +1,0 @@
-"""The comparison of strategies: its words and pages, shown as a view or written as a report."""

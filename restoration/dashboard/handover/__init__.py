@@ -1,1 +1,0 @@
-"""The Hand over view and its downloads."""

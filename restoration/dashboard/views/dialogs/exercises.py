@@ -1,0 +1,42 @@
+"""The caller's stored exercises."""
+
+from dash import html
+
+from restoration.app.permissions import User
+from restoration.app.queries import own_exercises
+from restoration.dashboard.widgets import button, data, icon_button, sends
+from restoration.exercise.storage.catalog import CatalogEntry
+from restoration.exercise.text.wording import count
+
+
+def exercises_dialog(user: User) -> html.Div:
+    exercises, opened = own_exercises(user)
+    note = "Each step is saved as you go. Only this browser sees these."
+    footer = [
+        html.Span(note, className="muted grow"),
+        button("Import a file", "file-import", **data(upload="exercise")),
+    ]
+    rows = html.Ul([_row(each, each.id == opened) for each in exercises], className="rows")
+    return html.Div([rows, html.Footer(footer, className="actions")], className="body")
+
+
+def _row(exercise: CatalogEntry, opened: bool) -> html.Li:
+    id, name = exercise.id, exercise.name
+    facts = [
+        *([exercise.case] if exercise.case != name else []),
+        f"{exercise.touched.astimezone():%d %b %Y, %H:%M}",
+        count(exercise.events, "event"),
+        *([f"{exercise.branches} branches"] if exercise.branches > 1 else []),
+    ]
+    text = [html.Strong(name), html.Div(" · ".join(facts), className="muted small")]
+    rename = sends("rename_exercise", exercise=id) | data(prompt="Name this exercise", value=name)
+    warning = f"Delete “{name}” with all its branches? This cannot be undone."
+    delete = sends("delete_exercise", exercise=id) | data(confirm=warning)
+    reopen = sends("open_exercise", exercise=id) | data(close="sheet")
+    actions = [
+        html.Span("Open now", className="chip") if opened else button("Open", "play", **reopen),
+        icon_button("Rename", "pen", **rename),
+        icon_button("Export as a file", "download", **data(export=id)),
+        icon_button("Delete", "trash", **delete),
+    ]
+    return html.Li([html.Div(text, className="grow"), html.Div(actions, className="actions")])

@@ -1,0 +1,67 @@
+"""The card for reporting on a line."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from dash import html
+
+from restoration.dashboard.views.dispatch.what_if_cards import in_force, pin_form
+from restoration.dashboard.widgets import button, data, field, lights, materials, sends
+from restoration.exercise.events.field_reports import USUAL_REPAIR_MINUTES, usual_needs
+from restoration.exercise.snapshot import Snapshot
+from restoration.network.safety import repaired_at
+
+
+def line_card(snapshot: Snapshot, line: str) -> list[Any]:
+    state = snapshot.line_state(line)
+    heading = html.H2([line, html.Span(state.capitalize(), className=f"chip {state}")])
+    parts: list[Any] = [heading, html.P(_summary(snapshot, line), className="muted")]
+    area = _area_button(snapshot, line)
+    # After a first report the card stays open, so that one more click clears the area.
+    stay = data(stay=bool(area) and state == "unchecked")
+    if state == "unchecked":
+        parts.append(button("Report clear", "check", "good", **sends("clear", line=line), **stay))
+    parts += area
+    if state == "damaged":
+        damage = snapshot.reported.damage[line]
+        save = button("Save correction", "pen", type="submit")
+        fields = _repair_fields(snapshot, damage.repair_minutes, damage.needs)
+        parts.append(html.Form([fields, save], **sends("damage", line=line)))
+        parts.append(button("No fault after all", "check", **sends("clear", line=line)))
+        parts += in_force(snapshot, "line", line) or pin_form(snapshot, line)
+    else:
+        report = button("Report damaged", "triangle-exclamation", "danger", type="submit")
+        fields = _repair_fields(snapshot, USUAL_REPAIR_MINUTES, usual_needs(snapshot.case))
+        parts.append(html.Form([fields, report], **sends("damage", line=line), **stay))
+    return parts
+
+
+def _summary(snapshot: Snapshot, line: str) -> str:
+    clock, state = snapshot.case.settings.clock, snapshot.line_state(line)
+    if state == "unchecked":
+        return f"Kept dead until it is reported. A report now counts from {clock(snapshot.minute)}."
+    if state == "damaged":
+        damage = snapshot.reported.damage[line]
+        done = repaired_at(damage, snapshot.plan.visits)
+        due = f", repair due by {clock(done)}" if done <= snapshot.plan.steps[-1].minute else ""
+        return f"Reported at {clock(damage.reported)}{due}."
+    supply = snapshot.supply(snapshot.step)
+    if source := supply[snapshot.loaded.zones.of_line[line]]:
+        return f"Live from {source}. Damage here trips its supply."
+    return "No fault is known, but it is dead for now."
+
+
+def _area_button(snapshot: Snapshot, line: str) -> list[html.Button]:
+    patrol = next((patrol for patrol in snapshot.case.patrols if line in patrol.lines), None)
+    rest = snapshot.reported.unchecked.intersection(patrol.lines if patrol else ())
+    if patrol is None or rest <= {line}:
+        return []
+    extent = "all" if len(rest) == len(patrol.lines) else "rest"
+    label = f"Report {extent} of area {patrol.id} clear ({len(rest)})"
+    command = sends("area_clear", area=patrol.id)
+    return [button(label, "check-double", **command, **lights(sorted(rest)))]
+
+
+def _repair_fields(snapshot: Snapshot, minutes: float, needs: Mapping[str, int]) -> html.Div:
+    repair = html.Fieldset([html.Legend("Repair"), field("Minutes", "repair_minutes", minutes)])
+    return html.Div([repair, materials(snapshot.case, "needs", needs)], className="fields")

@@ -1,0 +1,127 @@
+"""The cards for switches, buses, sources, depots and crews, which offer the what-ifs."""
+
+from itertools import count
+from typing import Any
+
+from dash import html
+
+from restoration.case.choices import CRITICAL_PRIORITY
+from restoration.dashboard.widgets import button, field, materials, opens, sends
+from restoration.exercise.crew_status import crew_statuses
+from restoration.exercise.events.what_if import Choice, active_what_ifs
+from restoration.exercise.snapshot import Snapshot
+from restoration.exercise.text.wording import SWITCHING, job_text, units_text
+
+USUAL_DELAY_MINUTES = 30
+_SWITCHES = {"breaker": "Breaker", "remote": "Remote switch", "manual": "Manual switch"}
+_LIFTS: dict[Choice, str] = {
+    "add_crew": "Withdraw this crew",
+    "delay": "End the delay",
+    "lose": "Bring it back",
+    "lock": "Unlock",
+    "critical": "No longer critical",
+    "pin": "Unpin",
+}
+
+
+def switch_card(snapshot: Snapshot, name: str) -> list[Any]:
+    switch, closed = snapshot.case.switch[name], name not in snapshot.step.open_switches
+    about = f"{_SWITCHES[switch.kind]} at bus {switch.at}, {'closed' if closed else 'open'} now."
+    parts = [*_head(name, about), *in_force(snapshot, "switch", name)]
+    if name not in snapshot.reported.choices.locked:
+        if closed:
+            parts.append(button("Lock closed", "lock", **sends("lock", switch=name, closed=True)))
+        if not closed or switch.kind != "manual":
+            label = "Open and lock" if closed else "Lock open"
+            parts.append(button(label, "lock", **sends("lock", switch=name, closed=False)))
+        if switch.kind == "manual":
+            parts += pin_form(snapshot, name)
+    return [*parts, _links([switch.line])]
+
+
+def bus_card(snapshot: Snapshot, name: str) -> list[Any]:
+    bus = snapshot.case.bus[name]
+    state = "served" if name in snapshot.step.served else "out"
+    about = f"{bus.p_kw:,.0f} kW, priority {bus.priority:g}, {state} now."
+    parts = [*_head(f"Bus {name}", about if bus.p_kw else "No load.")]
+    parts += in_force(snapshot, "bus", name)
+    if bus.p_kw and bus.priority < CRITICAL_PRIORITY:
+        parts.append(button("Mark critical", "star", **sends("critical", bus=name)))
+    lines = [line.id for line in snapshot.case.lines if name in (line.from_bus, line.to_bus)]
+    return [*parts, _links(lines)]
+
+
+def unit_card(snapshot: Snapshot, name: str) -> list[Any]:
+    unit = {unit.id: unit for unit in snapshot.case.units}[name]
+    kind, output = getattr(unit, "kind", "storage"), snapshot.step.output.get(name)
+    kw = output.p_kw if output else 0
+    about = (
+        f"{'PV' if kind == 'pv' else kind.capitalize()} at bus {unit.bus}, "
+        f"{'taking' if kw < 0 else 'giving'} {abs(kw):,.0f} of {unit.p_max_kw:,.0f} kW."
+    )
+    parts = [*_head(name, about), *in_force(snapshot, "unit", name)]
+    if kind == "generator" and name not in snapshot.reported.choices.lost:
+        parts.append(button("Lose this generator", "ban", **sends("lose", generator=name)))
+    return parts
+
+
+def depot_card(snapshot: Snapshot, name: str) -> list[Any]:
+    case = snapshot.case
+    based = [crew for crew in case.crews if crew.depot == name]
+    like = next(iter([*based, *case.crews]), None)  # the truck to suggest
+    taken = {crew.id for crew in case.crews}
+    free = next(f"C{n}" for n in count(len(taken) + 1) if f"C{n}" not in taken)
+    capacity = like.capacity if like else sum(resource.size for resource in case.resources)
+    truck = [html.Legend("Crew"), field("Name", "crew", free), field("Holds", "capacity", capacity)]
+    boxes = [html.Fieldset(truck), materials(case, "stock", like.stock if like else {})]
+    form = [html.Div(boxes, className="fields wide"), button("Add a crew", "truck", type="submit")]
+    about = f"Depot of {', '.join(crew.id for crew in based)}." if based else "Depot."
+    return [*_head(name, about), html.Form(form, **sends("add_crew", depot=name))]
+
+
+def crew_card(snapshot: Snapshot, name: str) -> list[Any]:
+    status = {status.crew.id: status for status in crew_statuses(snapshot)}[name]
+    doing = f"To {job_text(status.current)}" if status.current else "Standing by"
+    if status.current and status.current.action in SWITCHING:
+        doing += f" at {snapshot.case.settings.clock(status.current.end)}"
+    about = (
+        f"{doing}. Its truck holds {status.crew.capacity:g}, and has {units_text(status.stock)}."
+    )
+    wait = [html.Legend("Delay"), field("Minutes", "minutes", USUAL_DELAY_MINUTES)]
+    note = html.P("It stops if it is driving, but finishes a job in hand.", className="muted small")
+    form = [
+        html.Div([html.Fieldset(wait), note], className="fields"),
+        button("Delay this crew", "hourglass-half", type="submit"),
+    ]
+    delay = html.Form(form, **sends("delay", crew=name))
+    return [*_head(f"Crew {name}", about), *in_force(snapshot, "crew", name), delay]
+
+
+def pin_form(snapshot: Snapshot, target: str) -> list[html.Form]:
+    if len(snapshot.case.crews) < 2:
+        return []
+    options = [html.Option(crew.id, value=crew.id) for crew in snapshot.case.crews]
+    crews = html.Select(options, name="crew", title="The crew for this job")
+    pin = button("Pin to crew", "thumbtack", "grow", type="submit")
+    return [html.Form([pin, crews], className="inline", **sends("pin", target=target))]
+
+
+def in_force(snapshot: Snapshot, thing: str, name: str) -> list[html.Div]:
+    rows = []
+    for each in active_what_ifs(snapshot):
+        if (each.thing, each.id) == (thing, name):
+            lift = button(
+                _LIFTS[each.choice], "xmark", **sends("lift", choice=each.choice, id=name)
+            )
+            rows.append(html.Div([html.Span(each.text), lift], className="in-force"))
+    return rows
+
+
+def _head(title: str, about: str) -> list[Any]:
+    return [html.H2(title), html.P(about, className="muted")]
+
+
+def _links(lines: list[str]) -> html.Div:
+    """On a crowded map, a click meant for a line may land on what stands beside it."""
+    links = [html.Button(line, className="link", **opens("line", line)) for line in lines]
+    return html.Div(["Report on", *links], className="links muted small", hidden=not links)

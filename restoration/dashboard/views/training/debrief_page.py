@@ -1,0 +1,129 @@
+"""The debrief: the score, the curves, the costliest decisions and the unsafe attempts."""
+
+from typing import Any
+
+from dash import dcc, html
+
+from restoration.app.permissions import Viewer
+from restoration.dashboard.widgets import button, data, sends
+from restoration.exercise.events.drill import practising
+from restoration.exercise.events.orders import GiveOrder
+from restoration.exercise.snapshot import Snapshot
+from restoration.exercise.text.wording import count
+from restoration.reporting.axes import FAINT, LIVE, Figure, figure
+from restoration.reporting.served_curve import OTHER
+from restoration.training.debrief import Debrief
+from restoration.training.decisions import Decision
+from restoration.training.goal import goal
+from restoration.training.progress import tally
+from restoration.training.score import RunFigures, Score
+
+
+def debrief_page(end: Snapshot, found: Debrief, viewer: Viewer) -> html.Div | html.P:
+    if found.score is None:
+        return html.P(found.failure or "The planner is playing the same storm…", className="empty")
+    score, counts, clock = found.score, tally(end), end.case.settings.clock
+    runs = {
+        viewer.name if viewer.watching else "You": score.trainee,
+        "The planner": score.planner,
+        "No orders": score.idle,
+    }
+    meaning = "100 is the planner, given the same reports. 0 is giving no order."
+    if not score.gain:
+        meaning = "No order could have saved anything in this storm, so there are no points to win."
+    title = f"{end.case.name}{': practice, which does not count' * practising(end)}"
+    tallied = [
+        count(*each) for each in zip(counts, ("order", "unsafe attempt", "hint"), strict=True)
+    ]
+    back = button("Back to the result that counts", "rotate-left", **sends("end_replay"))
+    top = [
+        html.Strong(f"{score.points:.0f}", id="score"),
+        html.Div([html.H2(title), html.P(meaning), html.P(" · ".join(tallied), id="tally")]),
+        *[back] * (practising(end) and not viewer.watching),
+    ]
+    graph = dcc.Graph(figure=_curves(end, score), responsive=True, config={"displayModeBar": False})
+    formula = (
+        "Score = 100 × (no orders − trainee) ÷ (no orders − planner), in priority-weighted energy "
+        f"unserved by {clock(score.window)}. Hints and unsafe attempts are counted, not charged."
+    )
+    met, outcome = goal(end, score)
+    left = [
+        html.Div(top, className="result"),
+        html.P(outcome, id="goal-outcome", className="met" if met else "warning"),
+        html.H3("Load served, kW", className="label"),
+        html.Div(graph, className="curves"),
+        _figures(end, runs),
+        html.P(formula, className="muted small"),
+    ]
+    right = [
+        html.H3("What cost most", className="label"),
+        _decisions(end, found, replays=not viewer.watching),
+        html.H3("Unsafe attempts", className="label"),
+        _attempts(end),
+    ]
+    return html.Div([html.Section(left), html.Section(right)], className="debrief")
+
+
+def _curves(end: Snapshot, score: Score) -> Figure:
+    settings = end.case.settings
+    minutes = list(range(0, score.window + 1, settings.step_minutes))
+    lines = (
+        (score.idle, {"color": FAINT, "width": 2, "dash": "4px,4px"}),
+        (score.planner, {"color": OTHER, "width": 5}),
+        (score.trainee, {"color": LIVE, "width": 2.5}),
+    )
+    common = {"mode": "lines", "x": minutes, "hovertemplate": "%{y:,.0f} kW<extra></extra>"}
+    traces = [common | {"y": run.served_kw, "line": line | {"shape": "hv"}} for run, line in lines]
+    return figure(traces, settings, score.window, {"rangemode": "tozero", "tickformat": ",.0f"})
+
+
+def _figures(end: Snapshot, runs: dict[str, RunFigures]) -> html.Table:
+    head = html.Tr([*map(html.Th, ("", "Unserved", "Weighted by priority", "Everyone back on"))])
+    rows = []
+    for (name, run), look in zip(runs.items(), ("this", "other", "idle"), strict=True):
+        back = "Never" if run.restored is None else end.case.settings.clock(run.restored)
+        cells = f"{run.unserved_kwh:,.0f} kWh", f"{run.weighted_kwh:,.0f} kWh", back
+        rows.append(html.Tr([html.Th(name, className=look), *map(html.Td, cells)]))
+    return html.Table([html.Thead(head), html.Tbody(rows)])
+
+
+def _decisions(end: Snapshot, found: Debrief, *, replays: bool) -> html.Ul | html.P:
+    if found.decisions is None:
+        return html.P(found.failure or "Pricing each decision…", className="muted")
+    if not found.decisions:
+        return html.P("No single decision cost half a point.", className="muted")
+    rows = [_decision(end, each, replays) for each in found.decisions]
+    return html.Ul(rows, className="rows", id="decisions")
+
+
+def _decision(end: Snapshot, decision: Decision, replays: bool) -> html.Li:
+    clock, did = end.case.settings.clock, "; ".join(decision.orders)
+    if decision.until is None:
+        did = f"{did}; then finished" if did else "Finished with work still to order"
+    elif not did:
+        did = f"No order until {clock(decision.until)}"
+    moves = "; ".join(decision.instead)
+    advice = f"The planner: {moves or 'wait'}."
+    if decision.due is not None:
+        advice = f"Missing at {clock(decision.due)}: {moves}."
+    elif decision.until is None and not moves:
+        advice = "The planner would have played on."
+    text: list[Any] = [
+        html.Strong(
+            f"{clock(decision.minute)}, about {count(round(decision.points) or 1, 'point')}"
+        ),
+        html.Div(f"{did}."),
+        html.Div(advice, className="muted"),
+    ]
+    replay = sends("replay", position=decision.position) | data(then="view/dispatch")
+    again = [button("Replay", "rotate-left", **replay)] * replays
+    return html.Li([html.Div(text, className="grow"), *again])
+
+
+def _attempts(end: Snapshot) -> html.Ul | html.P:
+    rows = []
+    for entry in end.log:
+        if isinstance(order := entry.event, GiveOrder) and order.blocked:
+            when = html.Strong(f"{end.case.settings.clock(entry.reported.minute)}, {order.order}")
+            rows.append(html.Li(html.Div([when, html.Div(order.blocked.reason)], className="grow")))
+    return html.Ul(rows, className="rows", id="attempts") if rows else html.P("None.")

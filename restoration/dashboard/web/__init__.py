@@ -1,0 +1,1 @@
+"""The server, the access token and every HTTP route."""

@@ -1,0 +1,103 @@
+"""Put the dashboard together and serve it."""
+
+import logging
+import mimetypes
+import socket
+import webbrowser
+from pathlib import Path
+from urllib.parse import urlencode
+
+from dash import Dash
+from waitress.server import create_server
+
+from restoration.app.services import Services
+from restoration.case.model import Case
+from restoration.dashboard import icons, shell
+from restoration.dashboard.panels import Dashboard
+from restoration.dashboard.web import (
+    ac_routes,
+    access,
+    editor_routes,
+    exercise_routes,
+    handover_routes,
+    icon_routes,
+)
+from restoration.exercise.storage.database import default_folder
+from restoration.formats.bundled import bundled_cases, bundled_folder
+from restoration.formats.case_files import load_case
+
+THREADS = 32  # a hint holds one while it waits for the planner
+CONNECTIONS = 500  # a browser holds up to six
+
+
+def create_app(case: Case, services: Services, token: str | None = None) -> Dash:
+    """Newcomers start on `case`, and may change to a bundled one.
+
+    With no `token`, the app answers only requests addressed to loopback.
+    """
+    # Browsers refuse modules of any other type, and Windows' registry may say text/plain.
+    for suffix in (".js", ".mjs"):
+        mimetypes.add_type("text/javascript", suffix)
+    app = Dash(
+        __name__,
+        title="Restoration",
+        update_title="",
+        assets_folder=str(bundled_folder("assets")),
+        assets_path_ignore=["^js$"],  # main.mjs imports these
+    )
+    access.guard(app.server, token, services.classes.store.by_code)
+    app.index_string = app.index_string.replace("{%favicon%}", icons.FAVICON)
+    offered = [case, *map(load_case, bundled_cases())]
+    dashboard = Dashboard(
+        app, services, {services.exercises.add_case(each): each.name for each in offered}
+    )
+    app.layout = shell.layout(dashboard.cases)
+    shell.register(dashboard)
+    for routes in (exercise_routes, ac_routes, handover_routes, editor_routes):
+        routes.register(dashboard)
+    icon_routes.register(app.server)
+    return app
+
+
+def serve(
+    case: Case,
+    *,
+    host: str,
+    port: int,
+    data: Path | None,
+    open_browser: bool,
+    token: str | None = None,
+) -> None:
+    """Serve until interrupted. Raises `OSError` if the port or the data folder is unusable."""
+    folder = data or default_folder()
+    with _listen(host, port) as listener, Services(folder) as services:
+        address = listener.getsockname()[0]
+        token = access.token_for(address, token)
+        server = create_server(
+            create_app(case, services, token).server,
+            sockets=[listener],
+            threads=THREADS,
+            connection_limit=CONNECTIONS,
+            max_request_body_size=access.MAX_UPLOAD_BYTES + 1,
+        )
+        logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # it warns on any page load
+        name = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(address, host if token else address)
+        url = f"http://{f'[{name}]' if ':' in name else name}:{listener.getsockname()[1]}/"
+        url += f"?{urlencode({'token': token})}" if token else ""
+        print(
+            f"The dashboard is at {url} (Ctrl+C stops it). Storms are kept in {folder}", flush=True
+        )
+        if not access.is_loopback(address):
+            print("Others need that token, with this computer's name as the host.", flush=True)
+        if open_browser:
+            webbrowser.open(url)
+        server.run()
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        return socket.create_server((host, port), family=family)
+    except (OSError, OverflowError) as error:
+        cause = str(getattr(error, "strerror", error)).split(" (while")[0]
+        raise OSError(f"cannot listen on {host} port {port}: {cause}") from None

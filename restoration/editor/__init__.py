@@ -1,0 +1,1 @@
+"""Drafts of a case, and edits to them."""

@@ -1,1 +1,0 @@
-"""Bringing a feeder, and making a scenario on it."""

@@ -1,0 +1,119 @@
+"""A trainee's orders, what each would do, and the hints that suggest one."""
+
+from typing import NamedTuple, Self
+
+from pydantic import BaseModel, ConfigDict
+
+from restoration.case.knowledge import Knowledge
+from restoration.case.model import Minutes, Units
+from restoration.case.run import Plan, step_at
+from restoration.exercise.events.drill import DrillEvent, Text
+from restoration.exercise.refusal import RefusedError
+from restoration.exercise.reported_state import ReportedState
+from restoration.exercise.snapshot import Snapshot
+from restoration.exercise.text.wording import count, units_text
+from restoration.planning.manual.order import Order, OrderError, UnsafeOrderError, Verb
+from restoration.planning.manual.playback import OrderOutcome, carry_out
+from restoration.planning.replan import UnsafePlanError
+
+MAX_WAIT_MINUTES = 48 * 60
+
+
+class OrderFields(BaseModel):
+    """An `Order` as it is sent and stored."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    action: Verb
+    target: Text = ""
+    crew: Text | None = None
+    stock: Units | None = None
+    managed: bool = False
+    not_before: Minutes | None = None
+
+    @classmethod
+    def of(cls, order: Order) -> Self:
+        return cls(**vars(order))
+
+    @property
+    def order(self) -> Order:
+        return Order(**{name: getattr(self, name) for name in OrderFields.model_fields})
+
+
+class Block(BaseModel):
+    reason: Text
+    path: tuple[str, ...]
+    remedy: Text = ""
+
+
+class GiveOrder(DrillEvent, OrderFields):
+    """An unsafe order is logged too, and changes nothing."""
+
+    kind = "order"
+    blocked: Block | None = None
+
+    def accept(self, snapshot: Snapshot) -> Self:
+        super().accept(snapshot)
+        if (self.not_before or 0) > snapshot.minute + MAX_WAIT_MINUTES:
+            raise RefusedError("A crew cannot be told to wait that long.")
+        found = tried(snapshot, self.order)
+        return self.model_copy(update={"blocked": found if isinstance(found, Block) else None})
+
+    def brings(self, snapshot: Snapshot) -> Plan | None:
+        found = None if self.blocked else tried(snapshot, self.order)
+        return found.plan if isinstance(found, OrderOutcome) else None
+
+    def replans(self, before: ReportedState) -> tuple[Knowledge, ...]:
+        return () if self.blocked else (before.knowledge,)
+
+    def describe(self) -> list[str]:
+        if self.blocked:
+            return [f"Blocked: {self.order}. {self.blocked.reason}"]
+        return [f"{self.order}."]
+
+
+class TakeHint(DrillEvent):
+    kind = "hint"
+    move: OrderFields | None
+    why: Text
+
+    def describe(self) -> list[str]:
+        return [f"Hint: {f'{self.move.order}. ' if self.move else ''}{self.why}"]
+
+
+class Preview(NamedTuple):
+    order: Order
+    effect: str
+    picked_up: tuple[str, ...]
+    dropped: tuple[str, ...]
+
+
+def tried(snapshot: Snapshot, order: Order) -> OrderOutcome | Block:
+    """Changes nothing. Raises `RefusedError` for an order that makes no sense."""
+    try:
+        return carry_out(snapshot.loaded.context, snapshot.plan, order)
+    except UnsafeOrderError as error:
+        return Block(reason=str(error), path=error.path, remedy=error.remedy)
+    except OrderError as error:
+        raise RefusedError(str(error)) from None
+    except UnsafePlanError as error:
+        raise RefusedError(f"No safe state was found, so nothing changed: {error}.") from None
+
+
+def preview(snapshot: Snapshot, outcome: OrderOutcome) -> Preview:
+    case, order, customers = snapshot.case, outcome.order, snapshot.loaded.customers
+    factors = case.factors(step_at(outcome.plan.steps, outcome.minute).minute)
+    said = []
+    if order.crew and order.action != "stand down":
+        done = max(visit.end for visit in outcome.plan.visits if visit.crew == order.crew)
+        load = f", leaving with {units_text(order.stock)}" if order.stock is not None else ""
+        said.append(f"Done at {case.settings.clock(done)}{load}.")
+    if outcome.opened_first:
+        said.append(f"Opens {' and '.join(outcome.opened_first)} first.")
+    for verb, buses in (("Picks up", outcome.picked_up), ("Drops", outcome.dropped)):
+        if kw := sum(case.bus[bus].p_kw * factors[case.bus[bus].profile] for bus in buses):
+            people = count(sum(customers.by_bus[bus] for bus in buses), "customer")
+            said.append(f"{verb} {kw:,.0f} kW and {'about ' * customers.estimated}{people}.")
+    if not (outcome.picked_up or outcome.dropped):
+        said.append("By itself it picks up no load and drops none.")
+    return Preview(order, " ".join(said), outcome.picked_up, outcome.dropped)

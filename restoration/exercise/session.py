@@ -1,0 +1,175 @@
+"""One exercise: where its reports are recorded, and its snapshots read."""
+
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import NamedTuple
+
+from restoration.case.run import Plan
+from restoration.exercise.events.base import Event
+from restoration.exercise.history import History
+from restoration.exercise.loaded_case import LoadedCase
+from restoration.exercise.log import Branch, Entry
+from restoration.exercise.optimality_check import TIME_LIMITS, OptimalityChecker
+from restoration.exercise.plans import ExercisePlans
+from restoration.exercise.refusal import RefusedError
+from restoration.exercise.snapshot import Snapshot
+from restoration.exercise.storage.store import ExerciseStore, StoredExercise
+from restoration.exercise.text.changes import describe_change
+from restoration.planning.replan import Replan, UnsafePlanError
+from restoration.planning.workers.pool import WorkerPool
+
+
+class Branches(NamedTuple):
+    """Every branch, and the ends of the open one and of the one that it is compared with."""
+
+    logs: dict[Branch, tuple[Entry, ...]]
+    ends: dict[Branch, Snapshot]
+
+
+class Exercise:
+    """One user's session: a branching log of events, with the plan at its head kept current."""
+
+    def __init__(
+        self,
+        id: int,
+        loaded: LoadedCase,
+        stored: StoredExercise,
+        store: ExerciseStore,
+        pool: WorkerPool,
+    ) -> None:
+        self.id, self.loaded, self._pool = id, loaded, pool
+        self._lock = threading.RLock()
+        self._history = History(id, stored, store)
+        self.root = stored.events[0][2]
+        self._plans = ExercisePlans(id, loaded.case, store, pool, self._lock, self._keep_planned)
+        self._checker: OptimalityChecker | None = None  # of the head's plan
+        with self._lock:
+            self._keep_planned()
+
+    @property
+    def version(self) -> str:
+        """Cheap enough to poll."""
+        with self._lock:
+            return self._version(self._history.log)
+
+    def snapshot(self, entry: int | None = None) -> Snapshot:
+        """The exercise at one of the entries that lead to the head, or else at the head."""
+        with self._lock:
+            log = self._history.log
+            ids = [e.id for e in log]
+            return self._snapshot(log[: ids.index(entry) + 1] if entry in ids else log)
+
+    def at(self, entry: int) -> Snapshot:
+        """The exercise at an entry of any branch."""
+        with self._lock:
+            return self._snapshot(self._history.tree.path(entry))
+
+    def first_end(self) -> Snapshot:
+        """The end of the oldest branch. In a drill, that is the attempt that counts."""
+        with self._lock:
+            return self.at(self._history.branches[min(self._history.branches)].tip)
+
+    def branches(self, other: object = None) -> Branches:
+        """`other` is a branch's number. By default it is the one nearest to the open branch."""
+        with self._lock:
+            history = self._history
+            logs = {branch: history.tree.path(branch.tip) for branch in history.branches.values()}
+            own = {entry.id for entry in logs[history.branch]}
+            others = sorted(
+                (branch for branch in logs if branch != history.branch),
+                key=lambda b: (b.number == other, sum(e.id in own for e in logs[b]), b.number),
+            )
+            return Branches(
+                logs, {b: self._snapshot(logs[b], b) for b in (history.branch, *others[-1:])}
+            )
+
+    def record(self, request: Event) -> None:
+        """Commit an event and start its re-plan. Raises `RefusedError`."""
+        with self._lock:
+            snapshot = self.snapshot()
+            snapshot.admit(request)
+            event, change = request.accept(snapshot), ""
+            if not self._history.retrace(event):
+                if plan := event.brings(snapshot):
+                    change = describe_change(snapshot.case, plan, snapshot.plan)
+                elif event.needs_hold:
+                    plan = self._hold(snapshot, event)
+                clock = snapshot.case.settings.clock(snapshot.minute)
+                what = (event.describe() or ["Played on"])[0].removesuffix(".")
+                id = self._history.append(event, plan, change, f"{clock} {what}")
+                if plan:
+                    self._plans.note(id, plan, change)
+            self._keep_planned()
+
+    @contextmanager
+    def navigate(self) -> Iterator[History]:
+        """For undo, redo and the branches. Where the head ends up is planned, if it is not yet."""
+        with self._lock:
+            yield self._history
+            self._keep_planned()
+
+    def check(self, seconds: object) -> None:
+        """Start checking the plan, until the head moves. Raises `RefusedError`."""
+        with self._lock:
+            snapshot = self.snapshot()
+            limit = next((limit for limit in TIME_LIMITS if str(limit) == str(seconds)), None)
+            if limit is None:
+                raise RefusedError(f"A check takes one of {TIME_LIMITS} seconds.")
+            if snapshot.status != "settled":
+                raise RefusedError("Only a settled plan can be checked.")
+            if snapshot.finished:
+                raise RefusedError("The storm is over: nothing more is planned.")
+            self.end_check()
+            self._checker = new = OptimalityChecker(
+                self.loaded.case, snapshot.reported.knowledge, snapshot.plan, limit
+            )
+            self._pool.checks.submit(new.run, new.fail, new.cancel)
+
+    def end_check(self) -> None:
+        with self._lock:
+            if self._checker:
+                self._checker.cancel.set()
+            self._checker = None
+
+    def stop_planning(self) -> None:
+        """Give up the re-plan and the check under way, if any."""
+        with self._lock:
+            self.end_check()
+            self._plans.stop()
+
+    def _snapshot(self, log: tuple[Entry, ...], branch: Branch | None = None) -> Snapshot:
+        history = self._history
+        (plan, previous), status = self._plans.shown(log), self._plans.status(log)
+        return Snapshot(
+            loaded=self.loaded,
+            log=log,
+            plan=plan,
+            previous=previous,
+            changes=dict(self._plans.changes),
+            status=status,
+            notice=self._plans.failure if status == "failed" else plan.notice,
+            version=self._version(log),
+            check=self._checker.check if self._checker and log[-1] is history.log[-1] else None,
+            branch=(branch or history.branch).name,
+            branch_count=len(history.branches),
+            ahead=() if branch else history.ahead,
+        )
+
+    def _hold(self, snapshot: Snapshot, event: Event) -> Plan:
+        try:
+            return Replan(
+                self.loaded.context, event.apply(snapshot.reported).knowledge, snapshot.plan
+            ).hold()
+        except UnsafePlanError as error:
+            raise RefusedError(f"No safe state was found, so nothing changed: {error}.") from None
+
+    def _keep_planned(self) -> None:
+        self.end_check()
+        self._plans.keep_planned(self._history.log)
+
+    def _version(self, log: Sequence[Entry]) -> str:
+        revision = self._plans.revision(log)
+        check = self._checker.check.stage if self._checker else ""
+        branches = hash((self._history.branch, *self._history.branches.values()))
+        return f"{log[-1].id}.{revision}.{self._plans.status(log)}.{check}.{branches:x}"

@@ -1,0 +1,117 @@
+"""One point in an exercise's log, with its plan: all that a view may know."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+from restoration.case.choices import amended
+from restoration.case.model import Case, Crew
+from restoration.case.run import Plan, Step
+from restoration.exercise.loaded_case import LoadedCase
+from restoration.exercise.log import FIRST_BRANCH, Entry, LoggedEvent
+from restoration.exercise.optimality_check import OptimalityCheck
+from restoration.exercise.refusal import RefusedError
+from restoration.exercise.reported_state import ReportedState
+from restoration.network.islands import stopped_generators
+from restoration.network.safety import repaired_at
+
+LineState = Literal["unchecked", "damaged", "repaired", "clear"]
+PlanStatus = Literal["planning", "settled", "failed"]
+FINAL_STAGES = ("settled", "ordered")  # plans that the pool has nothing to add to
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """An exercise at one entry of its log, with the plan shown there."""
+
+    loaded: LoadedCase
+    log: tuple[Entry, ...]  # from the start of the exercise to this snapshot
+    plan: Plan
+    previous: Plan | None  # the full plan that this one replaced
+    changes: Mapping[int, str]  # by entry: what its re-plan changed
+    status: PlanStatus
+    notice: str
+    version: str  # differs whenever anything here does
+    check: OptimalityCheck | None = None  # of this plan, at this entry
+    branch: str = FIRST_BRANCH
+    branch_count: int = 1
+    ahead: tuple[Entry, ...] = ()  # the rest of the branch, if the user has gone back
+
+    @cached_property
+    def case(self) -> Case:
+        """For views: with added crews and critical loads. Planners take `loaded.case`."""
+        return amended(self.loaded.case, self.reported.choices)
+
+    @property
+    def reported(self) -> ReportedState:
+        return self.log[-1].reported
+
+    @property
+    def drill(self) -> bool:
+        """Whether a person gives the orders, and the plan is only what follows from them."""
+        return self.log[0].event.in_drill
+
+    @property
+    def minute(self) -> float:
+        return self.reported.minute
+
+    @property
+    def step(self) -> Step:
+        return self.plan.steps[int(self.minute // self.case.settings.step_minutes)]
+
+    @property
+    def finished(self) -> bool:
+        """Whether every line is checked and the plan has run its course."""
+        ended = self.minute >= self.plan.steps[-1].minute
+        return self.status == "settled" and ended and not self.reported.unchecked
+
+    def admit(self, event: LoggedEvent) -> None:
+        """Raises `RefusedError` if this kind of event has no place in this exercise."""
+        if event.in_drill != self.drill:
+            raise RefusedError(f"That is {'not' if self.drill else 'only'} for training exercises.")
+
+    def crew(self, name: str) -> Crew:
+        """Raises `RefusedError` if there is no such crew."""
+        for crew in self.case.crews:
+            if crew.id == name:
+                return crew
+        raise RefusedError(f"There is no crew {name!r:.60}.")
+
+    def reported_at(self, step: Step) -> ReportedState:
+        """What was known and chosen when a step of the plan began, or is now if it is to come."""
+        return next(e.reported for e in reversed(self.log) if e.reported.minute <= step.minute)
+
+    def out_of_service(self, step: Step) -> frozenset[str]:
+        """The generators that cannot lead an island in this step."""
+        lost = self.reported_at(step).choices.lost
+        return lost | stopped_generators(self.case, step) if self.drill else lost
+
+    def supply(self, step: Step) -> list[str | None]:
+        """For each zone, the source that holds it in a step of the plan, past or to come."""
+        return self.loaded.supply(step, self.unsafe(step.minute), self.out_of_service(step))
+
+    def line_state(self, line: str) -> LineState:
+        """Raises `RefusedError` if the case has no such line."""
+        if line not in self.case.line:
+            raise RefusedError(f"This feeder has no line {line!r:.60}.")
+        if line in self.reported.unchecked:
+            return "unchecked"
+        if damage := self.reported.damage.get(line):
+            mended = repaired_at(damage, self.plan.visits) <= self.minute
+            return "repaired" if mended else "damaged"
+        return "clear"
+
+    def unsafe(self, minute: float) -> set[str]:
+        """The lines that are unchecked or faulted at `minute`, past or planned."""
+        known = self.reported
+        lines = {line for line, checked in known.checked.items() if checked > minute}
+        lines |= {line for line, start, end in self._faulted if start <= minute < end - 1e-6}
+        # A plan that has yet to hear a patrol's report keeps those lines dead.
+        return lines | known.unchecked | self.plan.knowledge.unchecked
+
+    @cached_property
+    def _faulted(self) -> list[tuple[str, float, float]]:
+        """Each damaged line, from its report to its repair."""
+        damage = self.reported.damage.values()
+        return [(d.line, d.reported, repaired_at(d, self.plan.visits)) for d in damage]

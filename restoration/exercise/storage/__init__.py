@@ -1,0 +1,1 @@
+"""SQLite, access keys, and the exercise file with its audit."""

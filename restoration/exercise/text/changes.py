@@ -1,0 +1,100 @@
+"""What a re-plan or a what-if changed and what it cost, in a sentence or two."""
+
+from restoration.case.choices import amended
+from restoration.case.model import Case
+from restoration.case.run import Plan, Visit, served_kw, step_at
+from restoration.exercise.plan_totals import JOBS, common_end, plan_totals, true_from
+from restoration.exercise.text.wording import count, job_text
+
+CREWS_NAMED = 2
+
+
+def describe_change(case: Case, plan: Plan, previous: Plan | None, *, priced: bool = False) -> str:
+    case, now = amended(case, plan.knowledge.choices), plan.knowledge.minute
+    if previous is None:
+        served, demand = served_kw(case, plan.steps[0]), case.demand_kw(0)
+        opening = f"The first plan serves {served:,.0f} of {demand:,.0f} kW at once."
+        return " ".join([opening, *_crew_news(case, plan, None)])
+    crews = _crew_news(case, plan, previous) or ["No crew changes its next job."]
+    if priced:
+        return " ".join([describe_cost(case, plan, previous), *crews])
+    end = common_end(case, plan, previous)
+    gain = _served_kwh(case, plan, now, end) - _served_kwh(case, previous, now, end)
+    if abs(gain) < 1:
+        return " ".join([*crews, "The load served is unchanged."])
+    energy = f"{abs(gain):,.0f} kWh {'more' if gain > 0 else 'less'}"
+    return " ".join([*crews, f"Serves {energy} by {case.settings.clock(end)} than the last plan."])
+
+
+def describe_progress(case: Case, plan: Plan, made: float, now: float) -> str:
+    """What is left of a plan, once the clock has overtaken the news of it. Until then, empty."""
+    firsts = (_next_job(plan, crew.id, made) for crew in case.crews)
+    if not any(job and job.end <= now for job in firsts):
+        return ""
+    if not (left := [v.end for v in plan.visits if v.action in JOBS and v.end > now]):
+        return "The crews have done every job in this plan."
+    last = case.settings.clock(max(left))
+    return f"Under way: the crews have {count(len(left), 'job')} left, to be done by {last}."
+
+
+def _crew_news(case: Case, plan: Plan, previous: Plan | None) -> list[str]:
+    now, news = plan.knowledge.minute, []
+    for crew in case.crews:
+        new, old = _next_job(plan, crew.id, now), _next_job(previous, crew.id, now)
+        if new and not (old and job_text(old) == job_text(new)):
+            news.append(f"{crew.id} is to {job_text(new)}")
+        elif old and not new:
+            news.append(f"{crew.id} is no longer to {job_text(old)}")
+    if len(news) > CREWS_NAMED + 1:
+        news[CREWS_NAMED:] = [f"{count(len(news) - CREWS_NAMED, 'more crew')} change jobs"]
+    return ["; ".join(news) + "."] if news else []
+
+
+def _next_job(plan: Plan | None, crew: str, now: float) -> Visit | None:
+    jobs = (v for v in (plan.visits if plan else ()) if v.crew == crew and v.action in JOBS)
+    return next((visit for visit in jobs if visit.start >= now), None)
+
+
+def _served_kwh(case: Case, plan: Plan, start: float, end: float) -> float:
+    step = case.settings.step_minutes
+    minutes = range(case.settings.boundary(start), int(end), step)
+    return sum(served_kw(case, step_at(plan.steps, m)) for m in minutes) * step / 60
+
+
+def crew_jobs(plan: Plan, crew: str) -> list[str]:
+    return [job_text(v) for v in plan.visits if v.crew == crew and v.action in JOBS]
+
+
+def describe_cost(case: Case, plan: Plan, before: Plan) -> str:
+    """What `plan` costs against `before`, in energy and in time."""
+    clock, end = case.settings.clock, common_end(case, plan, before)
+    new, old = plan_totals(case, plan, end), plan_totals(case, before, end)
+    more = round(new.unserved_kwh - old.unserved_kwh)
+    said = [f"{abs(more):,} kWh {'more' if more > 0 else 'less'} goes unserved by {clock(end)}."]
+    if not more:
+        said = ["No more energy goes unserved."]
+    if new.restored is not None and old.restored is not None:
+        said.append(f"Everyone is back on at {_shifted(case, new.restored, old.restored)}.")
+    elif new.restored is not None:
+        said.append(f"Everyone is now back on, at {clock(new.restored)}.")
+    elif old.restored is not None:
+        said.append("Some load now stays out.")
+    elif new.last_job is not None and old.last_job is not None:
+        said.append(f"The last job ends at {_shifted(case, new.last_job, old.last_job)}.")
+    for bus in sorted(plan.knowledge.choices.critical - before.knowledge.choices.critical):
+        said.append(_bus_news(case, plan, before, bus))
+    return " ".join(said)
+
+
+def _bus_news(case: Case, plan: Plan, before: Plan, bus: str) -> str:
+    new, old = (true_from(each, lambda step: bus in step.served) for each in (plan, before))
+    if new is None:
+        return f"No plan reaches bus {bus} yet."
+    when = case.settings.clock(new) if old is None else _shifted(case, new, old)
+    return f"Bus {bus} is on from {when}."
+
+
+def _shifted(case: Case, new: float, old: float) -> str:
+    later = round(new - old)
+    shift = f"{abs(later)} min {'later' if later > 0 else 'sooner'}" if later else "as before"
+    return f"{case.settings.clock(new)}, {shift}"

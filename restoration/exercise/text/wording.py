@@ -1,0 +1,35 @@
+"""Phrases that the log and the panels share."""
+
+from collections.abc import Mapping, Sequence
+
+from restoration.case.run import Visit
+
+SWITCHING = ("open", "close")  # the crew prepares, and the switch moves as the job ends
+_JOBS = {
+    "repair": "repair {}",
+    "open": "open {}",
+    "close": "close {}",
+    "restock": "restock at {}",
+    "divert": "drive towards {}",
+}
+
+
+def count(n: int, noun: str) -> str:
+    return f"{n:,} {noun}{'' if n == 1 else 's'}"
+
+
+def units_text(units: Mapping[str, int]) -> str:
+    return ", ".join(f"{n} {name}" for name, n in units.items() if n) or "no materials"
+
+
+def repair_text(minutes: float, needs: Mapping[str, int]) -> str:
+    return f"{minutes:g} min, {units_text(needs)}"
+
+
+def job_text(visit: Visit) -> str:
+    return _JOBS[visit.action].format(visit.target)
+
+
+def some(names: Sequence[str], most: int = 4) -> str:
+    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + rest

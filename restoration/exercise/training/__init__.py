@@ -1,1 +1,0 @@
-"""Drills: storms in which a person gives every order, with hints, a debrief and classes."""

@@ -1,0 +1,52 @@
+"""Find a case by path or name, and read it in whichever form it has."""
+
+import os
+from pathlib import Path
+
+from restoration.case.checks import CaseError, Mistake
+from restoration.case.model import Case
+from restoration.formats.bundled import bundled_cases, bundled_folder
+from restoration.formats.case_json import read_json
+from restoration.formats.limits import read_limited
+
+
+def case_path(case: str | os.PathLike[str]) -> Path:
+    """The file that a path or a bundled case's name stands for. A file of that name wins."""
+    path = Path(case)
+    if os.fspath(case) in bundled_cases() and not (path.is_file() or any(path.glob("buses.csv"))):
+        return bundled_folder("cases") / f"{os.fspath(case)}.json"
+    return path
+
+
+def load_case(case: str | os.PathLike[str]) -> Case:
+    """Read and check a case.
+
+    Args:
+        case: The path of a JSON file, an Excel workbook, or a zip or folder of CSV files; or the
+            name of a bundled case. A file wins over a bundled case of the same name.
+
+    Raises:
+        CaseError: It cannot be read, or has mistakes.
+    """
+    path, source = case_path(case), os.fspath(case)
+    try:
+        data = b"" if path.is_dir() else read_limited(path, source)
+    except FileNotFoundError:
+        cause = f"no such file; the bundled cases are {', '.join(bundled_cases())}"
+        raise CaseError(source, [Mistake(cause)]) from None
+    except OSError as error:
+        raise CaseError(source, [Mistake(f"cannot be read: {error.strerror}")]) from None
+    suffix = path.suffix.lower()
+    if not (path.is_dir() or data.startswith(b"PK") or suffix in (".xlsx", ".xls", ".zip")):
+        if suffix == ".csv":
+            cause = "is one table of a case; give the folder, or a zip, that holds them all"
+            raise CaseError(source, [Mistake(cause)])
+        return read_json(data, source)
+
+    from restoration.formats.tables import case_tables as tables  # loads pandas
+
+    if path.is_dir():
+        return tables.read_csv_folder(path)
+    if suffix in (".xlsx", ".xls") or (suffix != ".zip" and b"xl/workbook" in data):
+        return tables.read_workbook(data, source)
+    return tables.read_csv_zip(data, source)

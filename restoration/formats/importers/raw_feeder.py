@@ -1,0 +1,100 @@
+"""A feeder as another program describes it, before it is fitted to the case format."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+NAMED = 5  # ids that a note spells out
+
+SwitchKind = Literal["breaker", "remote", "manual"]
+
+
+class FeederError(ValueError):
+    """The file cannot be made a case. The message names the cause."""
+
+
+@dataclass
+class Node:
+    kv: float  # line to line
+    kw: float = 0
+    kvar: float = 0
+    capacitor_kvar: float = 0
+    xy: tuple[float, float] | None = None
+
+
+@dataclass
+class Device:
+    """A switch at one end of a branch."""
+
+    kind: SwitchKind = "manual"
+    closed: bool = True
+    id: str = ""
+
+
+@dataclass(eq=False)
+class RawBranch:
+    """A line, transformer or switch as its source file describes it."""
+
+    id: str
+    a: str
+    b: str
+    z: complex  # per unit on 1 MVA, so the same at every voltage level
+    kva: float | None = None
+    km: float | None = None
+    kind: Literal["line", "transformer", "regulator", "link"] = "line"
+    boost: float = 1  # what its taps multiply the voltage by, from a to b
+    devices: dict[str, Device] = field(default_factory=dict)  # by bus
+
+    @property
+    def closed(self) -> bool:
+        return all(device.closed for device in self.devices.values())
+
+    def other(self, bus: str) -> str:
+        return self.b if bus == self.a else self.a
+
+
+@dataclass
+class Supply:
+    """A substation. A size of None is no limit."""
+
+    v_pu: float = 1
+    kw: float | None = None
+    kvar: float | None = None
+
+
+@dataclass
+class RawFeeder:
+    """A feeder as its source file describes it."""
+
+    name: str
+    v_min_pu: float = 0.9
+    v_max_pu: float = 1.1
+    nodes: dict[str, Node] = field(default_factory=dict)
+    branches: list[RawBranch] = field(default_factory=list)
+    supplies: dict[str, Supply] = field(default_factory=dict)  # by bus
+    sources: list[dict[str, Any]] = field(default_factory=list)  # generators and PV, as case rows
+    storage: list[dict[str, Any]] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def note(self, text: str, names: Iterable[object]) -> None:
+        """Add `text: a, b and c.` to the report, if there is anything to name."""
+        if found := list(dict.fromkeys(map(str, names))):
+            more = f" and {len(found) - NAMED:,} more" if found[NAMED:] else ""
+            self.notes.append(f"{text}: {', '.join(found[:NAMED])}{more}.")
+
+    def add_generator(self, name: str, bus: str, kw: float, kvar: float) -> None:
+        size = {"p_max_kw": round(kw, 4), "q_max_kvar": round(max(kvar, 0), 4)}
+        self.sources.append({"id": name, "bus": bus, "kind": "generator"} | size)
+
+    def add_pv(self, name: str, bus: str, kw: float) -> None:
+        self.sources.append(
+            {"id": name, "bus": bus, "kind": "pv", "p_max_kw": round(kw, 4), "power_factor": 1}
+        )
+
+    def add_storage(self, name: str, bus: str, kw: float, kwh: float, charge: float) -> None:
+        """`charge` is the share of `kwh` that it holds."""
+        self.storage.append(
+            {"id": name, "bus": bus, "p_max_kw": kw, "q_max_kvar": 0}
+            | {"e_min_kwh": 0, "e_max_kwh": kwh, "e_start_kwh": kwh * min(max(charge, 0), 1)}
+            | {"charge_efficiency": 0.95, "discharge_efficiency": 0.95}
+        )

@@ -1,0 +1,1 @@
+"""The exact planner: the joint model's input, horizon and solution."""

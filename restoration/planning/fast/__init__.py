@@ -1,0 +1,1 @@
+"""The fast planner: a search over the crews' routes."""

@@ -1,0 +1,109 @@
+"""Whether an order makes sense as things stand. Whether it is safe is judged afterwards."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+
+from restoration.planning.manual.order import Order, OrderError
+from restoration.planning.manual.queues import Queues, lay_out, state_at
+from restoration.planning.present import CrewState
+from restoration.planning.replan import Replan
+
+
+def checked(
+    replan: Replan, order: Order, queues: Queues, opened: Collection[str], running: Collection[str]
+) -> Order:
+    """The order with what it leaves open filled in. Raises `OrderError`."""
+    if order.action in ("start", "stop"):
+        _generator(replan, order, running)
+        return replace(order, crew=None, stock=None)
+    if order.action in ("open", "close") and not _by_hand(replan, order):
+        if (order.target in opened) == (order.action == "open"):
+            raise OrderError(f"{order.target} is already {_position(order)}.")
+        if order.target in replan.present.knowledge.tripped:
+            raise OrderError(f"{order.target} has just tripped. It can be closed from next step.")
+        return replace(order, crew=None, stock=None)
+
+    state = next((state for state in replan.present.crews if state.crew.id == order.crew), None)
+    if state is None:
+        raise OrderError(f"There is no crew {order.crew!r:.60}." if order.crew else "Pick a crew.")
+    if order.action == "stand down":
+        if not queues.get(state.crew.id):
+            raise OrderError(f"{order.crew} has no job that it could still give up.")
+    elif order.action == "restock":
+        return replace(order, stock=_load(replan, order, state, queues))
+    elif order.action == "repair":
+        _repair(replan, order, state, queues)
+    else:
+        visits = [*replan.present.visits, *lay_out(replan, queues)[0]]
+        shut = state_at(replan, visits, float("inf")).shut
+        if bool(shut & replan.context.grid.switch_mask([order.target])) == (
+            order.action == "close"
+        ):
+            raise OrderError(f"{order.target} is {_position(order)}, or a crew is to see to it.")
+    return replace(order, stock=None)
+
+
+def _position(order: Order) -> str:
+    return "open" if order.action == "open" else "closed"
+
+
+def _by_hand(replan: Replan, order: Order) -> bool:
+    if (switch := replan.context.case.switch.get(order.target)) is None:
+        raise OrderError(f"This feeder has no switch {order.target!r:.60}.")
+    if switch.id in replan.present.knowledge.choices.locked:
+        raise OrderError(f"{switch.id} is locked.")
+    return switch.kind == "manual"
+
+
+def _generator(replan: Replan, order: Order, running: Collection[str]) -> None:
+    if order.target in replan.present.knowledge.choices.lost:
+        raise OrderError(f"{order.target} is out of service.")
+    if not any(s.id == order.target and s.kind == "generator" for s in replan.context.case.sources):
+        raise OrderError(f"This feeder has no generator {order.target!r:.60}.")
+    if (order.target in running) == (order.action == "start"):
+        state = "running" if order.action == "start" else "stopped"
+        raise OrderError(f"{order.target} is already {state}.")
+
+
+def _repair(replan: Replan, order: Order, state: CrewState, queues: Queues) -> None:
+    damage = next((d for d in replan.present.waiting if d.line == order.target), None)
+    if damage is None:
+        raise OrderError(f"No fault on {order.target:.60} is waiting for a crew.")
+    for crew, jobs in queues.items():
+        if any(job.target == order.target for job in jobs):
+            raise OrderError(f"{crew} is already to repair {order.target}.")
+    own = [visit for visit in lay_out(replan, queues)[0] if visit.crew == order.crew]
+    stock = next((v.stock for v in reversed(own) if v.stock is not None), state.stock)
+    short = [f"{n - stock.get(r, 0)} {r}" for r, n in damage.needs.items() if n > stock.get(r, 0)]
+    if replan.context.case.space(damage.needs) > state.crew.capacity:
+        raise OrderError(f"The truck of {order.crew} is too small for this repair.")
+    if short:
+        raise OrderError(
+            f"{order.crew} would be short of {' and '.join(short)}. Send it to a depot first."
+        )
+
+
+def _load(replan: Replan, order: Order, state: CrewState, queues: Queues) -> Mapping[str, int]:
+    case, capacity = replan.context.case, state.crew.capacity
+    if all(depot.id != order.target for depot in case.depots):
+        raise OrderError(f"This case has no depot {order.target!r:.60}.")
+    load = {resource.id: 0 for resource in case.resources}
+    if order.stock is not None:
+        if unknown := order.stock.keys() - load.keys():
+            raise OrderError(f"This case has no material {min(unknown)!r:.60}.")
+        if not all(0 <= units <= 1e9 for units in order.stock.values()):
+            raise OrderError("Materials are counted in whole units, from 0 up.")
+        if (space := case.space(order.stock)) > capacity:
+            raise OrderError(f"That takes {space:g} of space, and the truck holds {capacity:g}.")
+        return order.stock
+    # For the faults that nobody has been sent to, the nearest first, then for those to come.
+    taken = {job.target for jobs in queues.values() for job in jobs}
+    waiting = [damage for damage in replan.present.waiting if damage.line not in taken]
+    waiting.sort(key=lambda damage: replan.context.roads.minutes(order.target, damage.line))
+    for damage in waiting:
+        more = {r: units + damage.needs.get(r, 0) for r, units in load.items()}
+        load = more if case.space(more) <= capacity else load
+    for resource, usual in state.crew.stock.items():
+        more = load | {resource: max(usual, load[resource])}
+        load = more if case.space(more) <= capacity else load
+    return load

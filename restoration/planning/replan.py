@@ -1,0 +1,108 @@
+"""One re-plan: from the present state and the crews' routes to a verified plan."""
+
+import time
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from typing import Literal
+
+from restoration.case.choices import amended, without_sources
+from restoration.case.knowledge import Knowledge
+from restoration.case.run import Plan, Stage, Step, Visit
+from restoration.planning.context import PlanningContext
+from restoration.planning.jobs import Jobs, Routes
+from restoration.planning.locks import with_locks
+from restoration.planning.present import find_present
+from restoration.planning.request import Poll, carry_on
+from restoration.planning.schedule import NetworkState, ScheduleSimulator
+from restoration.planning.switching.steps import StepScheduler
+from restoration.verify.plan import verify_plan
+
+# While lines are unchecked, a plan runs at least this far past the present and the last patrol.
+LOOK_AHEAD_MINUTES = 60
+# A patrol that is late is expected this much later.
+OVERDUE_MINUTES = 120
+
+
+class UnsafePlanError(RuntimeError):
+    """The verifier refused a plan."""
+
+
+class Replan:
+    """One re-plan: its present state, and the means to turn routes into a verified plan."""
+
+    def __init__(
+        self,
+        context: PlanningContext,
+        knowledge: Knowledge,
+        previous: Plan | None,
+        poll: Poll = carry_on,
+    ) -> None:
+        self._started, self.previous, self.poll = time.perf_counter(), previous, poll
+        choices = knowledge.choices
+        case = without_sources(amended(context.case, choices), choices.lost)
+        self.present = present = find_present(case, context.roads, knowledge, previous)
+        case, overruled = with_locks(case, present)
+        self._notice = " ".join(f"{s} is locked closed, but safety comes first." for s in overruled)
+        key = repr((case.crews, case.sources, choices.critical, choices.locked, overruled))
+        self.context = context = context.variant(case, key)
+        self.jobs = Jobs(context.grid, context.roads, present)
+        self.simulator = ScheduleSimulator(context.grid, self.jobs, {})
+        self.values = context.values(present.boundary, present.energy)
+        self._scheduler = StepScheduler(self.values, present, context.costs, poll)
+
+    def optimistic_simulator(self) -> ScheduleSimulator:
+        """Supposes each unchecked line clear from its patrol's minute. Good for choosing routes,
+        since it invites no switching that the next report undoes; never for a plan's steps."""
+        known = self.present.knowledge
+        due = {line: self.context.case.patrol_minute.get(line, 0) for line in known.unchecked}
+        late = known.minute + OVERDUE_MINUTES
+        clear_at = {line: at if at > known.minute else late for line, at in due.items()}
+        return ScheduleSimulator(self.context.grid, self.jobs, clear_at)
+
+    def last_step(self, done: float) -> int:
+        """The minute that a plan whose new jobs are `done` by then must run to."""
+        case, known = self.context.case, self.present.knowledge
+        last = max([done, known.minute, *(visit.end for visit in self.present.visits)])
+        if known.tripped:
+            last = max(last, self.present.boundary + case.settings.step_minutes)
+        if known.unchecked:
+            due = max(case.patrol_minute.get(line, 0) for line in known.unchecked)
+            last = max(last, max(due, known.minute) + LOOK_AHEAD_MINUTES)
+        return case.settings.boundary(last)
+
+    def plan(self, routes: Routes, stage: Literal["first", "settled"], *, solver: bool) -> Plan:
+        case = self.context.case
+        _, schedule = self.simulator.playable(routes)
+        states = self.simulator.states(schedule)
+        steps = self._scheduler.steps(states, self.last_step(max(states)), solver=solver)
+        plan = self.verified(self.simulator.visits(schedule), steps, stage)
+        if left := [d.line for d in self.present.waiting if not case.repairable(d.needs)]:
+            return replace(
+                plan, notice=f"No crew can repair {', '.join(left)}. {plan.notice}".strip()
+            )
+        return plan
+
+    def hold(self) -> Plan:
+        """Make the present step safe, and decide no more."""
+        boundary = self.present.boundary
+        _, schedule = self.simulator.playable(((),) * len(self.present.crews))
+        shown = [s for s in (self.previous.steps if self.previous else ()) if s.minute == boundary]
+        opened = shown[0].open_switches if shown else self.present.open_switches
+        steps = self.held_steps(self.simulator.states(schedule), boundary, opened)
+        return self.verified(self.simulator.visits(schedule), steps, "hold")
+
+    def held_steps(
+        self, states: Mapping[int, NetworkState], last: int, opened: Collection[str]
+    ) -> list[Step]:
+        """Steps in which the remote switches stay as they are, but for what safety demands."""
+        held = self.context.grid.closed_mask({*opened, *self.present.knowledge.tripped})
+        return self._scheduler.steps(states, last, solver=False, held=held)
+
+    def verified(self, visits: list[Visit], steps: list[Step], stage: Stage) -> Plan:
+        """The plan that adds these visits and steps to the past. Raises `UnsafePlanError`."""
+        present = self.present
+        in_order = tuple(sorted((*present.visits, *visits), key=lambda v: (v.depart, v.end)))
+        plan = Plan(present.knowledge, in_order, (*present.steps, *steps), stage, present.begun)
+        if broken := verify_plan(self.context.true_case, plan):
+            raise UnsafePlanError("; ".join(broken[:3]))
+        return replace(plan, seconds=time.perf_counter() - self._started, notice=self._notice)

@@ -1,0 +1,178 @@
+"""Play the crews' routes forward: when each job ends, and the state it leaves the network in."""
+
+from collections.abc import Mapping
+from functools import lru_cache
+from heapq import heapify, heappop, heappush
+from typing import NamedTuple
+
+from restoration.case.run import Visit
+from restoration.network.zone_graph import ZoneGraph
+from restoration.planning.jobs import DEPOT, Job, Jobs, Kind, Leg, Routes
+
+NO_CREW = -1
+
+
+class NetworkState(NamedTuple):
+    """All that crews change in the network."""
+
+    unsafe: int  # zones with a faulted or unchecked line
+    shut: int  # closed manual switches
+
+
+# The minute, the crew, the leg of its route, and the two fields of the state that follows.
+ScheduleEvent = tuple[float, int, int, int, int]
+
+
+class Schedule(NamedTuple):
+    """Each crew's legs, and the network state after each job ends."""
+
+    legs: list[tuple[Leg, ...]]
+    events: list[ScheduleEvent]
+    stuck: list[int]  # switching jobs that would wait for ever
+
+
+class ScheduleSimulator:
+    """Plays the crews' routes forward from the present state."""
+
+    def __init__(self, grid: ZoneGraph, jobs: Jobs, clear_at: Mapping[str, float]) -> None:
+        """Unchecked lines stay unsafe, but for those that `clear_at` supposes clear by a minute."""
+        self.grid, self.jobs, present = grid, jobs, jobs.present
+
+        def zone(line: str) -> int:
+            return grid.line_zone[grid.line_index[line]]
+
+        self._dangers = [0] * grid.zone_count
+        for damage in present.waiting:
+            self._dangers[zone(damage.line)] += 1
+        unchecked: dict[int, float] = {}
+        for line in present.knowledge.unchecked:
+            unchecked[zone(line)] = max(
+                unchecked.get(zone(line), 0), clear_at.get(line, float("inf"))
+            )
+        self._unchecked = sum(1 << z for z in unchecked)
+        # What happens whatever the routes: jobs in progress, and the supposed reports.
+        given = [(minute, Job(Kind.REPAIR, "", 0, z)) for z, minute in sorted(unchecked.items())]
+        for visit in (state.job for state in present.crews if state.job):
+            kind = Kind(visit.action)
+            index = zone(visit.target) if kind is Kind.REPAIR else grid.switch_index[visit.target]
+            given.append((visit.end, Job(kind, visit.target, 0, index)))
+        for _, job in given:
+            if job.kind is Kind.REPAIR:
+                self._dangers[job.where] += 1
+        # Opening sorts first, so that a transfer of load never passes through a loop.
+        self._given = sorted(
+            ((minute, job) for minute, job in given if minute < float("inf")),
+            key=lambda pair: (pair[0], pair[1].kind is Kind.CLOSE),
+        )
+        self.start = NetworkState(
+            sum(1 << z for z, count in enumerate(self._dangers) if count),
+            grid.manual & grid.closed_mask(present.open_switches),
+        )
+        self._could_be_live = lru_cache(10_000)(self._reach)
+        self._blocks: dict[tuple[int, int], tuple[int, int] | None] = {}
+
+    def play(self, routes: Routes) -> Schedule | None:
+        """None if a crew has a job that it may not do."""
+        table, crews, given = self.jobs.table, self.jobs.present.crews, self._given
+        legs, queue = [], [(minute, NO_CREW, n) for n, (minute, _) in enumerate(given)]
+        for crew, route in enumerate(routes):
+            if (own := self.jobs.legs(crew, route)) is None:
+                return None
+            legs.append(own)
+            if own:
+                queue.append((crews[crew].free + own[0].minutes, crew, 0))
+        heapify(queue)
+        dangers, (unsafe, shut) = self._dangers.copy(), self.start
+        events: list[ScheduleEvent] = []
+        waiting: list[tuple[int, int, Job]] = []
+        moved: dict[int, float] = {}
+        repair, opening = Kind.REPAIR, Kind.OPEN
+        while queue:
+            minute, crew, n = heappop(queue)
+            job = given[n][1] if crew == NO_CREW else table[legs[crew][n].job]
+            before = (unsafe, shut)
+            if job.kind is repair:
+                dangers[job.where] -= 1
+                if not dangers[job.where]:
+                    unsafe ^= 1 << job.where
+            elif crew != NO_CREW and self._must_wait(job, unsafe, shut):
+                waiting.append((crew, n, job))
+                continue
+            elif moved.get(job.where) == minute:  # the order of two moves must show in their times
+                heappush(queue, (minute + max(job.minutes, 1), crew, n))
+                continue
+            else:
+                moved[job.where] = minute
+                shut = shut & ~(1 << job.where) if job.kind is opening else shut | 1 << job.where
+            events.append((minute, crew, n, unsafe, shut))
+            if crew != NO_CREW and n + 1 < len(legs[crew]):
+                heappush(queue, (minute + legs[crew][n + 1].minutes, crew, n + 1))
+            if waiting and before != (unsafe, shut):
+                for ready in [w for w in waiting if not self._must_wait(w[2], unsafe, shut)]:
+                    waiting.remove(ready)
+                    heappush(queue, (minute, ready[0], ready[1]))
+        return Schedule(legs, events, [legs[crew][n].job for crew, n, _ in waiting])
+
+    def _must_wait(self, job: Job, unsafe: int, shut: int) -> bool:
+        """A crew never closes a switch onto danger or into a loop, even within one step."""
+        is_shut = bool(shut >> job.where & 1)
+        if job.kind is Kind.OPEN:
+            return not is_shut
+        if is_shut:
+            return True
+        if (key := (job.where, shut)) not in self._blocks:
+            if len(self._blocks) > 50_000:
+                self._blocks.clear()
+            a, b = (self.grid.spread(1 << zone, shut) for zone in self.grid.sides[job.where])
+            self._blocks[key] = None if self.grid.would_loop(job.where, shut) else (a, b)
+        if (blocks := self._blocks[key]) is None:
+            return True
+        if (blocks[0] | blocks[1]) & unsafe & self._unchecked:
+            return True  # the report may make it worth keeping open
+        near, far = bool(blocks[0] & unsafe), bool(blocks[1] & unsafe)
+        if job.kind is not Kind.CLOSE_DEAD:
+            return near or far
+        return near != far and bool(blocks[near] & self._could_be_live(unsafe, shut))
+
+    def _reach(self, unsafe: int, shut: int) -> int:
+        grid = self.grid
+        return sum(part.zones for part in grid.parts(grid.spread(unsafe, shut), shut, grid.remote))
+
+    def playable(self, routes: Routes) -> tuple[Routes, Schedule]:
+        """The routes less the jobs that cannot be done, and their timeline."""
+        able = self.jobs.able
+        routes = tuple(
+            tuple(job for job in route if crew in able[job]) for crew, route in enumerate(routes)
+        )
+        while True:
+            schedule = self.play(routes)
+            assert schedule is not None
+            if not schedule.stuck:
+                return routes, schedule
+            routes = without(routes, schedule.stuck[0])
+
+    def states(self, schedule: Schedule) -> dict[int, NetworkState]:
+        """The state from each step boundary at which it may change, starting with the present."""
+        boundary = self.grid.case.settings.boundary
+        changes = {
+            boundary(minute): NetworkState(*state) for minute, _, _, *state in schedule.events
+        }
+        return {self.jobs.present.boundary: self.start} | changes
+
+    def visits(self, schedule: Schedule) -> list[Visit]:
+        visits = []
+        for crew, legs in enumerate(schedule.legs):
+            ends = [minute for minute, by, *_ in schedule.events if by == crew]
+            visits += self.jobs.visits(crew, legs, ends)
+        return visits
+
+
+def without(routes: Routes, *jobs: int) -> Routes:
+    """The routes less these jobs, and less any depot stop left at a route's end."""
+    trimmed = []
+    for route in routes:
+        route = tuple(job for job in route if job not in jobs)
+        while route and route[-1] == DEPOT:
+            route = route[:-1]
+        trimmed.append(route)
+    return tuple(trimmed)

@@ -1,0 +1,1 @@
+"""With the routes fixed: reconfiguration, dispatch, and the value of a network state."""

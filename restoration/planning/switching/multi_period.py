@@ -1,0 +1,105 @@
+"""Let the solver improve the islands' dispatch, looking across all the steps at once."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from restoration.milp.dispatch import Period, solve_dispatch
+from restoration.network.zone_graph import ZoneGraph
+from restoration.planning.costs import DROP_HOURS
+from restoration.planning.switching.state_values import SOLVER_LOADS, StateValues
+
+# The most load decisions in one model, and the most for which each step gets its own.
+DECISIONS = 900
+STEPWISE_DECISIONS = 300
+
+
+def refine_dispatch(
+    values: StateValues,
+    periods: list[Period],
+    served_before: frozenset[int],
+    energy: Sequence[float],
+) -> list[Period]:
+    grid = values.grid
+    undecided = _undecided(grid, periods)
+    sizes = [
+        sum(_loads(grid, p, z) for z in zones) for p, zones in zip(periods, undecided, strict=True)
+    ]
+    if sum(sizes) > DECISIONS or max(sizes) > SOLVER_LOADS:
+        # Among so many loads, shedding by rank wastes little, but for microgrids and storage.
+        stores = _storage_zones(grid)
+        undecided = [
+            [z for z in zones if z & stores or not z & grid.substations] for zones in undecided
+        ]
+        sizes = [
+            sum(_loads(grid, p, z) for z in zones)
+            for p, zones in zip(periods, undecided, strict=True)
+        ]
+    if not any(undecided) or sum(sizes) > DECISIONS:
+        return periods
+    if any(zones & _storage_zones(grid) for islands in undecided for zones in islands) and (
+        sum(size * p.steps for size, p in zip(sizes, periods, strict=True)) <= STEPWISE_DECISIONS
+    ):
+        undecided = [z for z, p in zip(undecided, periods, strict=True) for _ in range(p.steps)]
+        periods = [replace(p, steps=1) for p in periods for _ in range(p.steps)]
+    estimated = _cost(grid, periods, served_before)
+    solved = solve_dispatch(
+        grid,
+        values.trees,
+        periods,
+        undecided,
+        served_before,
+        energy,
+        drop_hours=DROP_HOURS,
+        gap=1e-3 * estimated,
+    )
+    if solved is None or _cost(grid, solved, served_before) >= estimated - 1e-6:
+        return periods
+    # No saving on the way makes up for a customer left dark at the end.
+    return (
+        periods
+        if _cost(grid, solved[-1:], frozenset()) > 1e-6 > _cost(grid, periods[-1:], frozenset())
+        else solved
+    )
+
+
+def _storage_zones(grid: ZoneGraph) -> int:
+    return sum({1 << zone for zone in grid.unit_zone[len(grid.case.sources) :]})
+
+
+def _loads(grid: ZoneGraph, period: Period, zones: int) -> int:
+    return int((period.conditions.load[grid.buses_in(zones)] != 0).sum())
+
+
+def is_short(grid: ZoneGraph, period: Period, zones: int) -> bool:
+    """Whether some load in these zones is not served."""
+    load = period.conditions.load
+    return any(load[bus] and bus not in period.served for bus in grid.buses_in(zones))
+
+
+def _undecided(grid: ZoneGraph, periods: Sequence[Period]) -> list[list[int]]:
+    """Each period's islands that shed load, lean on storage, or could charge it for later."""
+    undecided, needed_later = [], 0
+    stores, first_store = _storage_zones(grid), len(grid.case.sources)
+    for period in reversed(periods):
+        drawn = sum(
+            {
+                1 << grid.unit_zone[u]
+                for u, kva in period.output.items()
+                if u >= first_store and kva.real
+            }
+        )
+        short = [z for z in period.islands if z & drawn or is_short(grid, period, z)]
+        undecided.append([z for z in period.islands if z in short or z & needed_later])
+        needed_later |= stores & sum(short)
+    return undecided[::-1]
+
+
+def _cost(grid: ZoneGraph, periods: Sequence[Period], served: frozenset[int]) -> float:
+    cost = 0.0
+    for period in periods:
+        weighted_kw = period.conditions.weighted_kw
+        hours = period.steps * grid.case.settings.step_minutes / 60
+        cost += hours * (weighted_kw.sum() - weighted_kw[list(period.served)].sum())
+        cost += DROP_HOURS * weighted_kw[list(served - period.served)].sum()
+        served = period.served
+    return cost

@@ -1,0 +1,1 @@
+"""The planner process, and the pool of them."""

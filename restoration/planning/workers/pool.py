@@ -1,0 +1,90 @@
+"""A few planner processes that all exercises share, first come first served."""
+
+import logging
+import threading
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from restoration.case.knowledge import Knowledge
+from restoration.case.model import Case
+from restoration.case.run import Plan
+from restoration.planning.workers.background import BackgroundQueue
+from restoration.planning.workers.worker import Worker
+
+logger = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True, eq=False)
+class ReplanTask:
+    """Re-plans in a row, each from the one before. Only the last one's plans are delivered."""
+
+    case: Case
+    replans: tuple[Knowledge, ...]
+    previous: Plan | None
+    deliver: Callable[["ReplanTask", Plan], None]
+    fail: Callable[["ReplanTask", str], None]
+    cancel: threading.Event = field(default_factory=threading.Event)
+
+
+class WorkerPool:
+    """Runs re-plans on a few planner processes, first come first served."""
+
+    def __init__(self, size: int = 2) -> None:
+        self._queue: deque[ReplanTask] = deque()
+        self._running: set[ReplanTask] = set()
+        self._wake, self._closed = threading.Condition(), False
+        self.checks = (
+            BackgroundQueue()
+        )  # apart from the workers, so that no re-plan waits for a check
+        self.workers = [Worker() for _ in range(size)]
+        self._threads = [
+            threading.Thread(target=self._serve, args=[worker], daemon=True)
+            for worker in self.workers
+        ]
+        for thread in self._threads:
+            thread.start()
+
+    def submit(self, task: ReplanTask) -> None:
+        with self._wake:
+            self._queue = deque(waiting for waiting in self._queue if not waiting.cancel.is_set())
+            self._queue.append(task)
+            self._wake.notify()
+
+    def close(self) -> None:
+        with self._wake:
+            self._closed = True
+            for task in self._running:
+                task.cancel.set()
+            self._wake.notify_all()
+        self.checks.close()
+        for worker in self.workers:
+            worker.close()
+        for thread in self._threads:
+            thread.join(5)
+
+    def _serve(self, worker: Worker) -> None:
+        while True:
+            with self._wake:
+                self._wake.wait_for(lambda: self._queue or self._closed)
+                if self._closed:
+                    return
+                task = self._queue.popleft()
+                self._running.add(task)
+            try:
+                self._run(worker, task)
+            except Exception as error:  # the pool must outlive any one task
+                logger.exception("A re-plan failed")
+                task.fail(task, str(error))
+            with self._wake:
+                self._running.discard(task)
+
+    def _run(self, worker: Worker, task: ReplanTask) -> None:
+        previous = task.previous
+        for knowledge in task.replans:
+            if task.cancel.is_set():
+                return
+            plans = worker.plans(task.case, knowledge, previous, cancel=task.cancel)
+            for previous in plans:
+                if knowledge is task.replans[-1]:
+                    task.deliver(task, previous)

@@ -1,0 +1,76 @@
+"""The planner process. It reads pickled requests from its parent and writes plans back."""
+
+import contextlib
+import os
+import pickle
+import queue
+import signal
+import sys
+import threading
+from functools import lru_cache
+from typing import Any, BinaryIO
+
+from restoration.milp.solver import new_model
+from restoration.planning.context import PlanningContext
+from restoration.planning.planners import make_plans
+from restoration.planning.request import CancelledError, Request
+
+CONTEXTS = 3  # networks whose caches are kept
+
+
+def main() -> None:
+    # Solvers print to standard output, so the answers take a descriptor of their own.
+    answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
+    requests: queue.SimpleQueue[tuple[bytes, Request, threading.Event]] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(sys.stdin.buffer, requests), daemon=True).start()
+
+    def send(kind: str, content: Any = None) -> None:
+        pickle.dump((kind, content), answers)
+        answers.flush()
+
+    _warm_up()
+    send("ready")
+    context_for = lru_cache(CONTEXTS)(lambda packed: PlanningContext(pickle.loads(packed)))
+    while True:
+        case, request, cancelled = requests.get()
+
+        def poll(busy_seconds: float = 0, cancelled: threading.Event = cancelled) -> None:
+            if cancelled.is_set():
+                raise CancelledError
+            send("alive", busy_seconds)
+
+        try:
+            for plan in make_plans(context_for(case), request, poll):
+                send("plan", plan)
+        except CancelledError:
+            pass
+        except Exception as error:
+            send("failed", f"{type(error).__name__}: {error}")
+            continue
+        send("done")
+
+
+def _warm_up() -> None:
+    """Load the solver's library before the first click. If that fails, so will the first solve,
+    and the user hears of it then."""
+    with contextlib.suppress(Exception):
+        new_model()
+
+
+def _listen(pipe: BinaryIO, requests: "queue.SimpleQueue[Any]") -> None:
+    cancelled = threading.Event()
+    try:
+        while True:
+            if (message := pickle.load(pipe)) is None:
+                cancelled.set()
+            else:
+                cancelled = threading.Event()
+                requests.put((*message, cancelled))
+    finally:
+        os._exit(0)  # the parent has gone, perhaps while a solver is busy
+
+
+if __name__ == "__main__":
+    main()

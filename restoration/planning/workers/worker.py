@@ -1,0 +1,180 @@
+"""A long-lived planner process that can be killed, so that no solver can take the app down."""
+
+import contextlib
+import os
+import pickle
+import queue
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import IO, Any, Self
+
+from restoration.case.knowledge import Knowledge
+from restoration.case.model import Case
+from restoration.case.run import Plan
+from restoration.planning.context import PlanningContext
+from restoration.planning.planners import make_plans
+from restoration.planning.request import FAST, Method, Request
+
+# A planner at work reports in between solves. One that is silent for this long has hung.
+SILENCE_SECONDS = 20.0
+CANCEL_SECONDS = 1.5
+MAIN = "restoration.planning.workers.process"
+
+
+class WorkerError(RuntimeError):
+    pass
+
+
+class Worker:
+    """Takes one request at a time."""
+
+    def __init__(self) -> None:
+        self._closed = False
+        self._packed: tuple[Case, bytes] | None = None
+        self._start()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    @property
+    def pid(self) -> int:
+        return self._process.pid
+
+    def close(self) -> None:
+        self._closed = True
+        self._stop()
+
+    def wait_until_ready(self) -> None:
+        """Return once the process has loaded its libraries, or has failed to."""
+        self._ready.wait(SILENCE_SECONDS)
+
+    def plans(
+        self,
+        case: Case,
+        knowledge: Knowledge,
+        previous: Plan | None,
+        *,
+        seed: int = 0,
+        method: Method = FAST,
+        cancel: threading.Event | None = None,
+    ) -> Iterator[Plan]:
+        """Verified plans, each better than the last, ending in a settled one unless cancelled.
+
+        If the process fails, hangs or dies, the settled plan is made here with no solver, and
+        its notice says so.
+        """
+        started, cancel = time.perf_counter(), cancel or threading.Event()
+        request = Request(knowledge, previous, seed, method)
+        plan = None
+        try:
+            for plan in self._ask(self._pack(case), request, cancel):
+                yield replace(plan, seconds=time.perf_counter() - started)
+        except WorkerError as error:
+            if cancel.is_set() or self._closed:
+                return
+            if plan and plan.proof:  # only the joint model was left to solve
+                plan = replace(plan, stage="settled")
+                notice = f"The solver {error}. This is the plan it started from, not proven best."
+            else:
+                *_, plan = make_plans(PlanningContext(case), replace(request, solver=False))
+                notice = (
+                    f"The solver {error}. This plan was made without it: safe, but maybe slower."
+                )
+            notice = f"{notice} {plan.notice}".strip()
+            yield replace(plan, notice=notice, seconds=time.perf_counter() - started)
+
+    def _pack(self, case: Case) -> bytes:
+        """Without its hidden faults. The process knows a case that it has seen by these bytes."""
+        if self._packed is None or self._packed[0] is not case:
+            self._packed = case, pickle.dumps(case.replace(faults=()))
+        return self._packed[1]
+
+    def _ask(self, case: bytes, request: Request, cancel: threading.Event) -> Iterator[Plan]:
+        if self._process.poll() is not None:
+            self._restart()
+        self._send((case, request))
+        deadline, told, finished = time.monotonic() + SILENCE_SECONDS, False, False
+        try:
+            while True:
+                if cancel.is_set() and not told:
+                    self._send(None)
+                    deadline, told = time.monotonic() + CANCEL_SECONDS, True
+                try:
+                    kind, content = self._answers.get(timeout=0.02)
+                except queue.Empty:
+                    if time.monotonic() > deadline:
+                        raise WorkerError("stopped answering") from None
+                    continue
+                finished = kind in ("done", "failed")
+                if kind == "done":
+                    return
+                if kind == "failed":
+                    raise WorkerError(f"failed ({content})")
+                if kind == "gone":
+                    raise WorkerError("crashed")
+                if not told:
+                    if kind == "plan":
+                        yield content
+                    busy = content if kind == "alive" else 0
+                    deadline = time.monotonic() + SILENCE_SECONDS + busy
+        finally:
+            if not finished:
+                self._restart()
+
+    def _start(self) -> None:
+        # The child must import this copy of the package, wherever it was started from.
+        home = str(Path(__file__).resolve().parents[3])
+        path = os.pathsep.join(filter(None, (os.environ.get("PYTHONPATH"), home)))
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-m", MAIN],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=os.environ | {"PYTHONPATH": path, "OPENBLAS_NUM_THREADS": "1"},
+        )
+        self._answers: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
+        self._ready = threading.Event()
+        listening = (self._process.stdout, self._answers, self._ready)
+        threading.Thread(target=_listen, args=listening, daemon=True).start()
+
+    def _stop(self) -> None:
+        self._process.kill()
+        self._process.wait()
+        if self._process.stdin:
+            with contextlib.suppress(OSError):
+                self._process.stdin.close()
+
+    def _restart(self) -> None:
+        self._stop()
+        if not self._closed:
+            self._start()
+
+    def _send(self, message: object) -> None:
+        # If the process has died, the listener reports it.
+        with contextlib.suppress(OSError, ValueError):
+            assert self._process.stdin
+            self._process.stdin.write(pickle.dumps(message))
+            self._process.stdin.flush()
+
+
+def _listen(pipe: IO[bytes], answers: "queue.SimpleQueue[Any]", ready: threading.Event) -> None:
+    with pipe, contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
+        while True:
+            answers.put(pickle.load(pipe))
+            ready.set()
+    answers.put(("gone", None))
+    ready.set()
+
+
+def usable_cores() -> int:
+    """Those that this process may run on, which can be fewer than the machine has."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

@@ -1,0 +1,1 @@
+"""Linear and AC power flow, limits, and load shedding."""

@@ -1,0 +1,40 @@
+"""The AC check of a whole plan or run, in words."""
+
+from collections.abc import Sequence
+from itertools import groupby
+
+from restoration.case.model import Case
+from restoration.case.run import Step
+from restoration.powerflow.ac_check import AcCheck, AcStep
+
+
+def ac_report(case: Case, steps: Sequence[Step]) -> tuple[dict[str, str], list[str]]:
+    """Labelled figures, and a warning for each kind of breach in each stretch of like steps."""
+    solved, clock = AcCheck(case).steps(steps), case.settings.clock
+    facts = {}
+    if volts := [v for ac in solved for v in ac.voltage.values()]:
+        error = max(abs(v - ac.linear_voltage[b]) for ac in solved for b, v in ac.voltage.items())
+        facts["Voltage"] = (
+            f"{min(volts):.4f} to {max(volts):.4f} pu; the linear model is off by up to {error:.4f}"
+        )
+    if loadings := [(share, line) for ac in solved for line, share in ac.loading.items()]:
+        facts["Loading"] = "up to {:.0%}, on line {}".format(*max(loadings))
+    kwh = sum(ac.losses_kw for ac in solved[:-1]) * case.settings.step_minutes / 60
+    facts["Losses"] = f"{kwh:,.0f} kWh, and {solved[-1].losses_kw:,.1f} kW at the end"
+    warned = sum(bool(ac.breaches) for ac in solved)
+    facts["Warnings"] = f"in {warned} of {len(steps)} steps" if warned else "none"
+    warnings = []
+    for texts, alike in groupby(zip(steps, solved, strict=True), lambda pair: _worst(pair[1])):
+        minutes = [step.minute for step, _ in alike]
+        when = " to ".join(map(clock, sorted({minutes[0], minutes[-1]})))
+        warnings += [f"({when}): {text}" for text in texts]
+    return facts, warnings
+
+
+def _worst(ac: AcStep) -> list[str]:
+    texts = []
+    for kind in dict.fromkeys(breach.kind for breach in ac.breaches):
+        found = [breach for breach in ac.breaches if breach.kind == kind]
+        worst = max(found, key=lambda breach: abs(breach.ac - breach.limit) / (breach.limit or 1))
+        texts.append(f"{worst}, and {len(found) - 1:,} more like it" if found[1:] else str(worst))
+    return texts

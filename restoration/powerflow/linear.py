@@ -1,0 +1,61 @@
+"""Linearized DistFlow on a finished step, by a plain tree sweep."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+
+from restoration.case.cold_load import cold_buses
+from restoration.case.model import Case, Line
+from restoration.case.run import Step
+from restoration.network.zones import per_feeder
+
+
+@dataclass(frozen=True)
+class PowerFlow:
+    mismatch: complex  # demand less output, in kVA
+    flows: dict[str, complex]  # by line, away from the root
+    drops: dict[str, float]  # by bus, in pu below the root
+    feeds: list[tuple[str, Line, str]]  # each line between its near and far bus, outwards
+
+
+def net_demand(case: Case, step: Step, before: Sequence[Step] = ()) -> dict[str, complex]:
+    """Load served less output, by bus. `before` is every earlier step, to tell which are cold."""
+    factors, cold = case.factors(step.minute), cold_buses(case, [s.served for s in before])
+    demand = {}
+    for bus in map(case.bus.__getitem__, step.served):
+        pickup = case.settings.cold_load_factor if bus.id in cold else 1
+        demand[bus.id] = complex(bus.p_kw, bus.q_kvar) * factors[bus.profile] * pickup
+    for unit in case.units:
+        if output := step.output.get(unit.id):
+            demand[unit.bus] = demand.get(unit.bus, 0) - complex(output.p_kw, output.q_kvar)
+    return demand
+
+
+def power_flow(
+    case: Case, open_switches: Collection[str], root: str, demand: Mapping[str, complex]
+) -> PowerFlow:
+    """Flows and drops in the island of bus `root`, which must be radial."""
+    leaving, parted = _leaving(case), {case.switch[name].line for name in open_switches}
+    carried, buses, feeds = {root: demand.get(root, 0j)}, [root], []
+    for near in buses:
+        for line, far in leaving[near]:
+            if far not in carried and line.id not in parted:
+                carried[far] = demand.get(far, 0j)
+                buses.append(far)
+                feeds.append((near, line, far))
+    for near, _, far in reversed(feeds):
+        carried[near] += carried[far]
+    drops, per_unit = {root: 0.0}, 1 / (1000 * case.settings.base_kv**2)
+    for near, line, far in feeds:
+        flow = carried[far]
+        drops[far] = drops[near] + (line.r_ohm * flow.real + line.x_ohm * flow.imag) * per_unit
+    return PowerFlow(carried[root], {line.id: carried[far] for _, line, far in feeds}, drops, feeds)
+
+
+@per_feeder
+def _leaving(case: Case) -> dict[str, list[tuple[Line, str]]]:
+    """Each bus's lines, with the bus beyond each."""
+    leaving: dict[str, list[tuple[Line, str]]] = {bus.id: [] for bus in case.buses}
+    for line in case.lines:
+        leaving[line.from_bus].append((line, line.to_bus))
+        leaving[line.to_bus].append((line, line.from_bus))
+    return leaving

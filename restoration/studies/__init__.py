@@ -1,0 +1,1 @@
+"""Random feeders and storms, strategy comparisons, and studies of many storms."""

@@ -1,0 +1,102 @@
+"""Many seeded storms on one feeder, to see what coordination and optimization gain on the whole."""
+
+import queue
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from restoration.case.model import Case
+from restoration.case.run import steps_until, unserved_kwh
+from restoration.planning.replan import UnsafePlanError
+from restoration.planning.request import Method
+from restoration.planning.simulate import simulate
+from restoration.planning.workers.worker import Worker, usable_cores
+from restoration.studies.random_storm import add_storm
+
+
+class Approach(NamedTuple):
+    """A strategy and the planner that plays it."""
+
+    strategy: str
+    planner: str
+
+
+OURS = Approach("coordinated", "fast")
+# Each gain is of `OURS` over the way that lacks it.
+RIVALS = {
+    "coordination": Approach("after-assessment", "fast"),
+    "optimization": Approach("coordinated", "rule"),
+    "both": Approach("after-assessment", "rule"),
+}
+
+
+@dataclass(frozen=True)
+class StormResult:
+    """One seeded storm's unserved energy under each approach."""
+
+    seed: int
+    weighted_kwh: dict[Approach, float]  # empty if a run failed
+    notice: str
+
+    def gain(self, name: str) -> float:
+        """The share of the rival's weighted unserved energy that is saved."""
+        rival = self.weighted_kwh[RIVALS[name]]
+        return 1 - self.weighted_kwh[OURS] / rival if rival else 0.0
+
+
+def study(
+    case: Case,
+    seeds: Sequence[int],
+    *,
+    faults: int,
+    crews: int,
+    progress: Callable[[], object] = lambda: None,
+) -> list[StormResult]:
+    """One storm a seed, on every core. `progress` is called as each is done."""
+    count, stop = max(1, min(usable_cores(), len(seeds))), threading.Event()
+    idle: queue.SimpleQueue[Worker] = queue.SimpleQueue()
+
+    def play(seed: int) -> StormResult:
+        worker = idle.get()
+        try:
+            storm = _play(
+                add_storm(case, faults=faults, crews=crews, seed=seed), seed, worker, stop
+            )
+        finally:
+            idle.put(worker)
+        progress()
+        return storm
+
+    with ExitStack() as stack:
+        for _ in range(count):
+            idle.put(stack.enter_context(Worker()))
+        threads = stack.enter_context(ThreadPoolExecutor(count))
+        stack.callback(stop.set)  # on Ctrl-C, leaving the pool would wait for every storm
+        return list(threads.map(play, seeds))
+
+
+def _play(case: Case, seed: int, worker: Worker, stop: threading.Event) -> StormResult:
+    try:
+        runs = {
+            approach: simulate(
+                case,
+                worker,
+                strategy=approach.strategy,
+                method=Method(approach.planner),
+                cancel=stop,
+            )
+            for approach in (OURS, *RIVALS.values())
+        }
+    except UnsafePlanError as error:
+        return StormResult(seed, {}, f"No safe plan was found: {error}.")
+    # Load that stays dark counts for equally long in every run.
+    end = max(run.steps[-1].minute for run in runs.values())
+    energy = {
+        approach: unserved_kwh(case, steps_until(case, run.steps, end), weighted=True)
+        for approach, run in runs.items()
+    }
+    notices = (solve.notice for run in runs.values() for solve in run.solves)
+    return StormResult(seed, energy, " ".join(dict.fromkeys(filter(None, notices))))

@@ -1,0 +1,105 @@
+"""Runs classes. Who may ask for what is the caller's concern."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from restoration.case.model import MAX_MINUTES, Case
+from restoration.exercise.events.drill import News, Surprise, ended
+from restoration.exercise.events.registry import parse_event
+from restoration.exercise.manager import ExerciseManager
+from restoration.exercise.refusal import NAME_LENGTH, RefusedError, clean_name
+from restoration.exercise.snapshot import Snapshot
+from restoration.exercise.storage.keys import TRAINEE
+from restoration.training.class_store import ClassStore, TrainingClass
+from restoration.training.debrief import Debrief, Debriefs
+from restoration.training.drills import Drills, opening
+from restoration.training.lessons import Lesson
+
+MAX_TRAINEES = 100
+
+
+class Trainee(NamedTuple):
+    """One member of a class, with their attempt and its debrief."""
+
+    exercise: int
+    name: str
+    attempt: Snapshot  # the one that counts
+    debrief: Debrief | None
+
+
+class Classroom(NamedTuple):
+    group: TrainingClass
+    case: Case
+    surprises: list[tuple[float, Surprise]]
+    others: list[TrainingClass]  # of the same instructor
+
+
+class ClassManager:
+    """Opens classes, enrols their trainees, and sends them surprises."""
+
+    def __init__(
+        self, manager: ExerciseManager, store: ClassStore, drills: Drills, debriefs: Debriefs
+    ) -> None:
+        self._manager, self.store, self._drills, self._debriefs = manager, store, drills, debriefs
+
+    def open_class(self, owner: str, lesson: Lesson, name: str) -> None:
+        with self._manager.transaction():
+            digest, root = self._drills.prepare(lesson)
+            self.store.add(owner, digest, name, root)
+
+    def join(self, code: object, name: object) -> str:
+        """Returns the new trainee's secret. Raises `RefusedError`."""
+        manager, name = self._manager, clean_name(name)
+        with manager.transaction():
+            if (group := self.store.by_code(code)) is None:
+                raise RefusedError("This link leads to no class. Ask your instructor for it again.")
+            names = [taken.casefold() for taken in self.store.trainees(group.id).values()]
+            if not group.admits or len(names) >= MAX_TRAINEES:
+                raise RefusedError("This class takes no more trainees.")
+            if name.casefold() in names:
+                raise RefusedError(f"{name} has joined already. Choose another name.")
+            exercise = self._drills.begin(group.owner, group.digest, group.root)
+            self.store.enrol(group.id, exercise, name)
+            manager.catalog.rename(exercise, f"{name}: {group.name}"[:NAME_LENGTH])
+            secret = manager.keys.issue(group.owner, TRAINEE, exercise)
+        self._drills.deliver(manager.load(exercise))
+        return secret
+
+    def surprise(self, group: TrainingClass, minute: object, request: Mapping[str, Any]) -> None:
+        """Each trainee gets it at that minute, or at once if their clock is there or past it."""
+        news = parse_event(request)
+        if not isinstance(news, News):
+            raise RefusedError("A surprise is a new fault, a lost generator or a delayed crew.")
+        if not str(minute).isdecimal() or len(str(minute)) > 9 or int(str(minute)) > MAX_MINUTES:
+            raise RefusedError("A surprise comes at a whole minute of the storm.")
+        news.accept(opening(self._manager.loaded_case(group.digest), group.root))
+        with self._manager.transaction():
+            surprise = Surprise(number=len(self.store.surprises(group.id)), news=news)
+            self.store.add_surprise(group.id, int(str(minute)), surprise)
+        for exercise in self.store.trainees(group.id):
+            self._drills.deliver(self._manager.load(exercise))
+
+    def classroom(self, owner: str, id: object) -> Classroom | None:
+        """One of the owner's classes: by default, the newest."""
+        if not (own := self.store.of(owner)):
+            return None
+        group = next((each for each in own if each.id == id), own[0])
+        case, others = (
+            self._manager.loaded_case(group.digest).case,
+            [c for c in own if c is not group],
+        )
+        return Classroom(group, case, self.store.surprises(group.id), others)
+
+    def delete_class(self, group: TrainingClass) -> None:
+        trainees = self.store.trainees(group.id)
+        self.store.delete(group.id)
+        for exercise in trainees:
+            self._manager.delete(exercise)
+
+    def roster(self, group: TrainingClass) -> list[Trainee]:
+        trainees = []
+        for id, name in self.store.trainees(group.id).items():
+            end = (exercise := self._manager.load(id)).first_end()
+            found = self._debriefs.of(exercise, end, in_full=False) if ended(end) else None
+            trainees.append(Trainee(id, name, end, found))
+        return trainees

@@ -1,0 +1,62 @@
+"""The verifier's own search for live islands, so that a mistake in `network/` cannot hide."""
+
+from collections.abc import Collection, Iterator
+from typing import NamedTuple
+
+import networkx as nx
+
+from restoration.case.model import Case, Source
+from restoration.case.run import Step
+from restoration.network.zones import per_feeder
+
+
+class LiveIsland(NamedTuple):
+    buses: frozenset[str]
+    lines: frozenset[str]
+    firm: list[Source]  # substations first, then generators
+    radial: bool
+
+
+@per_feeder
+def _sections(case: Case) -> "nx.MultiGraph[int]":
+    """One node for all that no switch can part, with its buses and lines. Edges are switches."""
+    switched = {(switch.line, switch.at) for switch in case.switches}
+    wires: nx.Graph[tuple[str, str]] = nx.empty_graph(("bus", bus.id) for bus in case.buses)
+    for line in case.lines:
+        wires.add_node(("line", line.id))
+        ends = (end for end in (line.from_bus, line.to_bus) if (line.id, end) not in switched)
+        wires.add_edges_from((("line", line.id), ("bus", end)) for end in ends)
+    sections: nx.MultiGraph[int] = nx.MultiGraph()
+    number: dict[tuple[str, str], int] = {}
+    for n, nodes in enumerate(nx.connected_components(wires)):
+        number |= dict.fromkeys(nodes, n)
+        names = {k: {name for kind, name in nodes if kind == k} for k in ("bus", "line")}
+        sections.add_node(n, joints=sum(len(wires[node]) for node in nodes) // 2, **names)
+    for switch in case.switches:
+        sections.add_edge(number["bus", switch.at], number["line", switch.line], switch.id)
+    return sections
+
+
+def _islands(case: Case, opened: Collection[str]) -> Iterator[LiveIsland]:
+    sections, opened = _sections(case), set(opened)
+    graph: nx.MultiGraph[int] = nx.empty_graph(sections, nx.MultiGraph)
+    graph.add_edges_from((a, b) for a, b, name in sections.edges(keys=True) if name not in opened)
+    for numbers in nx.connected_components(graph):
+        parts = [sections.nodes[n] for n in numbers]
+        buses, lines = (frozenset().union(*(part[k] for part in parts)) for k in ("bus", "line"))
+        joints = sum(part["joints"] for part in parts) + sum(graph.degree[n] for n in numbers) // 2
+        kinds = ("substation", "generator")
+        firm = [s for kind in kinds for s in case.sources if s.kind == kind and s.bus in buses]
+        yield LiveIsland(buses, lines, firm, joints < len(buses) + len(lines))
+
+
+def energized(case: Case, step: Step, unsafe: Collection[str]) -> list[LiveIsland]:
+    """The islands that serve a bus or run a unit, and those of substations. A substation is
+    live unless no remote switching could part it from an unsafe line."""
+    output = {name: abs(out.p_kw) + abs(out.q_kvar) for name, out in step.output.items()}
+    active = {*step.served, *(unit.bus for unit in case.units if output.get(unit.id, 0) > 1e-6)}
+    remote = (switch.id for switch in case.switches if switch.kind != "manual")
+    for island in _islands(case, {*remote, *step.open_switches}):
+        if island.lines.isdisjoint(unsafe):
+            active |= {source.bus for source in island.firm if source.kind == "substation"}
+    return [island for island in _islands(case, step.open_switches) if island.buses & active]

@@ -1,0 +1,128 @@
+"""The verifier: every rule that a plan or a run breaks. It imports no planner or model."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+
+from restoration.case.choices import amended, without_sources
+from restoration.case.knowledge import Damage, scripted_knowledge
+from restoration.case.model import ASSESSORS, Case
+from restoration.case.run import Plan, Run, Step, Visit, unserved_kwh
+from restoration.case.strategies import as_reported, first_move, scale_repairs
+from restoration.network.safety import mends, repaired_at
+from restoration.verify.crews import EPS, crew_violations
+from restoration.verify.step import step_violations
+
+KWH = 0.5
+
+
+def verify_run(case: Case, run: Run) -> list[str]:
+    """Every rule that the run breaks, judged against the case's true faults."""
+    start = first_move(case, run.strategy)
+    case = as_reported(scale_repairs(case, run.repair_scale), run.strategy)
+    damage = scripted_knowledge(case, math.inf).damage
+    found = [
+        *_violations(case, run.visits, run.steps, damage, case.patrol_minute, 0),
+        *_unfinished(case, run.visits, run.steps, damage),
+    ]
+    for visit in run.visits:
+        if visit.crew == ASSESSORS and run.strategy != "isolate-first":
+            found.append(f"assessors do no switching in a {run.strategy} run")
+        elif visit.crew != ASSESSORS and visit.depart < start - EPS:
+            found.append(f"{visit.crew} sets out before minute {start:g}")
+    if abs(run.unserved_kwh - (actual := unserved_kwh(case, run.steps))) > KWH:
+        found.append(f"unserved_kwh should be {actual:.1f}")
+    return found
+
+
+def verify_plan(case: Case, plan: Plan) -> list[str]:
+    """Every rule that the plan breaks from its own minute on, judged by what is known."""
+    known = plan.knowledge
+    case = without_sources(amended(case, known.choices), known.choices.lost)
+    never = dict.fromkeys(known.unchecked, math.inf)
+    found = list(_violations(case, plan.visits, plan.steps, known.damage, never, known.minute))
+    present = [step for step in plan.steps if step.minute == case.settings.boundary(known.minute)]
+    if not present or not known.tripped.issubset(present[0].open_switches):
+        found.append("the present step is missing, or closes a breaker that has just tripped")
+    found += _against_choices(plan)
+    if plan.stage in ("first", "settled"):
+        found += _unfinished(case, plan.visits, plan.steps, known.damage)
+    return found
+
+
+def _against_choices(plan: Plan) -> Iterator[str]:
+    now, choices = plan.knowledge.minute, plan.knowledge.choices
+    for visit in (v for v in plan.visits if v.start >= now and v.action != "divert"):
+        if visit.target in choices.locked:
+            yield f"{visit.crew} visits {visit.target}, which is locked"
+        if plan.stage != "ordered" and choices.pins.get(visit.target, visit.crew) != visit.crew:
+            yield f"{visit.crew} visits {visit.target}, which is pinned to another crew"
+        if now < choices.delays.get(visit.crew, 0) > visit.depart + EPS:
+            yield f"{visit.crew} sets out while it is delayed"
+    for step in (step for step in plan.steps if step.minute >= now):
+        for name, closed in choices.locked.items():
+            if not closed and name not in step.open_switches:
+                yield f"minute {step.minute}: {name} is locked open"
+
+
+def _violations(
+    case: Case,
+    visits: Sequence[Visit],
+    steps: Sequence[Step],
+    damage: Sequence[Damage],
+    checked_at: Mapping[str, float],
+    now: float,
+) -> Iterator[str]:
+    if [step.minute for step in steps] != [
+        n * case.settings.step_minutes for n in range(len(steps))
+    ]:
+        yield "the steps do not run from minute 0 without a gap"
+    yield from crew_violations(case, visits, damage, now)
+    yield from _storage(case, steps)
+    safe_from = dict(checked_at)
+    for report in damage:
+        safe_from[report.line] = max(repaired_at(report, visits), checked_at.get(report.line, 0))
+    by_hand = sorted((v for v in visits if v.action in ("open", "close")), key=lambda v: v.end)
+    last = None
+    for n, step in enumerate(steps):
+        if step.minute < now:
+            continue
+        found = list(_manual_switches(case, by_hand, step))
+        unsafe = {line for line, minute in safe_from.items() if minute > step.minute + EPS}
+        loads = case.factors(step.minute), case.settings.cold_load_factor > 1 and n
+        # Most steps repeat the one before, and would only repeat its verdict.
+        if (this := (step.open_switches, step.served, step.output, unsafe, loads)) != last:
+            found += step_violations(case, step, unsafe, steps[:n])
+        last = this
+        yield from (f"minute {step.minute}: {text}" for text in found)
+
+
+def _manual_switches(case: Case, by_hand: Sequence[Visit], step: Step) -> Iterator[str]:
+    closed = {switch.id: switch.closed for switch in case.switches if switch.kind == "manual"}
+    closed |= {v.target: v.action == "close" for v in by_hand if v.end <= step.minute + EPS}
+    opened = set(step.open_switches)
+    for name, is_closed in closed.items():
+        if is_closed == (name in opened):
+            yield f"{name} has moved with no crew's visit"
+
+
+def _storage(case: Case, steps: Sequence[Step]) -> Iterator[str]:
+    for unit in case.storage:
+        energy = unit.e_start_kwh
+        for step in steps[:-1]:
+            if output := step.output.get(unit.id):
+                energy -= unit.drain(output.p_kw, case.settings.step_minutes / 60)
+            if not unit.e_min_kwh - KWH <= energy <= unit.e_max_kwh + KWH:
+                yield f"minute {step.minute}: {unit.id} would hold {energy:.0f} kWh"
+                break
+
+
+def _unfinished(
+    case: Case, visits: Sequence[Visit], steps: Sequence[Step], damage: Sequence[Damage]
+) -> Iterator[str]:
+    for report in damage:
+        repairs = sum(mends(visit, report) for visit in visits)
+        # A fault that no crew can take is left isolated.
+        if repairs > 1 or (repairs == 0 and case.repairable(report.needs)):
+            yield f"{report.line} is repaired {repairs} times"
+    if not steps or any(visit.end > steps[-1].minute + EPS for visit in visits):
+        yield "the steps end before the crews do"
