@@ -36,8 +36,10 @@ def small_storm(seed: int) -> Case:
     return as_reported(storm, "hindsight")
 
 
-def trial(worker: Worker, seed: int, solver: str, seconds: float) -> Trial:
-    case, method = small_storm(seed), Method("exact", seconds, solver)
+def trial(
+    worker: Worker, seed: int, solver: str, seconds: float, nodes: int | None = None
+) -> Trial:
+    case, method = small_storm(seed), Method("exact", seconds, solver, node_limit=nodes)
     # The plan before the last is the fast planner's settled one, which the solver has to beat.
     *_, fast, exact = worker.plans(case, scripted_knowledge(case, 0), None, method=method)
     ours, best = (unserved_kwh(case, plan.steps, weighted=True) for plan in (fast, exact))

@@ -9,13 +9,25 @@ from restoration.formats.case_files import load_case
 from restoration.planning.simulate import simulate
 from restoration.planning.workers.worker import Worker
 from tests.dispatcher import Dispatcher
-from tests.helpers import assert_valid
+from tests.helpers import assert_no_fallback, assert_valid
+from tests.plan_cache import CachingWorker
+
+
+@pytest.fixture(scope="session", autouse=True)
+def plan_cache(tmp_path_factory, worker_id):
+    """Pools and comparisons share it. A test that needs a true solve makes a `Worker`."""
+    base = tmp_path_factory.getbasetemp()
+    CachingWorker.folder = (base if worker_id == "master" else base.parent) / "plans"
+    CachingWorker.folder.mkdir(exist_ok=True)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("restoration.planning.workers.pool.Worker", CachingWorker)
+        yield
 
 
 @pytest.fixture(scope="session")
 def shared_worker() -> Iterator[Worker]:
     """One planner process for all the tests that do it no harm: starting one is slow."""
-    with Worker() as worker:
+    with CachingWorker() as worker:
         yield worker
 
 
@@ -26,7 +38,7 @@ def play(shared_worker: Worker) -> Callable[..., Run]:
     def play(case: Case, **options: object) -> Run:
         run = simulate(case, shared_worker, **options)
         assert_valid(case, run)
-        assert [solve.notice for solve in run.solves if "solver" in solve.notice] == []
+        assert_no_fallback(run)
         return run
 
     return play

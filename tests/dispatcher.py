@@ -1,8 +1,7 @@
 """Works one exercise without a browser."""
 
-import time
-
 from restoration.exercise.events.registry import parse_event
+from tests.helpers import wait_for
 
 
 class Dispatcher:
@@ -16,9 +15,10 @@ class Dispatcher:
         return self.services.exercises.opened_by(self.secret)
 
     def send(self, kind, **fields):
-        """The moment that acknowledges the command."""
-        self.exercise.record(parse_event({"kind": kind, **fields}))
-        return self.exercise.snapshot()
+        """The snapshot that acknowledges the command, before any plan for it can arrive."""
+        with self.exercise.navigate():
+            self.exercise.record(parse_event({"kind": kind, **fields}))
+            return self.exercise.snapshot()
 
     def navigate(self, move, *where):
         with self.exercise.navigate() as history:
@@ -26,11 +26,8 @@ class Dispatcher:
         return self.exercise.snapshot()
 
     def settled(self):
-        deadline = time.monotonic() + 120
-        while (snapshot := self.exercise.snapshot()).status == "planning":
-            assert time.monotonic() < deadline, "the plan never settled"
-            time.sleep(0.01)
-        return snapshot
+        wait_for(lambda: self.exercise.snapshot().status != "planning")
+        return self.exercise.snapshot()
 
     def advance(self, steps=1):
         for _ in range(steps):

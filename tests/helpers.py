@@ -1,7 +1,10 @@
 """Small cases built by hand, and ways to judge a run."""
 
+import contextlib
+import io
 import json
 import os
+import runpy
 import subprocess
 import sys
 import tempfile
@@ -10,6 +13,7 @@ from collections.abc import Callable
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
+from unittest import mock
 
 from restoration.case.model import Case
 from restoration.case.parse import parse_case
@@ -23,6 +27,7 @@ from restoration.verify.plan import verify_run
 
 ROOT = Path(__file__).resolve().parent.parent
 Row = dict[str, Any]
+NO_HURRY = 3600  # a time limit that no machine reaches, so that it decides nothing
 
 
 def bus(name: str, x: float, y: float = 0, kw: float = 100, **more: Any) -> Row:
@@ -108,12 +113,33 @@ def assert_valid(case: Case, run: Run) -> None:
         played = scale_repairs(case, run.repair_scale)  # the judge reads times from the case
         case_file.write_text(json.dumps(dump_case(played)), encoding="utf-8")
         run_file.write_text(run_to_json(run), encoding="utf-8")
-        verdict = python(judge, case_file, run_file)
+        status, said = run_script(judge, case_file, run_file)
     if case.faults and not case.crews:  # the judge wants every fault repaired, even with no crew
         left = [f"fault {fault.line} is repaired 0 times" for fault in case.faults]
-        assert verdict.stdout.splitlines() == left, verdict.stdout + verdict.stderr
+        assert said.splitlines() == left, said
     else:
-        assert verdict.returncode == 0, verdict.stdout + verdict.stderr
+        assert status == 0, said
+
+
+def run_script(script: str, *args: object) -> tuple[object, str]:
+    """Its exit status and output. It runs in this process, since starting one is slow."""
+    said, status = io.StringIO(), None
+    with (
+        mock.patch.object(sys, "argv", [script, *map(str, args)]),
+        mock.patch.object(sys, "path", [str((ROOT / script).parent), *sys.path]),
+        contextlib.redirect_stdout(said),
+    ):
+        try:
+            runpy.run_path(str(ROOT / script), run_name="__main__")
+        except SystemExit as ended:
+            status = ended.code
+    return status or 0, said.getvalue()
+
+
+def assert_no_fallback(run: Run) -> None:
+    """A failed solver still gives a valid run, so a test must look for the signs of it."""
+    assert [solve.notice for solve in run.solves if "solver" in solve.notice] == []
+    assert [s.minute for s in run.solves if s.proof and s.proof.status == "unproven"] == []
 
 
 def play_afresh(case: Case, **options: Any) -> Run:
@@ -121,6 +147,7 @@ def play_afresh(case: Case, **options: Any) -> Run:
     with Worker() as worker:
         run = simulate(case, worker, **options)
     assert_valid(case, run)
+    assert_no_fallback(run)
     return run
 
 

@@ -31,3 +31,18 @@ def test_links_lead_to_files():
         if not (page.parent / link).exists()
     ]
     assert missing == []
+
+
+def test_the_source_files_that_pages_and_comments_name_exist():
+    sources = [*ROOT.glob("restoration/**/*.py"), *ROOT.glob("assets/**/*.*js")]
+    others = [*ROOT.glob("*.py"), *ROOT.glob("benchmarks/*"), *ROOT.glob("tests/*.py")]
+    paths = [path.as_posix() for path in (*sources, *others)]
+    missing = [
+        f"{page.name}: {name}"
+        for page in (ROOT / "README.md", *ROOT.glob("docs/*.md"), *sources)
+        for name in re.findall(
+            r"(?:`|(?=assets/))([\w/]+\.(?:py|js|mjs))\b", page.read_text(encoding="utf-8")
+        )
+        if not any(path.endswith(f"/{name}") for path in paths)
+    ]
+    assert missing == []

@@ -161,8 +161,10 @@ class JointModel:
         self.model.start = whole
         return True
 
-    def solve(self, seconds: float) -> tuple[SolveOutcome, JointSolution | None]:
-        outcome = prove(self.model, seconds)
+    def solve(
+        self, seconds: float, nodes: int | None = None
+    ) -> tuple[SolveOutcome, JointSolution | None]:
+        outcome = prove(self.model, seconds, nodes)
         if not outcome.found:
             return outcome, None
         solution = self._solution()

@@ -8,6 +8,7 @@ import re
 import tempfile
 import time
 from collections.abc import Iterator, Sequence
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -26,10 +27,20 @@ class SolverError(RuntimeError):
     """The solver gave no usable answer."""
 
 
+@cache
+def _load_cbc() -> None:
+    """cffi looks each function up once, under a lock. If the garbage collector frees a model
+    during a look-up, the finalizer's own first look-up waits for that lock for ever."""
+    from mip.cbc import cbclib  # importing it loads the library
+
+    _ = cbclib.Cbc_deleteModel
+
+
 def new_model(*, presolve: bool = False) -> mip.Model:
     """An empty CBC model, with the settings that suit small ones."""
-    from mip.cbc import cbc_set_parameter  # importing it loads the library
+    from mip.cbc import cbc_set_parameter
 
+    _load_cbc()
     model = mip.Model(sense=mip.MAXIMIZE, solver_name=mip.CBC)
     model.verbose = 0
     model.threads = 1  # CBC can crash with more
@@ -58,10 +69,14 @@ def joint_model(solver: str) -> mip.Model:
     }[solver]
     logging.getLogger("mip.highs").setLevel(logging.CRITICAL)  # our error says it better
     try:
+        if solver == "cbc":
+            _load_cbc()
         model = mip.Model(solver_name={"cbc": mip.CBC, "highs": mip.HIGHS}.get(solver, mip.GRB))
     except Exception as error:  # each solver's loader fails in its own way
         raise SolverError(f"the solver {solver} cannot be loaded; {advice}") from error
     model.verbose, model.threads = 0, 1
+    if solver == "highs":
+        _ = model.solver._lib.Highs_destroy  # as in `_load_cbc`
     if solver == "cbc":
         from mip.cbc import cbc_set_parameter
 
@@ -79,20 +94,22 @@ class SolveOutcome(NamedTuple):
     bound: float | None
 
 
-def find(model: mip.Model, seconds: float) -> bool:
-    """Solve to `PROOF_GAP`, or until the time is up. Whether there is a solution."""
+def find(model: mip.Model, seconds: float, nodes: int | None = None) -> bool:
+    """Solve to `PROOF_GAP`, or until the time or the nodes run out. Whether there is a solution."""
     model.max_mip_gap, model.max_mip_gap_abs = PROOF_GAP, 1e-4
-    status = model.optimize(max_seconds=seconds)
+    status = model.optimize(max_seconds=seconds, max_nodes=nodes or mip.INT_MAX)
     return status in (mip.OptimizationStatus.OPTIMAL, mip.OptimizationStatus.FEASIBLE)
 
 
-def prove(model: mip.Model, seconds: float) -> SolveOutcome:
+def prove(model: mip.Model, seconds: float, nodes: int | None = None) -> SolveOutcome:
     """As `find`, with a lower bound that can be trusted."""
     deadline, relaxed = time.monotonic() + seconds, 0.0
     cbc = model.solver_name == mip.CBC
     if cbc and model.optimize(max_seconds=seconds, relax=True) == mip.OptimizationStatus.OPTIMAL:
         relaxed = model.objective_value
-    found = find(model, max(deadline - time.monotonic(), seconds / 10))
+    if nodes == 0:
+        return SolveOutcome(False, False, relaxed)
+    found = find(model, max(deadline - time.monotonic(), seconds / 10), nodes)
     if model.status == mip.OptimizationStatus.OPTIMAL:
         return SolveOutcome(found, True, model.objective_bound)
     if not found and model.status != mip.OptimizationStatus.NO_SOLUTION_FOUND:

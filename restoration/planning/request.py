@@ -23,6 +23,8 @@ class Method:
     # The solver starts from a new "fast" plan, the "previous" plan as it stands, or "nothing".
     start: str = "fast"
     model_path: str | None = None  # LP or MPS; each re-plan adds its minute to the name
+    # Stops the solver by count, so that any machine gives one answer. 0 only bounds the cost.
+    node_limit: int | None = None
 
     def __post_init__(self) -> None:
         for kind, known in (("planner", PLANNERS), ("solver", SOLVERS)):

@@ -2,7 +2,6 @@
 
 import threading
 from collections.abc import Callable, Mapping
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from itertools import groupby
 from typing import NamedTuple
@@ -13,7 +12,8 @@ from restoration.case.strategies import STRATEGIES
 from restoration.planning.replan import UnsafePlanError
 from restoration.planning.request import FAST, CancelledError, Method
 from restoration.planning.simulate import simulate
-from restoration.planning.workers.worker import Worker, usable_cores
+from restoration.planning.workers.pool import map_on_workers
+from restoration.planning.workers.worker import Worker
 
 SCALES = (0.5, 1, 1.5, 2)
 MOST_PROCESSES = 4
@@ -70,14 +70,14 @@ def compare(
     def so_far() -> Comparison:
         return replace(begun, runs=dict(runs), failures=dict(failures), playing=dict(playing))
 
-    def play(trial: Trial) -> None:
+    def play(trial: Trial, worker: Worker) -> None:
         def replanned(done: int, total: int) -> None:
             with lock:
                 playing[trial] = done / total
                 progress(so_far())
 
         try:
-            outcome: Run | str = _play(begun, trial, replanned, stop)
+            outcome: Run | str = _play(begun, trial, worker, replanned, stop)
         except (UnsafePlanError, ValueError) as error:  # or repairs too long at this scale
             outcome = str(error)
         with lock:
@@ -88,31 +88,29 @@ def compare(
                 failures[trial] = outcome
             progress(so_far())
 
-    with ThreadPoolExecutor(min(usable_cores(), MOST_PROCESSES)) as threads:
-        try:
-            list(threads.map(play, begun.left))
-        except BaseException:  # Ctrl-C too: leaving this block waits for the threads
-            stop.set()
-            raise
+    map_on_workers(play, begun.left, stop, MOST_PROCESSES)
     return so_far()
 
 
 def _play(
-    begun: Comparison, trial: Trial, progress: Callable[[int, int], None], stop: threading.Event
+    begun: Comparison,
+    trial: Trial,
+    worker: Worker,
+    progress: Callable[[int, int], None],
+    stop: threading.Event,
 ) -> Run:
     if stop.is_set():
         raise CancelledError
-    with Worker() as worker:
-        return simulate(
-            begun.case,
-            worker,
-            seed=begun.seed,
-            strategy=trial.strategy,
-            method=Method("rule") if trial.baseline else begun.method,
-            repair_scale=trial.scale,
-            progress=progress,
-            cancel=stop,
-        )
+    return simulate(
+        begun.case,
+        worker,
+        seed=begun.seed,
+        strategy=trial.strategy,
+        method=Method("rule") if trial.baseline else begun.method,
+        repair_scale=trial.scale,
+        progress=progress,
+        cancel=stop,
+    )
 
 
 @dataclass(frozen=True)

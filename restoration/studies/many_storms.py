@@ -1,10 +1,7 @@
 """Many seeded storms on one feeder, to see what coordination and optimization gain on the whole."""
 
-import queue
 import threading
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -13,7 +10,8 @@ from restoration.case.run import steps_until, unserved_kwh
 from restoration.planning.replan import UnsafePlanError
 from restoration.planning.request import Method
 from restoration.planning.simulate import simulate
-from restoration.planning.workers.worker import Worker, usable_cores
+from restoration.planning.workers.pool import map_on_workers
+from restoration.planning.workers.worker import Worker
 from restoration.studies.random_storm import add_storm
 
 
@@ -56,26 +54,14 @@ def study(
     progress: Callable[[], object] = lambda: None,
 ) -> list[StormResult]:
     """One storm a seed, on every core. `progress` is called as each is done."""
-    count, stop = max(1, min(usable_cores(), len(seeds))), threading.Event()
-    idle: queue.SimpleQueue[Worker] = queue.SimpleQueue()
+    stop = threading.Event()
 
-    def play(seed: int) -> StormResult:
-        worker = idle.get()
-        try:
-            storm = _play(
-                add_storm(case, faults=faults, crews=crews, seed=seed), seed, worker, stop
-            )
-        finally:
-            idle.put(worker)
+    def play(seed: int, worker: Worker) -> StormResult:
+        result = _play(add_storm(case, faults=faults, crews=crews, seed=seed), seed, worker, stop)
         progress()
-        return storm
+        return result
 
-    with ExitStack() as stack:
-        for _ in range(count):
-            idle.put(stack.enter_context(Worker()))
-        threads = stack.enter_context(ThreadPoolExecutor(count))
-        stack.callback(stop.set)  # on Ctrl-C, leaving the pool would wait for every storm
-        return list(threads.map(play, seeds))
+    return map_on_workers(play, seeds, stop)
 
 
 def _play(case: Case, seed: int, worker: Worker, stop: threading.Event) -> StormResult:

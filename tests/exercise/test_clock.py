@@ -4,7 +4,7 @@ from restoration.case.run import Run, served_kw, unserved_kwh
 from restoration.exercise.crew_status import restored_at
 from restoration.exercise.refusal import RefusedError
 from restoration.formats.case_files import load_case
-from restoration.network.islands import live_islands
+from restoration.verify.islands import energized
 from restoration.verify.plan import verify_run
 
 
@@ -24,12 +24,12 @@ def test_running_the_clock_gives_a_valid_run_that_ends_with_all_load_served(star
     with pytest.raises(RefusedError, match="storm is over"):
         user.send("advance")
 
-    # The quick search by zone agrees with the verifier's search by bus.
+    # The map's islands agree with those that the verifier finds for itself.
     for step in steps:
         unsafe = snapshot.unsafe(step.minute)
         supply = snapshot.loaded.supply(step, unsafe)
         live = {bus for bus, zone in snapshot.loaded.zones.of_bus.items() if supply[zone]}
-        assert live == {bus for part in live_islands(case, step, unsafe) for bus in part.buses}
+        assert live == {bus for part in energized(case, step, unsafe) for bus in part.buses}
 
 
 def test_a_patrol_leaves_alone_what_the_user_has_reported(start):

@@ -2,11 +2,13 @@ import random
 
 import pytest
 
+from restoration.exercise.ac_check import ac_step
 from restoration.exercise.crew_status import crew_statuses
 from restoration.exercise.refusal import RefusedError
 from restoration.handover.switching_order import switching_order
-from restoration.network.islands import live_islands
+from restoration.network.islands import find_islands, live_islands
 from restoration.verify.plan import verify_plan
+from tests.helpers import chain, fault, generator, substation, switch
 
 LIVE_LINE = "L52-57"
 
@@ -140,3 +142,17 @@ def test_no_moment_of_a_random_session_energizes_an_unsafe_line(start, seed):
     snapshot = user.settled()
     assert (snapshot.status, snapshot.notice) == ("settled", "")
     assert verify_plan(case, snapshot.plan) == []
+
+
+def test_the_map_the_ac_check_and_the_sheets_name_one_leader(start):
+    """It is the first generator in the case, not the first in the alphabet."""
+    sources = [substation(), generator("5", 200) | {"id": "Z"}, generator("3", 200) | {"id": "A"}]
+    switches = [switch("CB", "L0-1", "0"), switch("RCS", "L2-3", "3")]
+    snapshot = start(chain(sources=sources, switches=switches, faults=[fault("L1-2")])).settled()
+    assert snapshot.supply(snapshot.step)[snapshot.loaded.zones.of_bus["4"]] == "Z"
+    [island] = [
+        i for i in find_islands(snapshot.case, snapshot.step.open_switches) if "4" in i.buses
+    ]
+    assert island.leader.id == "Z" and {"3", "4", "5"} <= ac_step(snapshot, 0).voltage.keys()
+    started = next(op for op in switching_order(snapshot) if op.action == "start")
+    assert (set(started.targets), set(started.kw)) == ({"A", "Z"}, {"A"})

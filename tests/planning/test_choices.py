@@ -15,6 +15,7 @@ from restoration.planning.request import Method, Request
 from restoration.studies.random_feeder import random_feeder
 from restoration.studies.random_storm import add_storm
 from restoration.verify.plan import verify_plan
+from tests.helpers import NO_HURRY
 
 CASE = as_reported(load_case("das70"), "hindsight")
 CONTEXT = PlanningContext(CASE)
@@ -114,7 +115,8 @@ def test_the_joint_model_honours_pins_and_delays():
     choices = Choices(pins={fault.line: "C2" for fault in case.faults}, delays={"C2": 40})
     known = replace(scripted_knowledge(case, 0), choices=choices)
     *_, plan = make_plans(
-        PlanningContext(case), Request(known, None, method=Method("exact", 60, start="nothing"))
+        PlanningContext(case),
+        Request(known, None, method=Method("exact", NO_HURRY, start="nothing")),
     )
     assert plan.proof.status == "optimal"
     assert {visit.crew for visit in plan.visits if visit.action == "repair"} == {"C2"}

@@ -13,7 +13,7 @@ from restoration.planning.request import Method, Request
 from restoration.planning.simulate import simulate
 from restoration.planning.workers.worker import Worker
 from restoration.verify.plan import verify_plan
-from tests.helpers import assert_valid, chain, dark_at_end, fault, jobs, patrol
+from tests.helpers import NO_HURRY, assert_valid, chain, dark_at_end, fault, jobs, patrol
 
 CASE = chain(faults=[fault("L4-5", 120)])
 KNOWN = scripted_knowledge(CASE, 0)
@@ -82,7 +82,7 @@ def test_it_rolls_with_the_reports(play, start):
         faults=[fault("L4-5", 45), fault("L1-2", 30)],
         patrols=[patrol(8, "L4-5"), patrol(37.5, "L1-2")],
     )
-    run = play(case, method=Method("exact", 60, start=start))
+    run = play(case, method=Method("exact", NO_HURRY, start=start))
     assert [solve.proof.status for solve in run.solves] == ["optimal"] * 3
     assert dark_at_end(case, run) == set()
 

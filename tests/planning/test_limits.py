@@ -3,9 +3,20 @@
 import pytest
 
 from restoration.planning.request import Method
-from tests.helpers import battery, bus, chain, fault, generator, jobs, line, substation, switch
+from tests.helpers import (
+    NO_HURRY,
+    battery,
+    bus,
+    chain,
+    fault,
+    generator,
+    jobs,
+    line,
+    substation,
+    switch,
+)
 
-METHODS = {"fast": Method(), "exact": Method("exact", 60, start="nothing")}
+METHODS = {"fast": Method(), "exact": Method("exact", NO_HURRY, start="nothing")}
 
 
 @pytest.fixture(params=METHODS)

@@ -11,9 +11,9 @@ from restoration.planning.simulate import simulate
 from restoration.studies.random_feeder import random_feeder
 from restoration.studies.random_storm import add_storm
 from restoration.verify.plan import verify_run
-from tests.helpers import bus, chain, fault, generator, substation, switch
+from tests.helpers import NO_HURRY, bus, chain, fault, generator, substation, switch
 
-METHODS = [Method(), Method("rule"), Method("exact", 60, start="nothing")]
+METHODS = [Method(), Method("rule"), Method("exact", NO_HURRY, start="nothing")]
 planners = pytest.mark.parametrize("method", METHODS, ids=lambda method: method.planner)
 COLD = {"cold_load_factor": 2, "cold_load_minutes": 30, "cold_load_after_minutes": 30}
 
@@ -116,5 +116,5 @@ def test_random_storms_with_both(verified, seed, planner):
         profiles=[*case.profiles, *day["profiles"]],
         settings=case.settings.replace(**COLD),
     )
-    run = verified(case, Method(planner, time_limit=0.5), strategy=STRATEGIES[seed])
+    run = verified(case, Method(planner, NO_HURRY, node_limit=10), strategy=STRATEGIES[seed])
     assert verify_run(case, run) == []

@@ -9,18 +9,16 @@ import pytest
 from benchmarks.optimality import trial
 from restoration.case.run import unserved_kwh
 from restoration.planning.request import Method
-from tests.helpers import bus, chain, fault, line, switch
+from tests.helpers import NO_HURRY, bus, chain, fault, line, switch
+
+# Of the first 35 storms, these take HiGHS longer than all the others together.
+SLOW_TO_PROVE = {6, 12, 13, 18, 21}
 
 
-def test_fast_is_within_one_percent_of_thirty_proven_optima(shared_worker):
-    gaps = {}
-    for seed in range(80):  # a storm that is not proved in the time does not count
-        if (one := trial(shared_worker, seed, "highs", seconds=3)).proved:
-            gaps[seed] = one.gap
-        if len(gaps) == 30:
-            break
-    assert len(gaps) == 30
-    assert {seed: gap for seed, gap in gaps.items() if gap > 0.01} == {}
+@pytest.mark.parametrize("seed", sorted(set(range(35)) - SLOW_TO_PROVE))
+def test_fast_is_within_one_percent_of_thirty_proven_optima(shared_worker, seed):
+    found = trial(shared_worker, seed, "highs", NO_HURRY, nodes=1000)
+    assert found.proved and found.gap <= 0.01
 
 
 def tiny_storm(seed):
@@ -108,7 +106,7 @@ def schedules(case):
 @pytest.mark.parametrize("seed", range(6))
 def test_enumeration_confirms_exact(play, seed, solver):
     case = tiny_storm(seed)
-    run = play(case, method=Method("exact", 120, solver, start="nothing"))
+    run = play(case, method=Method("exact", NO_HURRY, solver, start="nothing"))
     assert run.solves[0].proof.status == "optimal"
     least = min(energy_lost(case, first) for first in schedules(case))
     assert unserved_kwh(case, run.steps, weighted=True) == pytest.approx(least)

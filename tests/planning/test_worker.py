@@ -71,25 +71,31 @@ def test_a_process_killed_between_requests_is_replaced():
         assert worker.pid != killed
 
 
-def test_a_first_plan_comes_before_the_settled_one(shared_worker):
+@pytest.fixture(scope="module")
+def real_worker():
+    with Worker() as worker:
+        yield worker
+
+
+def test_a_first_plan_comes_before_the_settled_one(real_worker):
     case = load_case("ieee123")
-    plans = list(shared_worker.plans(case, scripted_knowledge(case, 0), None))
+    plans = list(real_worker.plans(case, scripted_knowledge(case, 0), None))
     assert (plans[0].stage, plans[-1].stage) == ("first", "settled")
     assert [verify_plan(case, plan) for plan in plans] == [[]] * len(plans)
 
 
-def test_a_cancelled_request_does_not_answer_the_next(shared_worker):
+def test_a_cancelled_request_does_not_answer_the_next(real_worker):
     cancel = threading.Event()
     cancel.set()
-    assert list(shared_worker.plans(CASE, KNOWN, None, cancel=cancel)) == []
+    assert list(real_worker.plans(CASE, KNOWN, None, cancel=cancel)) == []
     calm = replace(KNOWN, damage=())
-    assert [plan.knowledge for plan in shared_worker.plans(CASE, calm, None)] == [calm, calm]
+    assert [plan.knowledge for plan in real_worker.plans(CASE, calm, None)] == [calm, calm]
 
 
-def test_the_hold_plan_makes_a_new_fault_safe(shared_worker):
+def test_the_hold_plan_makes_a_new_fault_safe(real_worker):
     case = chain()
     calm = scripted_knowledge(case, 0)
-    *_, previous = shared_worker.plans(case, calm, None)
+    *_, previous = real_worker.plans(case, calm, None)
     struck = replace(calm, damage=(Damage("L4-5", 60, {}, 0),), tripped=frozenset({"CB"}))
     plan = Replan(PlanningContext(case), struck, previous).hold()
     assert (plan.stage, plan.visits, verify_plan(case, plan)) == ("hold", (), [])

@@ -48,7 +48,9 @@ def exact_plans(replan: Replan, seed: int, method: Method) -> Iterator[Plan]:
     deadline = time.monotonic() + method.time_limit
     if method.start != "nothing" and (solution := model_input.solution(best, joint.routing)):
         joint.start_from(solution, method.time_limit / 2)
-    outcome, solution = joint.solve(max(deadline - time.monotonic(), method.time_limit / 4))
+    outcome, solution = joint.solve(
+        max(deadline - time.monotonic(), method.time_limit / 4), method.node_limit
+    )
     why = ""
     try:
         found = solution and read_plan(replan, model_input, solution, joint.routing.margin)

@@ -1,10 +1,15 @@
-"""A few planner processes that all exercises share, first come first served."""
+"""Several planner processes at once: a pool for the exercises, and a map for the studies."""
 
 import logging
+import os
+import queue
 import threading
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from dataclasses import dataclass, field
+from typing import TypeVar
 
 from restoration.case.knowledge import Knowledge
 from restoration.case.model import Case
@@ -13,6 +18,8 @@ from restoration.planning.workers.background import BackgroundQueue
 from restoration.planning.workers.worker import Worker
 
 logger = logging.getLogger(__name__)
+Item = TypeVar("Item")
+Answer = TypeVar("Answer")
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,3 +95,38 @@ class WorkerPool:
             for previous in plans:
                 if knowledge is task.replans[-1]:
                     task.deliver(task, previous)
+
+
+def map_on_workers(
+    work: Callable[[Item, Worker], Answer],
+    items: Sequence[Item],
+    stop: threading.Event,
+    most: int | None = None,
+) -> list[Answer]:
+    """`work` on each item, with a planner process a core. Sets `stop` if it is interrupted."""
+    count = max(1, min(usable_cores(), len(items), most or len(items)))
+    idle: queue.SimpleQueue[Worker] = queue.SimpleQueue()
+
+    def run(item: Item) -> Answer:
+        worker = idle.get()
+        try:
+            return work(item, worker)
+        finally:
+            idle.put(worker)
+
+    with ExitStack() as stack:
+        for _ in range(count):
+            idle.put(stack.enter_context(Worker()))
+        threads = stack.enter_context(ThreadPoolExecutor(count))
+        try:
+            return list(threads.map(run, items))
+        except BaseException:  # Ctrl-C too: leaving this block waits for the threads
+            stop.set()
+            raise
+
+
+def usable_cores() -> int:
+    """Those that this process may run on, which can be fewer than the machine has."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

@@ -171,10 +171,3 @@ def _listen(pipe: IO[bytes], answers: "queue.SimpleQueue[Any]", ready: threading
             ready.set()
     answers.put(("gone", None))
     ready.set()
-
-
-def usable_cores() -> int:
-    """Those that this process may run on, which can be fewer than the machine has."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
