@@ -30,7 +30,7 @@ def measure(name: str, planner: str, margin: float) -> list[str]:
     case = read_case(name)
     case = case.replace(settings=case.settings.replace(v_margin_pu=margin))
     with Worker() as worker:
-        run = simulate(case, worker, method=Method(planner))
+        run = simulate(case, worker, method=Method(planner), physics="linear")
     solved = AcCheck(case).steps(run.steps)
     volts = [abs(v - ac.linear_voltage[bus]) for ac in solved for bus, v in ac.voltage.items()]
     flows = [

@@ -8,6 +8,7 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
 
+from restoration.case.knowledge import Physics
 from restoration.case.model import Case
 from restoration.case.run import Solve, unserved_kwh
 from restoration.formats.case_files import load_case
@@ -47,15 +48,17 @@ def memory_mb(pid: int, field: str = "VmHWM") -> float:
     return int(found[1]) / 1024 if found else float("nan")
 
 
-def play_cold(case: Case, method: Method, strategy: str = "coordinated") -> Played:
+def play_cold(
+    case: Case, method: Method, strategy: str = "coordinated", physics: Physics = "ac"
+) -> Played:
     """In new processes, so that no run gains from another's caches or pays for its memory."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(_play, case, method, strategy).result()
+        return pool.submit(_play, case, method, strategy, physics).result()
 
 
-def _play(case: Case, method: Method, strategy: str) -> Played:
+def _play(case: Case, method: Method, strategy: str, physics: Physics) -> Played:
     with Worker() as worker:
-        run = simulate(case, worker, method=method, strategy=strategy)
+        run = simulate(case, worker, method=method, strategy=strategy, physics=physics)
         peak = memory_mb(os.getpid()) + memory_mb(worker.pid)
     return Played(run.solves, unserved_kwh(case, run.steps, weighted=True), peak)
 

@@ -40,8 +40,9 @@ def trial(
     worker: Worker, seed: int, solver: str, seconds: float, nodes: int | None = None
 ) -> Trial:
     case, method = small_storm(seed), Method("exact", seconds, solver, node_limit=nodes)
-    # The plan before the last is the fast planner's settled one, which the solver has to beat.
-    *_, fast, exact = worker.plans(case, scripted_knowledge(case, 0), None, method=method)
+    plans = list(worker.plans(case, scripted_knowledge(case, 0), None, method=method))
+    # The first with a proof is the fast planner's settled plan, which the solver has to beat.
+    fast, exact = next(plan for plan in plans if plan.proof), plans[-1]
     ours, best = (unserved_kwh(case, plan.steps, weighted=True) for plan in (fast, exact))
     proved = exact.proof is not None and exact.proof.status == "optimal"
     return Trial(seed, proved, (ours - best) / max(best, 1e-9), exact.seconds - fast.seconds)

@@ -46,7 +46,7 @@ def table(head: Iterable[str], rows: Iterable[Iterable[str]]) -> str:
 
 def play(case: Case, method: Method) -> Run:
     with Worker() as worker:
-        run = simulate(case, worker, method=method)
+        run = simulate(case, worker, method=method, physics="linear")
     if notice := next((solve.notice for solve in run.solves if solve.notice), None):
         raise SystemExit(f"{case.name}: not a clean run: {notice}")
     return run
@@ -128,7 +128,7 @@ def main() -> None:
         parser.error(str(error))
     das70, ieee123 = load_case("das70"), load_case("ieee123")
     fast, exact = play(das70, FAST), play(das70, method)
-    compared = compare(Comparison(ieee123))
+    compared = compare(Comparison(ieee123, physics="linear"))
     if compared.failures:
         raise SystemExit(f"{ieee123.name}: {next(iter(compared.failures.values()))}")
     found = by_scale(compared)

@@ -51,6 +51,29 @@ def _rows(name: str, count: int, time_limit: float) -> Iterator[list[object]]:
         ]
 
 
+def ac_beside_linear(names: Sequence[str], storms: int) -> None:
+    """`fast` on the same storms under each physics, turn about. Times are a re-plan's mean."""
+
+    def row(name: str, case: Case) -> list[object]:
+        pairs = [
+            [play_cold(storm, Method(), physics=physics) for physics in ("linear", "ac")]
+            for storm in _storms(case, storms)
+        ]
+        cells: list[object] = [name]
+        for stage in ("first_seconds", "seconds"):
+            linear, ac = (
+                mean(getattr(solve, stage) for run in runs for solve in run.solves)
+                for runs in zip(*pairs, strict=True)
+            )
+            cells += [f"{linear:.3f} s", f"{ac:.3f} s", f"{ac / linear:.2f}"]
+        return [*cells, *(f"{run.weighted_kwh:,.0f}" for run in pairs[0])]
+
+    head = ["case", "first, linear", "AC", "ratio", "settled, linear", "AC", "ratio"]
+    cases = ((name, benchmark_case(name)) for name in names)
+    rows = (row(name, case) for name, case in cases if case)
+    print_table([*head, "own storm, linear kWh", "AC kWh"], rows)
+
+
 def whole_command(names: Sequence[str]) -> None:
     def seconds(name: str) -> str:
         started = time.perf_counter()

@@ -11,7 +11,7 @@ from measure import IEEE8500
 
 PAPER = ["das70", "ieee123"]
 LARGE = ["sweden533", IEEE8500]
-PARTS = ("planners", "unaided", "faults", "memory", "screen", "reports")
+PARTS = ("planners", "physics", "unaided", "faults", "memory", "screen", "reports")
 
 
 def main() -> None:
@@ -29,6 +29,8 @@ def main() -> None:
     if "planners" in args.only:
         planners.side_by_side(args.cases or PAPER + LARGE, args.storms, args.time_limit)
         planners.whole_command([name for name in args.cases or PAPER if name in PAPER])
+    if "physics" in args.only:
+        planners.ac_beside_linear(args.cases or PAPER + LARGE, args.storms)
     if "unaided" in args.only:
         planners.unaided(args.cases or PAPER, args.solver)
     if "faults" in args.only:

@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from restoration.case.checks import CaseError, find_mistakes
+from restoration.case.knowledge import as_physics
 from restoration.case.model import Case
-from restoration.case.run import Run
+from restoration.case.run import Run, left_dark
 from restoration.formats import run_tables
 from restoration.formats.case_files import load_case
 from restoration.formats.files import write_atomically
@@ -29,11 +30,22 @@ class Result:
         self._case, self._run = case, run
 
     def __repr__(self) -> str:
-        return f"<Result of {self._case.name!r}: {self.unserved_kwh:,.0f} kWh unserved>"
+        total = f"{self.unserved_kwh:,.0f} kWh unserved"
+        if dark := left_dark(self._case, self._run.steps):
+            total += f" up to minute {self._run.steps[-1].minute}, after which {dark}"
+        return f"<Result of {self._case.name!r}: {total}>"
+
+    @property
+    def physics(self) -> str:
+        """What the plans were made under: `ac` or `linear`."""
+        return self._run.physics
 
     @property
     def unserved_kwh(self) -> float:
-        """Energy not served over all steps but the last, not weighted by priority."""
+        """Energy not served up to the last step, not weighted by priority.
+
+        Load that the last step leaves dark adds no more: `steps` has it, as `unserved_kw`.
+        """
         return self._run.unserved_kwh
 
     @property
@@ -101,6 +113,7 @@ class Result:
             bound: No plan that is done by the horizon costs less.
             gap: 1 - bound / cost.
             start_cost: The cost of the plan that the solver had to beat.
+            model: What the proof is about: `linear`, or `tightened` where limits allow for AC.
         """
         return run_tables.solves(self._run)
 
@@ -113,7 +126,7 @@ class Result:
         Raises:
             OSError: The file cannot be written.
         """
-        write_atomically(Path(path), run_to_json(self._run))
+        write_atomically(Path(path), run_to_json(self._case, self._run))
 
 
 def simulate(
@@ -126,6 +139,7 @@ def simulate(
     time_limit: float = 30,
     solver: str = "cbc",
     write_model: str | os.PathLike[str] | None = None,
+    physics: str = "ac",
 ) -> Result:
     """Play the case's storm to its end, re-planning at every report.
 
@@ -140,6 +154,7 @@ def simulate(
         solver: For `exact`: `cbc`, `highs` or `gurobi`.
         write_model: For `exact`: a path ending in .lp or .mps. Each re-plan's model is written
             there, with its minute added to the name.
+        physics: `ac` keeps every limit under an AC flow too. `linear` is the paper's model.
 
     Returns:
         The verified run.
@@ -160,10 +175,16 @@ def simulate(
         raise CaseError(case.name, mistakes)
     model_path = None if write_model is None else os.fspath(write_model)
     method = Method(planner, float(time_limit), solver, model_path=model_path)
-    scale = float(repair_scale)
+    scale, flow = float(repair_scale), as_physics(physics)
     rolling.check_choices(case, strategy, method, scale)
     with Worker() as worker:
         run = rolling.simulate(
-            case, worker, seed=seed, strategy=strategy, method=method, repair_scale=scale
+            case,
+            worker,
+            seed=seed,
+            strategy=strategy,
+            method=method,
+            repair_scale=scale,
+            physics=flow,
         )
     return Result(case, run)

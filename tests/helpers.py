@@ -26,6 +26,7 @@ from restoration.planning.workers.worker import Worker
 from restoration.verify.plan import verify_run
 
 ROOT = Path(__file__).resolve().parent.parent
+FAULTS = ROOT / "tests" / "faults"  # small inputs that the product once got wrong
 Row = dict[str, Any]
 NO_HURRY = 3600  # a time limit that no machine reaches, so that it decides nothing
 
@@ -104,21 +105,24 @@ def write_case(folder: Path, **tables: Any) -> Path:
 
 
 def assert_valid(case: Case, run: Run) -> None:
-    """By the project's verifier, and by the outside judge that RESTORATION_CHECK_RUN may name."""
+    """By the project's verifier, and by the outside judges that the environment may name."""
     assert verify_run(case, run) == []
-    if not (judge := os.environ.get("RESTORATION_CHECK_RUN")):
+    run_judge = os.environ.get("RESTORATION_CHECK_RUN")
+    ac_judge = run.physics == "ac" and os.environ.get("RESTORATION_CHECK_AC")
+    if not (run_judge or ac_judge):
         return
     with tempfile.TemporaryDirectory() as folder:
-        case_file, run_file = Path(folder, "case.json"), Path(folder, "run.json")
-        played = scale_repairs(case, run.repair_scale)  # the judge reads times from the case
-        case_file.write_text(json.dumps(dump_case(played)), encoding="utf-8")
-        run_file.write_text(run_to_json(run), encoding="utf-8")
-        status, said = run_script(judge, case_file, run_file)
-    if case.faults and not case.crews:  # the judge wants every fault repaired, even with no crew
-        left = [f"fault {fault.line} is repaired 0 times" for fault in case.faults]
-        assert said.splitlines() == left, said
-    else:
-        assert status == 0, said
+        files = Path(folder, "case.json"), Path(folder, "run.json")
+        played = scale_repairs(case, run.repair_scale)  # the judges read times from the case
+        files[0].write_text(json.dumps(dump_case(played)), encoding="utf-8")
+        files[1].write_text(run_to_json(case, run), encoding="utf-8")
+        for judge in filter(None, (run_judge, ac_judge)):
+            status, said = run_script(judge, *files)
+            if judge == run_judge and case.faults and not case.crews:  # it wants them repaired
+                left = [f"fault {fault.line} is repaired 0 times" for fault in case.faults]
+                assert said.splitlines() == left, said
+            else:
+                assert status == 0, said
 
 
 def run_script(script: str, *args: object) -> tuple[object, str]:
@@ -139,7 +143,8 @@ def run_script(script: str, *args: object) -> tuple[object, str]:
 def assert_no_fallback(run: Run) -> None:
     """A failed solver still gives a valid run, so a test must look for the signs of it."""
     assert [solve.notice for solve in run.solves if "solver" in solve.notice] == []
-    assert [s.minute for s in run.solves if s.proof and s.proof.status == "unproven"] == []
+    unproven = (s.proof for s in run.solves if s.proof and s.proof.status == "unproven")
+    assert [proof for proof in unproven if not proof.bound] == []
 
 
 def play_afresh(case: Case, **options: Any) -> Run:

@@ -57,7 +57,8 @@ def _restart(user: User, command: Command) -> None:
     own = exercise.loaded.digest
     digest = str(command.get("case", own))
     if digest == own and isinstance(exercise.root, StartDrill):
-        return manager.open(key, user.services.drills.begin(key.owner, own, exercise.root))
+        root = exercise.root.model_copy(update={"physics": manager.physics})
+        return manager.open(key, user.services.drills.begin(key.owner, own, root))
     if digest not in (*user.cases, own):
         raise RefusedError("This server does not offer that case.")
     return manager.open(key, manager.start(key.owner, digest))

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Literal, NamedTuple
 
+from restoration.case.knowledge import Physics
 from restoration.exercise.session import Exercise
 from restoration.planning.request import CancelledError
 from restoration.planning.workers.background import BackgroundQueue
@@ -41,22 +42,23 @@ class ComparisonRunner:
 
     def __init__(self) -> None:
         self._queue, self._lock = BackgroundQueue(), threading.Lock()
-        self._comparisons: OrderedDict[str, _SharedComparison] = OrderedDict()
+        self._comparisons: OrderedDict[tuple[str, Physics], _SharedComparison] = OrderedDict()
 
     def close(self) -> None:
         self._queue.close()
 
     def start(self, exercise: Exercise) -> None:
         """Start the comparison of this case, join it, or take it up where it stopped."""
+        key = _key(exercise)
         with self._lock:
-            if exercise.loaded.digest not in self._comparisons:
-                self._comparisons[exercise.loaded.digest] = _SharedComparison(
-                    Comparison(exercise.loaded.whole_case)
+            if key not in self._comparisons:
+                self._comparisons[key] = _SharedComparison(
+                    Comparison(exercise.loaded.whole_case, physics=key[1])
                 )
-            self._comparisons.move_to_end(exercise.loaded.digest)
+            self._comparisons.move_to_end(key)
             if len(self._comparisons) > COMPARISONS_KEPT:
                 self._comparisons.popitem(last=False)[1].cancel.set()
-            shared = self._comparisons[exercise.loaded.digest]
+            shared = self._comparisons[key]
             if shared.comparison.left and not shared.waiting:
                 shared.cancel, shared.queued, shared.failure = threading.Event(), True, ""
                 work = partial(self._run, shared, shared.cancel)
@@ -67,14 +69,15 @@ class ComparisonRunner:
     def stop(self, exercise: Exercise) -> None:
         """The work goes on only if somebody else waits for it."""
         with self._lock:
-            if shared := self._comparisons.get(exercise.loaded.digest):
+            for shared in self._comparisons.values():
                 shared.waiting.discard(exercise.id)
                 if not shared.waiting:
                     shared.cancel.set()
 
     def status(self, exercise: Exercise) -> ComparisonStatus | None:
+        key = _key(exercise)
         with self._lock:
-            shared = self._comparisons.get(exercise.loaded.digest)
+            shared = self._comparisons.get(key)
             if shared is None or exercise.id not in shared.asked:
                 return None
             seen = partial(
@@ -97,3 +100,7 @@ class ComparisonRunner:
         with self._lock:
             shared.failure = f"The comparison failed ({cause})."
             shared.waiting.clear()
+
+
+def _key(exercise: Exercise) -> tuple[str, Physics]:
+    return exercise.loaded.digest, exercise.physics

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Self
 
 from restoration.app.comparisons import ComparisonRunner
+from restoration.case.knowledge import Physics
 from restoration.editor.drafts import Drafts
 from restoration.exercise.manager import ExerciseManager
 from restoration.exercise.storage.database import Database
@@ -18,11 +19,11 @@ from restoration.training.hint_planner import HintPlanner
 class Services:
     """Builds the database, the planner processes and all that uses them, and closes them."""
 
-    def __init__(self, folder: Path, *, workers: int = 2) -> None:
+    def __init__(self, folder: Path, *, workers: int = 2, physics: Physics = "ac") -> None:
         self._db = db = Database(folder)
         self.pool = WorkerPool(workers)
         self.comparisons, self.drafts = ComparisonRunner(), Drafts(db)
-        self.exercises = ExerciseManager(db, self.pool, self.comparisons.stop)
+        self.exercises = ExerciseManager(db, self.pool, self.comparisons.stop, physics)
         self._hint_planner = HintPlanner(self.pool)
         self._debriefs = Debriefs(db, self._hint_planner)
         store = ClassStore(db)

@@ -2,9 +2,21 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Literal
 
 from restoration.case.choices import Choices
 from restoration.case.model import Case
+
+# Under `ac` a step keeps its limits in the linear model and in an AC flow. `linear` is the paper's.
+Physics = Literal["ac", "linear"]
+PHYSICS_NAMES: dict[Physics, str] = {"ac": "AC", "linear": "linear"}
+
+
+def as_physics(name: object) -> Physics:
+    for physics in PHYSICS_NAMES:
+        if name == physics:
+            return physics
+    raise ValueError(f"there is no physics {name!r:.60}; choose from {', '.join(PHYSICS_NAMES)}")
 
 
 @dataclass(frozen=True)
@@ -24,9 +36,10 @@ class Knowledge:
     damage: tuple[Damage, ...]  # one a line at most; repaired ones may stay listed
     tripped: frozenset[str] = frozenset()  # breakers that tripped now: open for this step
     choices: Choices = field(default_factory=Choices)
+    physics: Physics = "linear"  # as in a stored plan that names none
 
 
-def scripted_knowledge(case: Case, minute: float) -> Knowledge:
+def scripted_knowledge(case: Case, minute: float, physics: Physics = "ac") -> Knowledge:
     """What the case's own patrols have reported by `minute`."""
     unchecked = frozenset(line for line, due in case.patrol_minute.items() if due > minute)
     damage = tuple(
@@ -34,4 +47,4 @@ def scripted_knowledge(case: Case, minute: float) -> Knowledge:
         for fault in sorted(case.faults, key=lambda fault: fault.line)
         if fault.line not in unchecked
     )
-    return Knowledge(minute, unchecked, damage)
+    return Knowledge(minute, unchecked, damage, physics=physics)

@@ -3,12 +3,14 @@
 from bisect import bisect_right
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Literal, NamedTuple
 
-from restoration.case.knowledge import Knowledge
+from restoration.case.knowledge import Knowledge, Physics
 from restoration.case.model import Case
+from restoration.case.phrases import some
 
 Stage = Literal["hold", "first", "settled", "ordered"]
+MODEL_NAMES = {"linear": "the linear model", "tightened": "the linear model tightened for AC"}
 Action = Literal["repair", "open", "close", "restock", "divert"]
 
 
@@ -52,6 +54,8 @@ class Proof:
     cost: float  # of the plan that this proof comes with
     bound: float  # no plan that is done by the horizon costs less
     start_cost: float  # of the plan that the solver had to beat
+    # The paper's linear limits, or those tightened where an AC flow came near to them.
+    model: Literal["linear", "tightened"] = "linear"
 
     @property
     def gap(self) -> float:
@@ -76,6 +80,7 @@ class Run:
     steps: tuple[Step, ...]
     solves: tuple[Solve, ...]
     repair_scale: float = 1
+    physics: Physics = "linear"
 
 
 @dataclass(frozen=True)
@@ -134,3 +139,20 @@ def unserved_kwh(case: Case, steps: Sequence[Step], *, weighted: bool = False) -
         dark = (bus for bus in case.buses if bus.id not in served)
         total += sum(b.p_kw * factors[b.profile] * (b.priority if weighted else 1) for b in dark)
     return total * case.settings.step_minutes / 60
+
+
+class LeftDark(NamedTuple):
+    """The load that the last of some steps leaves dark, for good."""
+
+    buses: tuple[str, ...]
+    kw: float
+
+    def __str__(self) -> str:
+        return f"{self.kw:,.0f} kW stays dark, at bus {some(self.buses)}"
+
+
+def left_dark(case: Case, steps: Sequence[Step]) -> LeftDark | None:
+    served, factors = set(steps[-1].served), case.factors(steps[-1].minute)
+    dark = [bus for bus in case.buses if bus.p_kw and bus.id not in served]
+    kw = sum(bus.p_kw * factors[bus.profile] for bus in dark)
+    return LeftDark(tuple(bus.id for bus in dark), kw) if dark else None

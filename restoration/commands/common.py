@@ -29,6 +29,15 @@ def case_help() -> str:
     return f"a case (.json, .xlsx, .zip or a CSV folder), or one of {', '.join(bundled_cases())}"
 
 
+def add_physics(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--physics",
+        choices=("ac", "linear"),
+        default="ac",
+        help="ac (the default) keeps every limit under an AC flow; linear is the paper's model",
+    )
+
+
 def read_case(name: str) -> "Case":
     from restoration.formats.case_files import load_case
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from restoration.commands.common import (
     CommandError,
+    add_physics,
     case_help,
     check_out,
     progress_line,
@@ -29,6 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--seed", type=int, default=0, metavar="N", help="seeds the search (default: %(default)s)"
     )
+    add_physics(parser)
     parser.add_argument(
         "--out", type=Path, metavar="REPORT.html", help="write a report that works offline"
     )
@@ -46,7 +48,7 @@ def run(args: argparse.Namespace) -> None:
     from restoration.studies.comparison import Comparison, compare
 
     try:
-        begun = Comparison(case, Method(args.planner), args.seed)
+        begun = Comparison(case, Method(args.planner), args.seed, args.physics)
     except ValueError as error:
         raise CommandError(str(error)) from None
     total = len(begun.trials)

@@ -4,7 +4,7 @@ import argparse
 import os
 from pathlib import Path
 
-from restoration.commands.common import CommandError, case_help, read_case
+from restoration.commands.common import CommandError, add_physics, case_help, read_case
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -22,6 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=_token,
         help="the access token (default: $RESTORATION_TOKEN, or beyond loopback a random one)",
     )
+    add_physics(parser)
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
 
 
@@ -37,6 +38,7 @@ def run(args: argparse.Namespace) -> None:
             port=args.port,
             data=args.data,
             open_browser=not args.no_browser,
+            physics=args.physics,
             token=args.token or os.environ.get("RESTORATION_TOKEN") or None,
         )
     except BrokenPipeError:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from restoration.commands.common import (
     CommandError,
+    add_physics,
     case_help,
     check_out,
     print_facts,
@@ -39,6 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--seed", type=int, default=0, metavar="N", help="seeds the search (default: %(default)s)"
     )
+    add_physics(parser)
     parser.add_argument(
         "--voltage-margin",
         type=float,
@@ -46,7 +48,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="plan this far inside the voltage limits (default: the case's v_margin_pu, or 0)",
     )
     parser.add_argument(
-        "--ac", action="store_true", help="check every step with an AC power flow, and warn"
+        "--ac",
+        action="store_true",
+        help="print the AC flow's margins, and any limit that it breaks",
     )
     parser.add_argument("--out", type=Path, metavar="RUN.json", help="write the run file")
     exact = parser.add_argument_group("with --planner exact")
@@ -97,13 +101,14 @@ def run(args: argparse.Namespace) -> None:
                 strategy=args.strategy,
                 method=method,
                 repair_scale=args.repair_scale,
+                physics=args.physics,
                 progress=progress,
             )
     except UnsafePlanError as error:
         raise CommandError(f"{args.case}: found no safe plan: {error}", status=1) from None
     # Saved first, so that a closed pipe cannot lose the run.
     if args.out:
-        write_out(args.out, run_to_json(played))
+        write_out(args.out, run_to_json(case, played))
     facts = _summary(case, played, method.planner) | _proofs(case, played, method.model_path)
     print_facts(case.name, facts | ({"Saved": str(args.out)} if args.out else {}))
     if not (case.faults or case.patrols):
@@ -141,14 +146,17 @@ def _with_margin(case: "Case", margin: float) -> "Case":
 
 
 def _summary(case: "Case", played: "Run", planner: str) -> dict[str, str]:
+    from restoration.case.knowledge import PHYSICS_NAMES
+
     jobs = Counter(visit.action for visit in played.visits)
     scaled = played.repair_scale != 1
     return {
         "Strategy": played.strategy,
         "Planner": planner,
+        "Physics": PHYSICS_NAMES[played.physics],
         **({"Repairs": f"{played.repair_scale:g} times as long"} if scaled else {}),
         **({"Margin": f"{margin:g} pu"} if (margin := case.settings.v_margin_pu) else {}),
-        "Unserved": f"{played.unserved_kwh:,.0f} kWh",
+        "Unserved": _unserved(case, played),
         "Restored": _restored(case, played),
         "Crew jobs": (
             f"{jobs['repair']} repair, {jobs['open'] + jobs['close']} switching, "
@@ -160,6 +168,7 @@ def _summary(case: "Case", played: "Run", planner: str) -> dict[str, str]:
 
 
 def _proofs(case: "Case", played: "Run", model_path: str | None) -> dict[str, str]:
+    from restoration.case.run import MODEL_NAMES
     from restoration.planning.exact.planner import model_file
 
     facts = {}
@@ -167,11 +176,20 @@ def _proofs(case: "Case", played: "Run", model_path: str | None) -> dict[str, st
         if proof := solve.proof:
             facts[f"Plan {n}"] = (
                 f"{case.settings.clock(solve.minute)}, {proof.status}: cost {proof.cost:,.1f}, "
-                f"bound {proof.bound:,.1f}, gap {proof.gap:.2%}"
+                f"bound {proof.bound:,.1f}, gap {proof.gap:.2%}, in {MODEL_NAMES[proof.model]}"
             )
             if model_path and (file := model_file(model_path, solve.minute)).exists():
                 facts[f"Plan {n}"] += f"; model in {file}"
     return facts
+
+
+def _unserved(case: "Case", played: "Run") -> str:
+    from restoration.case.run import left_dark
+
+    kwh = f"{played.unserved_kwh:,.0f} kWh"
+    if dark := left_dark(case, played.steps):
+        return f"{kwh} up to {case.settings.clock(played.steps[-1].minute)}, after which {dark}"
+    return kwh
 
 
 def _restored(case: "Case", played: "Run") -> str:

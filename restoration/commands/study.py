@@ -4,7 +4,14 @@ import argparse
 import sys
 from pathlib import Path
 
-from restoration.commands.common import CommandError, case_help, check_out, read_case, write_out
+from restoration.commands.common import (
+    CommandError,
+    add_physics,
+    case_help,
+    check_out,
+    read_case,
+    write_out,
+)
 
 MOST_STORMS = 100_000
 
@@ -16,6 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--faults", type=int, metavar="N", help=as_case)
     parser.add_argument("--crews", type=int, metavar="N", help=as_case)
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="the first storm's")
+    add_physics(parser)
     parser.add_argument(
         "--out",
         type=Path,
@@ -55,11 +63,14 @@ def run(args: argparse.Namespace) -> None:
 
     seeds = range(args.seed, args.seed + args.storms)
     with tqdm(total=args.storms, unit="storm", leave=False, disable=None) as bar:
-        storms = study(case, seeds, faults=faults, crews=crews, progress=bar.update)
+        storms = study(
+            case, seeds, faults=faults, crews=crews, physics=args.physics, progress=bar.update
+        )
     write_out(table, to_csv(storm_table(storms)))
     failed = sum(not storm.weighted_kwh for storm in storms)
     if failed < len(storms):
         title = f"{first.name}: storms {len(storms)}, faults {faults}, crews {crews}"
+        title += f", physics {args.physics}"
         write_out(plot, study_html(title, storms))
         print(title, "Priority-weighted unserved energy saved:", sep="\n\n")
         print(spread_table(storms).to_string(), end="\n\n")

@@ -6,9 +6,9 @@ from collections.abc import Collection, Sequence
 import networkx as nx
 
 from restoration.case.model import Case
+from restoration.case.phrases import count
 from restoration.editor.case_edit import CaseEdit, Cells
 from restoration.exercise.refusal import RefusedError
-from restoration.exercise.text.wording import count
 from restoration.formats.case_json import dump_case
 from restoration.network.zones import wiring, zones_of
 from restoration.studies import random_storm as storms

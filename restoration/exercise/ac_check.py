@@ -9,11 +9,12 @@ from typing import NamedTuple
 from cachetools import LRUCache, cached
 
 from restoration.case.choices import without_sources
+from restoration.case.phrases import count
 from restoration.case.run import Plan
 from restoration.exercise.loaded_case import LoadedCase
 from restoration.exercise.snapshot import Snapshot
-from restoration.exercise.text.wording import count
-from restoration.powerflow.ac_check import AcCheck, AcStep, Breach
+from restoration.powerflow.ac_check import AcCheck, AcStep, Extreme
+from restoration.powerflow.ac_islands import Breach
 
 CHECKS_KEPT = 8
 MARGIN_STEP = 0.005  # pu
@@ -29,19 +30,25 @@ class Stretch(NamedTuple):
     ids: tuple[str, ...]  # all that break this kind of limit
 
 
+class StepMargins(NamedTuple):
+    """How near one step comes to its limits. None where nothing is live, or rated."""
+
+    minute: int
+    voltage: Extreme | None  # the lowest
+    loading: Extreme | None  # the highest
+
+
 class AcSummary(NamedTuple):
     """The AC check of every step of one plan."""
 
-    steps: int
-    warned: int
-    voltages: tuple[float, float] | None  # the lowest and the highest
-    loading: tuple[float, str] | None  # the highest, and its line
+    margins: list[StepMargins]
+    warned: int  # steps that break a limit
     error: float  # the linear model's worst, in pu
     stretches: list[Stretch]
 
     @property
     def margin(self) -> float:
-        """A round margin that covers the error."""
+        """A round voltage margin that covers the error."""
         return round(MARGIN_STEP * (math.floor(self.error / MARGIN_STEP) + 1), 3)
 
 
@@ -66,22 +73,21 @@ def ac_summary(snapshot: Snapshot) -> AcSummary:
 
 def unasked_warnings(snapshot: Snapshot) -> list[Stretch]:
     """What is shown outside the AC tab: only of a settled plan, and never in a drill."""
-    return [] if snapshot.drill or snapshot.status != "settled" else ac_summary(snapshot).stretches
+    verified = snapshot.log[0].reported.physics == "ac"  # every step, so there is nothing to find
+    if verified or snapshot.drill or snapshot.status != "settled":
+        return []
+    return ac_summary(snapshot).stretches
 
 
 def ac_warning(snapshot: Snapshot) -> str:
     """One line for the hand-over. Empty if there is nothing to warn of."""
     if not (found := unasked_warnings(snapshot)):
         return ""
-    worst = max(found, key=lambda stretch: _excess(stretch.worst))
+    worst = max(found, key=lambda stretch: stretch.worst.excess)
     return (
         f"AC CHECK: a limit is broken in {count(ac_summary(snapshot).warned, 'step')}. "
         f"At worst, at {snapshot.case.settings.clock(worst.worst_at)}, {worst.worst}."
     )
-
-
-def _excess(breach: Breach) -> float:
-    return abs(breach.ac - breach.limit) / (breach.limit or 1)
 
 
 def _summarize(snapshot: Snapshot) -> AcSummary:
@@ -90,10 +96,8 @@ def _summarize(snapshot: Snapshot) -> AcSummary:
     volts = [(v, ac.linear_voltage[bus]) for ac in distinct for bus, v in ac.voltage.items()]
     kinds = {breach.kind for ac in distinct for breach in ac.breaches}
     return AcSummary(
-        steps=len(solved),
+        margins=[StepMargins(m, ac.lowest_voltage, ac.highest_loading) for m, ac in solved.items()],
         warned=sum(bool(ac.breaches) for ac in solved.values()),
-        voltages=(min(volts)[0], max(volts)[0]) if volts else None,
-        loading=max(((x, line) for ac in distinct for line, x in ac.loading.items()), default=None),
         error=max((abs(ac - linear) for ac, linear in volts), default=0),
         stretches=sorted(
             (stretch for kind in sorted(kinds) for stretch in _stretches(solved, kind)),
@@ -107,7 +111,7 @@ def _stretches(solved: dict[int, AcStep], kind: str) -> list[Stretch]:
     stretches = []
     for _, alike in groupby(steps, bool):
         if found := [each for step in alike for each in step]:
-            at, worst = max(found, key=lambda f: _excess(f[1]))
+            at, worst = max(found, key=lambda f: f[1].excess)
             ids = tuple(dict.fromkeys(breach.id for _, breach in found))
             stretches.append(Stretch(found[0][0], found[-1][0], at, worst, ids))
     return stretches

@@ -5,6 +5,7 @@ from collections import OrderedDict
 from collections.abc import Callable
 from functools import lru_cache
 
+from restoration.case.knowledge import Physics
 from restoration.case.model import Case
 from restoration.case.run import Plan
 from restoration.exercise.events.base import Event
@@ -30,9 +31,11 @@ class ExerciseManager:
     """Starts, loads, exports and deletes the exercises on this server."""
 
     def __init__(
-        self, db: Database, pool: WorkerPool, on_leave: Callable[[Exercise], None]
+        self, db: Database, pool: WorkerPool, on_leave: Callable[[Exercise], None], physics: Physics
     ) -> None:
-        """`on_leave` is told of an exercise that its user has left or deleted."""
+        """`on_leave` is told of an exercise that its user has left or deleted. New exercises
+        are planned under `physics`."""
+        self.physics = physics
         self._store, self.keys, self.catalog = (
             ExerciseStore(db),
             AccessKeys(db),
@@ -56,8 +59,8 @@ class ExerciseManager:
     def start(self, owner: str, digest: str) -> int:
         """A new exercise on this case, for the planner to plan."""
         loaded = self.loaded_case(digest)
-        start = Start.of(loaded)
-        if plan := self._store.opening_plan(digest):
+        start = Start.of(loaded, self.physics)
+        if plan := self._store.opening_plan(digest, start):
             return self.begin(owner, digest, start, plan, describe_change(loaded.case, plan, None))
         hold = Replan(loaded.context, start.apply(ReportedState()).knowledge, None).hold()
         return self.begin(owner, digest, start, hold, "")

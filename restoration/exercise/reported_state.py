@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 from restoration.case.choices import Choices
-from restoration.case.knowledge import Damage, Knowledge
+from restoration.case.knowledge import Damage, Knowledge, Physics
 
 
 @dataclass(frozen=True)
@@ -19,12 +19,13 @@ class ReportedState:
     trips: Mapping[str, str] = field(default_factory=dict)  # line to breaker, in this minute
     scripted: bool = True
     choices: Choices = field(default_factory=Choices)
+    physics: Physics = "linear"
 
     @property
     def knowledge(self) -> Knowledge:
         damage = tuple(self.damage[line] for line in sorted(self.damage))
         tripped = frozenset(self.trips.values())
-        return Knowledge(self.minute, self.unchecked, damage, tripped, self.choices)
+        return Knowledge(self.minute, self.unchecked, damage, tripped, self.choices, self.physics)
 
     def choosing(self, **changes: Any) -> Self:
         return replace(self, choices=replace(self.choices, **changes))

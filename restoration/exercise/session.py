@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple
 
+from restoration.case.knowledge import Physics
 from restoration.case.run import Plan
 from restoration.exercise.events.base import Event
 from restoration.exercise.history import History
@@ -52,6 +53,11 @@ class Exercise:
         """Cheap enough to poll."""
         with self._lock:
             return self._version(self._history.log)
+
+    @property
+    def physics(self) -> Physics:
+        """At the head. It takes no lock, so it is safe under any other."""
+        return self._history.log[-1].reported.physics
 
     def snapshot(self, entry: int | None = None) -> Snapshot:
         """The exercise at one of the entries that lead to the head, or else at the head."""

@@ -4,12 +4,13 @@ import json
 from dataclasses import asdict
 from typing import Any
 
-from restoration.case.run import Run
+from restoration.case.model import Case
+from restoration.case.run import Run, left_dark
 
 RUN_FORMAT = 1
 
 
-def run_to_json(run: Run) -> str:
+def run_to_json(case: Case, run: Run) -> str:
     data = {"format": RUN_FORMAT} | asdict(run)
     for visit in data["visits"]:
         if visit["action"] != "restock":
@@ -20,6 +21,8 @@ def run_to_json(run: Run) -> str:
             row |= proof | {"gap": round(solve.proof.gap, 6)}
         if not solve.notice:
             del row["notice"]
+    if dark := left_dark(case, run.steps):
+        data["left_dark"] = {"from": run.steps[-1].minute, "buses": dark.buses, "kw": dark.kw}
     if run.repair_scale == 1:
         del data["repair_scale"]
     return json.dumps(_tidy(data), indent=1) + "\n"

@@ -58,9 +58,19 @@ def solves(run: Run) -> "pd.DataFrame":
     for s in run.solves:
         words = (s.proof.status, s.proof.solver) if s.proof else ("", "")
         figures = (getattr(s.proof, name, None) for name in numbers)
-        rows.append((s.minute, s.first_seconds, s.seconds, s.notice, *words, *figures))
+        rows.append(
+            (
+                s.minute,
+                s.first_seconds,
+                s.seconds,
+                s.notice,
+                *words,
+                *figures,
+                s.proof.model if s.proof else "",
+            )
+        )
     times = dict.fromkeys(("minute", "first_seconds", "seconds"), float)
-    return _table(rows, **times, notice=str, status=str, solver=str, **numbers)
+    return _table(rows, **times, notice=str, status=str, solver=str, **numbers, model=str)
 
 
 def _table(rows: Iterable[tuple[Any, ...]], **columns: type) -> "pd.DataFrame":

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from restoration.case.model import Case
-from restoration.exercise.text.wording import count
+from restoration.case.phrases import count
 
 Action = Literal[
     "trip",  # a breaker, or a substation that no switch parts from a fault

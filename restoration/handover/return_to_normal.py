@@ -4,8 +4,8 @@ from collections.abc import Collection, Iterator, Mapping
 
 from restoration.case.choices import without_sources
 from restoration.case.model import Case
+from restoration.case.phrases import some
 from restoration.case.run import Output, Plan, Step
-from restoration.exercise.text.wording import some
 from restoration.network.islands import Island, find_islands
 from restoration.powerflow.linear import net_demand
 from restoration.verify.step import step_violations
@@ -35,7 +35,9 @@ def normal_step(case: Case, plan: Plan, unsafe: Collection[str]) -> Step:
     for served in dict.fromkeys((everyone, kept)):
         for output in _help(case, last, reached):
             step = _balanced(case, Step(last.minute, opened, served, output), islands)
-            if (broken := next(step_violations(case, step, ()), None)) is None:
+            if (
+                broken := next(iter(step_violations(case, step, (), plan.knowledge.physics)), None)
+            ) is None:
                 return step
     raise NotYetError(f"in the normal configuration {broken}")
 

@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Iterator, Sequence
 
-from restoration.case.run import Visit, unserved_kwh
+from restoration.case.knowledge import PHYSICS_NAMES
+from restoration.case.phrases import count
+from restoration.case.run import Visit, left_dark, unserved_kwh
 from restoration.exercise.customers import KW_PER_CUSTOMER
 from restoration.exercise.snapshot import Snapshot
-from restoration.exercise.text.wording import count, units_text
+from restoration.exercise.text.wording import units_text
 from restoration.formats.tables.spreadsheets import Cell, Table
 from restoration.handover.operation import Operation, effect, instruction
 from restoration.handover.outages import Outage, find_outages, indices, is_out
@@ -24,7 +26,8 @@ def caveat(snapshot: Snapshot) -> str:
 
 
 def heading(snapshot: Snapshot) -> str:
-    return f"{snapshot.case.name}, as of {snapshot.case.settings.clock(snapshot.minute)}."
+    when, physics = snapshot.case.settings.clock(snapshot.minute), snapshot.reported.physics
+    return f"{snapshot.case.name}, as of {when}. Planned under {PHYSICS_NAMES[physics]} power flow."
 
 
 def status(snapshot: Snapshot, op: Operation) -> str:
@@ -80,6 +83,8 @@ def figures(snapshot: Snapshot) -> Table:
         f"{count(found.customers, 'customer')} in all.",
         *_estimate(snapshot),
     )
+    if not snapshot.reported.unchecked and (dark := left_dark(case, steps)):
+        notes += (f"At the plan's end {dark}, so the whole event has no totals.",)
     rows = list(zip(labels, *columns, strict=True))
     return Table("Outage figures", ("Figure", "So far", "Whole event"), rows, notes)
 

@@ -5,12 +5,12 @@ from dataclasses import replace
 from functools import partial
 
 from restoration.case.model import Case
+from restoration.case.phrases import some
 from restoration.case.roads import Place, Roads
 from restoration.case.run import Plan, Step
 from restoration.exercise.customers import count_customers
 from restoration.exercise.events.orders import GiveOrder
 from restoration.exercise.snapshot import Snapshot
-from restoration.exercise.text.wording import some
 from restoration.handover.operation import Operation
 from restoration.handover.return_to_normal import NotYetError, normal_step
 from restoration.handover.sequencer import Sequencer

@@ -56,7 +56,9 @@ def solve_dispatch(
         modelled.append((hours, []))
         for zones in islands:
             made = add_injections(model, grid, zones, conditions, {}, whole=True)
-            add_distflow(model, grid, trees, [zones], period.closed, {}, made.terms)
+            add_distflow(
+                model, grid, trees, [zones], period.closed, {}, made.terms, conditions.tightening
+            )
             modelled[-1][1].append(made)
             served |= made.served
             for bus, var in made.served.items():

@@ -15,10 +15,12 @@ from restoration.milp.injections import Term, constraint_live_only
 from restoration.milp.solver import row
 from restoration.network.trees import Floats, Tree, TreeBuilder
 from restoration.network.zone_graph import ZoneGraph, bits
-from restoration.powerflow.limits import SIDES
+from restoration.powerflow.limits import SIDES, Tightening
 
 # Voltage rows are scaled to the size of kW rows, so that one solver tolerance suits both.
 VOLT = 1000.0
+# Tangents to a tightened rating's circle, around the direction of a flow and its reverse.
+CUTS = np.exp(1j * np.radians([-12, 0, 12, 168, 180, 192]))
 
 
 def add_distflow(
@@ -29,19 +31,20 @@ def add_distflow(
     shut: int,
     joined: Mapping[int, mip.Var],
     terms: Sequence[Term],
+    tightening: Tightening,
 ) -> None:
     """`shut` switches hold the blocks together, and `joined` ones may link them."""
     drawn = [(t.kva * t.low, t.kva * t.high) for t in terms]
     most = complex(
         sum(max(a.real, b.real, 0) for a, b in drawn), sum(max(a.imag, b.imag, 0) for a, b in drawn)
     )
-    links = _links(model, grid, shut, joined, most)
+    links = _links(model, grid, shut, joined, most, tightening)
     everything = [*terms, *(term for ends in links.values() for term in ends)]
     linked = {bus for line in links for bus in grid.ends[line]}
     volts: dict[int, mip.LinExpr] = {}
     for block in blocks:
         if own := [term for term in everything if block >> grid.bus_zone[term.bus] & 1]:
-            volts |= _add_block(model, grid, trees, block, shut, own, linked)
+            volts |= _add_block(model, grid, trees, block, shut, own, linked, tightening)
     v_low, v_high = grid.case.planning_voltages
     window = VOLT * (v_high - v_low)
     for line, (p, q, *_) in links.items():
@@ -55,7 +58,12 @@ def add_distflow(
 
 
 def _links(
-    model: mip.Model, grid: ZoneGraph, shut: int, joined: Mapping[int, mip.Var], most: complex
+    model: mip.Model,
+    grid: ZoneGraph,
+    shut: int,
+    joined: Mapping[int, mip.Var],
+    most: complex,
+    tightening: Tightening,
 ) -> dict[int, list[Term]]:
     """Flow on each line that switching may make or break, as terms at its two ends."""
     links = {}
@@ -76,6 +84,10 @@ def _links(
                 model.add_constr(
                     side.real * p.var + side.imag * q.var <= rating * joined[movable[0]]
                 )
+        if line in tightening.lines:
+            gap, direction = tightening.lines[line]
+            for side in (direction * CUTS).tolist():
+                model.add_constr(side.real * p.var + side.imag * q.var <= max(0, rating - gap))
         links[line] = flows + [t._replace(bus=grid.ends[line][1], kva=-t.kva) for t in flows]
     return links
 
@@ -88,6 +100,7 @@ def _add_block(
     shut: int,
     terms: list[Term],
     linked: set[int],
+    tightening: Tightening,
 ) -> dict[int, mip.LinExpr]:
     """One block's balance and limits. Returns the voltage at each of its `linked` buses."""
     v_min, v_max = (VOLT * pu for pu in grid.case.planning_voltages)
@@ -118,7 +131,14 @@ def _add_block(
     constraint_power_balance(model, variables, flow[0])
     limits = _Limits(model, variables, bounds, parents)
     constraint_line_rating(limits, tree, flow)
-    constraint_voltage_limits(limits, volts, v_min, v_max)
+    constraint_tightened_rating(limits, tree, flow, tightening)
+    low, high = (
+        VOLT * np.array([gaps.get(bus, 0) for bus in position])
+        for gaps in (tightening.low, tightening.high)
+    )
+    # With no load every bus is at the head's voltage, which must stay within the limits.
+    floor = np.minimum(v_min + low, head_range[1])
+    constraint_voltage_limits(limits, volts, floor, np.maximum(v_max - high, head_range[0]))
     return {bus: row(variables, volts[n]) for bus, n in position.items() if bus in linked}
 
 
@@ -161,6 +181,19 @@ def constraint_line_rating(limits: _Limits, tree: Tree, flow: Floats) -> None:
         limits.add((side.conjugate() * flow).real, tree.rating)
 
 
-def constraint_voltage_limits(limits: _Limits, volts: Floats, v_min: float, v_max: float) -> None:
-    limits.add(volts, np.full(len(volts), v_max))
-    limits.add(-volts, np.full(len(volts), -v_min))
+def constraint_tightened_rating(
+    limits: _Limits, tree: Tree, flow: Floats, tightening: Tightening
+) -> None:
+    """AC holds a flow to the rating's circle, and adds the losses beyond the line to it."""
+    direction, rating = np.zeros(len(flow), dtype=complex), np.full(len(flow), np.inf)
+    for n, line in enumerate(tree.lines.tolist()):
+        if n and line in tightening.lines:
+            gap, direction[n] = tightening.lines[line]
+            rating[n] = max(0, tree.rating[n] - gap)
+    for cut in CUTS if direction.any() else ():
+        limits.add(((direction * cut).conj()[:, None] * flow).real, rating)
+
+
+def constraint_voltage_limits(limits: _Limits, volts: Floats, v_min: Floats, v_max: Floats) -> None:
+    limits.add(volts, v_max)
+    limits.add(-volts, -v_min)

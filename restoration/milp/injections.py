@@ -69,6 +69,8 @@ def add_injections(
         elif unit.kind == "pv":
             terms = [term(bus, -complex(1, unit.kvar_per_kw), 0, p_max)]
         else:
+            lost = conditions.tightening.losses.get(u, 0j)
+            p_max, q_max = max(0, p_max - lost.real), max(0, q_max - lost.imag)
             terms = [term(bus, -1, 0, p_max), term(bus, -1j, 0, q_max)]
         made.p[u], made.by_unit[u] = terms[0].var, terms
     return made

@@ -107,7 +107,8 @@ class JointModel:
         constraint_cold_load(model, grid, stage.conditions, made, self._served)
         inside = usable & grid.switches_at(alive)
         joined = {switch: topology.joined[switch] for switch in bits(inside)}
-        add_distflow(model, grid, trees, [z for z in zones if z & alive], 0, joined, made.terms)
+        blocks, tightening = [z for z in zones if z & alive], stage.conditions.tightening
+        add_distflow(model, grid, trees, blocks, 0, joined, made.terms, tightening)
         self._served.append(dict(made.served))
         return topology, made
 
@@ -165,14 +166,15 @@ class JointModel:
         self, seconds: float, nodes: int | None = None
     ) -> tuple[SolveOutcome, JointSolution | None]:
         outcome = prove(self.model, seconds, nodes)
-        if not outcome.found:
-            return outcome, None
-        solution = self._solution()
+        return outcome, self._solution() if outcome.found else None
+
+    def with_least_running(self, seconds: float) -> JointSolution | None:
+        """Among the dispatches equal to the solution's, one that runs no unit for nothing."""
         decided = [(var, round(var.x)) for var in self.model.vars if var.var_type != mip.CONTINUOUS]
-        with fixed(decided):  # among equal dispatches, take one that runs no unit for nothing
+        with fixed(decided):
             running = mip.xsum(running_cost(self._grid, made) for _, made in self._steps)
             self.model.objective, self.model.start = mip.minimize(1e5 * running), decided
-            return outcome, self._solution() if find(self.model, seconds) else solution
+            return self._solution() if find(self.model, seconds) else None
 
     def _solution(self) -> JointSolution:
         periods = []

@@ -40,7 +40,16 @@ def solve_one_step(
         topology.live[zone].lb = 1
     live = topology.live if move_cost else {}
     injections = add_injections(model, grid, part.zones, conditions, live, whole=whole)
-    add_distflow(model, grid, trees, blocks, part.shut, topology.joined, injections.terms)
+    add_distflow(
+        model,
+        grid,
+        trees,
+        blocks,
+        part.shut,
+        topology.joined,
+        injections.terms,
+        conditions.tightening,
+    )
     moves = mip.xsum(1 - var if before >> s & 1 else var for s, var in topology.closed.items())
     weighted_kw = injections.weighted_kw(conditions)
     model.objective = weighted_kw - move_cost * moves

@@ -78,8 +78,10 @@ def joint_model(solver: str) -> mip.Model:
     if solver == "highs":
         _ = model.solver._lib.Highs_destroy  # as in `_load_cbc`
     if solver == "cbc":
-        from mip.cbc import cbc_set_parameter
+        from mip.cbc import INT_PARAM_ELAPSED_TIME, cbc_set_parameter, cbclib
 
+        # By the clock on the wall: on a busy machine, processor time runs slower.
+        cbclib.Cbc_setIntParam(model.solver._model, INT_PARAM_ELAPSED_TIME, 1)
         # With its own choices, CBC spends most of a short time limit at the root.
         model.lp_method, model.cut_passes = mip.LP_Method.DUAL, 5
         cbc_set_parameter(model.solver, "lift", "off")

@@ -10,6 +10,7 @@ from restoration.network.zone_graph import ZoneGraph
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
+Complexes = NDArray[np.complex128]
 
 # A stretch of a walk round one zone, then the switched line it has come to: (tokens, arc).
 Stretch = tuple[list[int], int | None]
@@ -21,7 +22,8 @@ class Tree:
 
     buses: Ints
     end: Ints
-    r: Floats  # these three describe the line that feeds each position
+    lines: Ints  # these four describe the line that feeds each position but the root
+    r: Floats
     x: Floats
     rating: Floats
 
@@ -93,7 +95,14 @@ class TreeBuilder:
         arcs, back = walk[down], ~down
         end = np.empty(len(self._head), dtype=np.intp)
         end[~walk[back]] = down.cumsum()[back]
-        return Tree(self._heads[arcs], end[arcs], self._r[arcs], self._x[arcs], self._rating[arcs])
+        return Tree(
+            self._heads[arcs],
+            end[arcs],
+            arcs >> 1,
+            self._r[arcs],
+            self._x[arcs],
+            self._rating[arcs],
+        )
 
     def _walk(self, entry: int) -> list[Stretch]:
         if entry not in self._walks:

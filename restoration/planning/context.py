@@ -4,6 +4,7 @@ import threading
 
 from cachetools import LRUCache
 
+from restoration.case.knowledge import Physics
 from restoration.case.model import Case
 from restoration.case.roads import Roads
 from restoration.network.trees import TreeBuilder
@@ -39,10 +40,10 @@ class PlanningContext:
                 self._variants[key] = PlanningContext(case, self.case)
             return self._variants[key]
 
-    def values(self, minute: float, energy: tuple[float, ...]) -> StateValues:
+    def values(self, minute: float, energy: tuple[float, ...], physics: Physics) -> StateValues:
         """States are valued as the loads and the sun stand now. Storage counts in quarters of
         its power, as far as it could keep that up for an hour."""
-        conditions = conditions_at(self.grid, minute)
+        conditions = conditions_at(self.grid, minute, physics)
         for u, (unit, held) in enumerate(
             zip(self.case.storage, energy, strict=True), len(self.case.sources)
         ):
@@ -51,7 +52,7 @@ class PlanningContext:
                     4 * (held - unit.e_min_kwh) * unit.discharge_efficiency / unit.p_max_kw
                 )
                 conditions.p_max[u] *= min(4, max(0, quarters)) / 4
-        key = conditions.p_max.tobytes() + conditions.load.tobytes()
+        key = physics.encode() + conditions.p_max.tobytes() + conditions.load.tobytes()
         with self._lock:
             if key not in self._evaluators:
                 self._evaluators[key] = StateEvaluator(self.grid, self._trees, conditions)

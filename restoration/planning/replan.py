@@ -15,6 +15,7 @@ from restoration.planning.present import find_present
 from restoration.planning.request import Poll, carry_on
 from restoration.planning.schedule import NetworkState, ScheduleSimulator
 from restoration.planning.switching.steps import StepScheduler
+from restoration.verify.overloads import unservable_loads
 from restoration.verify.plan import verify_plan
 
 # While lines are unchecked, a plan runs at least this far past the present and the last patrol.
@@ -47,7 +48,7 @@ class Replan:
         self.context = context = context.variant(case, key)
         self.jobs = Jobs(context.grid, context.roads, present)
         self.simulator = ScheduleSimulator(context.grid, self.jobs, {})
-        self.values = context.values(present.boundary, present.energy)
+        self.values = context.values(present.boundary, present.energy, knowledge.physics)
         self._scheduler = StepScheduler(self.values, present, context.costs, poll)
 
     def optimistic_simulator(self) -> ScheduleSimulator:
@@ -71,16 +72,19 @@ class Replan:
         return case.settings.boundary(last)
 
     def plan(self, routes: Routes, stage: Literal["first", "settled"], *, solver: bool) -> Plan:
-        case = self.context.case
         _, schedule = self.simulator.playable(routes)
         states = self.simulator.states(schedule)
         steps = self._scheduler.steps(states, self.last_step(max(states)), solver=solver)
-        plan = self.verified(self.simulator.visits(schedule), steps, stage)
+        return self.with_notices(self.verified(self.simulator.visits(schedule), steps, stage))
+
+    def with_notices(self, plan: Plan) -> Plan:
+        """Saying what a full plan leaves undone for good, and why."""
+        case, said = self.context.case, []
         if left := [d.line for d in self.present.waiting if not case.repairable(d.needs)]:
-            return replace(
-                plan, notice=f"No crew can repair {', '.join(left)}. {plan.notice}".strip()
-            )
-        return plan
+            said.append(f"No crew can repair {', '.join(left)}.")
+        if plan.stage == "settled" and not plan.knowledge.unchecked:
+            said += unservable_loads(case, plan)
+        return replace(plan, notice=" ".join([*said, plan.notice]).strip())
 
     def hold(self) -> Plan:
         """Make the present step safe, and decide no more."""
@@ -98,11 +102,20 @@ class Replan:
         held = self.context.grid.closed_mask({*opened, *self.present.knowledge.tripped})
         return self._scheduler.steps(states, last, solver=False, held=held)
 
-    def verified(self, visits: list[Visit], steps: list[Step], stage: Stage) -> Plan:
+    def verified(
+        self, visits: list[Visit], steps: list[Step], stage: Stage, running: tuple[str, ...] = ()
+    ) -> Plan:
         """The plan that adds these visits and steps to the past. Raises `UnsafePlanError`."""
         present = self.present
         in_order = tuple(sorted((*present.visits, *visits), key=lambda v: (v.depart, v.end)))
-        plan = Plan(present.knowledge, in_order, (*present.steps, *steps), stage, present.begun)
+        plan = Plan(
+            present.knowledge,
+            in_order,
+            (*present.steps, *steps),
+            stage,
+            present.begun,
+            running=running,
+        )
         if broken := verify_plan(self.context.true_case, plan):
             raise UnsafePlanError("; ".join(broken[:3]))
         return replace(plan, seconds=time.perf_counter() - self._started, notice=self._notice)

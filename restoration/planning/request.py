@@ -18,7 +18,7 @@ class Method:
     """Which planner. The other fields are for `exact`."""
 
     planner: str = "fast"
-    time_limit: float = 30  # seconds for the solver, at each re-plan
+    time_limit: float = 30  # seconds for the joint model, at each re-plan
     solver: str = "cbc"
     # The solver starts from a new "fast" plan, the "previous" plan as it stands, or "nothing".
     start: str = "fast"
@@ -35,6 +35,11 @@ class Method:
         if self.model_path is not None and Path(self.model_path).suffix not in (".lp", ".mps"):
             raise ValueError(f"{self.model_path}: a model file's name ends in .lp or .mps")
 
+    @property
+    def grace(self) -> float:
+        """The seconds past its time limit after which a solver is stopped from outside."""
+        return 2 + self.time_limit / 10
+
 
 FAST = Method()
 
@@ -49,11 +54,14 @@ class Request:
 
 
 class Poll(Protocol):
-    def __call__(self, busy_seconds: float = 0) -> None:
-        """Say that the planner is alive, and may now be silent for so long. Raises to stop it."""
+    def __call__(self, busy_seconds: float = 0, *, strict: bool = False) -> None:
+        """Say that the planner is alive, and may now be silent for so long. Raises to stop it.
+
+        If `strict`, that time is all it has left, and its last plan stands after it.
+        """
 
 
-def carry_on(busy_seconds: float = 0) -> None:
+def carry_on(busy_seconds: float = 0, *, strict: bool = False) -> None:
     """A `Poll` that never stops the planner."""
 
 

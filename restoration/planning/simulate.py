@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from restoration.case.checks import CaseError, find_mistakes
-from restoration.case.knowledge import scripted_knowledge
+from restoration.case.knowledge import Physics, scripted_knowledge
 from restoration.case.model import ASSESSORS, Case
 from restoration.case.run import Plan, Run, Solve, Visit, unserved_kwh
 from restoration.case.strategies import as_reported, first_move, scale_repairs
@@ -45,6 +45,7 @@ def simulate(
     strategy: str = "coordinated",
     method: Method = FAST,
     repair_scale: float = 1,
+    physics: Physics = "ac",
     progress: Callable[[int, int], None] = lambda done, total: None,
     cancel: threading.Event | None = None,
 ) -> Run:
@@ -53,7 +54,7 @@ def simulate(
     `progress` is told how many of how many re-plans are done.
     """
     told, start = as_reported(_scaled(case, repair_scale), strategy), first_move(case, strategy)
-    plan = _waiting(told, start)
+    plan = _waiting(told, start, physics)
     if plan and strategy == "isolate-first":
         plan = replace(plan, visits=_isolation(case, start))
     worker.wait_until_ready()
@@ -61,7 +62,7 @@ def simulate(
     minutes = _replan_minutes(case, strategy)
     for minute in minutes:
         progress(len(solves), len(minutes))
-        known = scripted_knowledge(told, minute)
+        known = scripted_knowledge(told, minute, physics)
         plans = list(worker.plans(told, known, plan, seed=seed, method=method, cancel=cancel))
         if not plans or plans[-1].stage != "settled":
             raise CancelledError
@@ -71,7 +72,7 @@ def simulate(
     progress(len(solves), len(minutes))
     assert plan is not None
     unserved = round(unserved_kwh(case, plan.steps), 3)
-    run = Run(strategy, unserved, plan.visits, plan.steps, tuple(solves), repair_scale)
+    run = Run(strategy, unserved, plan.visits, plan.steps, tuple(solves), repair_scale, physics)
     if broken := verify_run(case, run):
         raise UnsafePlanError("; ".join(broken[:3]))
     return run
@@ -88,11 +89,11 @@ def _replan_minutes(case: Case, strategy: str) -> list[float]:
     return sorted({first_move(case, strategy), *as_reported(case, strategy).patrol_minute.values()})
 
 
-def _waiting(case: Case, until: float) -> Plan | None:
+def _waiting(case: Case, until: float, physics: Physics) -> Plan | None:
     """The steps before minute `until`, in which the network is only kept safe."""
     plan, context = None, PlanningContext(case)
     for minute in range(0, case.settings.boundary(until), case.settings.step_minutes):
-        plan = Replan(context, scripted_knowledge(case, minute), plan).hold()
+        plan = Replan(context, scripted_knowledge(case, minute, physics), plan).hold()
     return plan
 
 

@@ -1,42 +1,22 @@
-"""The AC check: what a step really does, and which limits the linear model only seemed to keep."""
+"""The AC check of a plan's steps: every voltage and flow, and the limits that they break."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import Literal
+from typing import NamedTuple
 
-import numpy as np
-
-from restoration.case.model import Case, Source
+from restoration.case.model import Case
 from restoration.case.run import Output, Step
 from restoration.network.islands import active_buses, find_islands
-from restoration.powerflow.ac_solver import Radial, ac_voltages
-from restoration.powerflow.limits import KVA, PU, loading_kva
-from restoration.powerflow.linear import PowerFlow, net_demand, power_flow
+from restoration.powerflow.ac_islands import Breach, LoadedIsland, find_breaches, solve_islands
+from restoration.powerflow.linear import net_demand, power_flow
 
 REMEMBERED = 64  # distinct steps
 
 
-@dataclass(frozen=True)
-class Breach:
-    """A limit that AC breaks and the linear model kept, or an island with no AC solution."""
-
-    kind: Literal["low voltage", "high voltage", "overload", "source kW", "source kvar", "unsolved"]
-    id: str  # a bus for voltages, a line for an overload, and otherwise a source
-    ac: float = 0
-    linear: float = 0
-    limit: float = 0
-
-    def __str__(self) -> str:
-        if self.kind == "unsolved":
-            return f"the island of {self.id} has no AC solution; its voltage may collapse"
-        if self.kind.endswith("voltage"):
-            opening, digits = f"bus {self.id} is at {self.ac:.4f} pu", 4
-        elif self.kind == "overload":
-            opening, digits = f"line {self.id} carries {self.ac:,.1f} kVA", 1
-        else:
-            opening, digits = f"{self.id} gives {self.ac:,.1f} {self.kind.split()[1]}", 1
-        return f"{opening}, past its limit of {self.limit:,g} (linear: {self.linear:,.{digits}f})"
+class Extreme(NamedTuple):
+    value: float
+    id: str  # where it is
 
 
 @dataclass
@@ -50,6 +30,14 @@ class AcStep:
     loading: dict[str, float] = field(default_factory=dict)  # kVA over rating, if it has one
     losses_kw: float = 0
     breaches: list[Breach] = field(default_factory=list)
+
+    @property
+    def lowest_voltage(self) -> Extreme | None:
+        return min(map(Extreme, self.voltage.values(), self.voltage), default=None)
+
+    @property
+    def highest_loading(self) -> Extreme | None:
+        return max(map(Extreme, self.loading.values(), self.loading), default=None)
 
 
 class AcCheck:
@@ -78,74 +66,25 @@ class AcCheck:
         demand: tuple[tuple[str, complex], ...],
         output: tuple[tuple[str, Output], ...],
     ) -> AcStep:
-        result, drawn = AcStep(), dict(demand)
-        for island in find_islands(self._case, opened):
-            if island.leader and not active.isdisjoint(island.buses):
-                linear = power_flow(self._case, opened, island.leader.bus, drawn)
-                self._add(result, island.leader, linear, drawn, dict(output))
+        case, drawn, step = self._case, dict(demand), Step(0, (), (), dict(output))
+        islands = [
+            LoadedIsland(leader, power_flow(case, opened, leader.bus, drawn), drawn, step)
+            for island in find_islands(case, opened)
+            if (leader := island.leader) and not active.isdisjoint(island.buses)
+        ]
+        result = AcStep()
+        for island, ac in zip(islands, solve_islands(case, islands), strict=True):
+            result.breaches += find_breaches(case, island, ac)
+            if ac is None:
+                continue
+            result.losses_kw += ac.losses.real
+            result.voltage |= zip(island.buses, ac.volts.tolist(), strict=True)
+            result.linear_voltage |= zip(
+                island.buses, island.linear_voltages(case).tolist(), strict=True
+            )
+            for line, kva in zip(island.lines, ac.kva[1:].tolist(), strict=True):
+                result.kva[line.id] = kva
+                result.linear_kva[line.id] = abs(island.lossless.flows[line.id])
+                if line.rating_kva:
+                    result.loading[line.id] = kva / line.rating_kva
         return result
-
-    def _add(
-        self,
-        result: AcStep,
-        leader: Source,
-        lossless: PowerFlow,
-        drawn: Mapping[str, complex],
-        given: Mapping[str, Output],
-    ) -> None:
-        settings, buses, drop = (
-            self._case.settings,
-            list(lossless.drops),
-            list(lossless.drops.values()),
-        )
-        lines, position = (
-            [line for _, line, _ in lossless.feeds],
-            {b: n for n, b in enumerate(buses)},
-        )
-        island = Radial(
-            [0, *(position[near] for near, _, _ in lossless.feeds)],
-            np.array([0j, *(complex(line.r_ohm, line.x_ohm) for line in lines)]),
-            np.array([drawn.get(bus, 0j) for bus in buses]),
-        )
-        head = leader.v_pu if leader.kind == "substation" else self._generator_voltage(drop)
-        if (volts := ac_voltages(island, settings.base_kv, head)) is None:
-            result.breaches.append(Breach("unsolved", leader.id))
-            return
-        # Currents follow from the loads, which also gives them for lines of no impedance.
-        current = np.abs(island.below(island.kva / volts))
-        size = np.abs(volts)
-        kva = (current * np.maximum(size, size[list(island.parents)])).tolist()
-        lost = complex(current**2 @ island.ohms) / (1000 * settings.base_kv**2)
-        result.losses_kw += lost.real
-        for bus, ac, below_head in zip(buses, size.tolist(), drop, strict=True):
-            linear = head - below_head
-            result.voltage[bus], result.linear_voltage[bus] = ac, linear
-            if ac < settings.v_min_pu - PU <= linear:
-                result.breaches.append(Breach("low voltage", bus, ac, linear, settings.v_min_pu))
-            if ac > settings.v_max_pu + PU >= linear:
-                result.breaches.append(Breach("high voltage", bus, ac, linear, settings.v_max_pu))
-        for line, ac, carried in zip(lines, kva[1:], lossless.flows.values(), strict=True):
-            result.kva[line.id], result.linear_kva[line.id] = ac, abs(carried)
-            if rating := line.rating_kva:
-                result.loading[line.id] = ac / rating
-                if ac > rating + KVA >= (linear := loading_kva(carried)):
-                    result.breaches.append(Breach("overload", line.id, ac, linear, rating))
-        planned = given.get(leader.id, Output(0, 0))
-        result.breaches += _overdrawn(
-            leader, complex(planned.p_kw, planned.q_kvar) + lossless.mismatch, lost
-        )
-
-    def _generator_voltage(self, drop: list[float]) -> float:
-        """The highest that the planner allows. An order by hand may need some of the margin."""
-        settings = self._case.settings
-        wanted = max(self._case.planning_voltages[1] + min(drop), settings.v_min_pu + max(drop))
-        return min(wanted, settings.v_max_pu + min(drop))
-
-
-def _overdrawn(leader: Source, linear: complex, lost: complex) -> Iterator[Breach]:
-    """The island's leader makes up all its losses."""
-    ac, q_max = complex(linear + lost), leader.q_max_kvar or 0
-    if ac.real > leader.p_max_kw + KVA >= linear.real:
-        yield Breach("source kW", leader.id, ac.real, float(linear.real), leader.p_max_kw)
-    if ac.imag > q_max + KVA >= linear.imag:
-        yield Breach("source kvar", leader.id, ac.imag, float(linear.imag), q_max)

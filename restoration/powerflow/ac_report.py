@@ -11,14 +11,18 @@ from restoration.powerflow.ac_check import AcCheck, AcStep
 def ac_report(case: Case, steps: Sequence[Step]) -> tuple[dict[str, str], list[str]]:
     """Labelled figures, and a warning for each kind of breach in each stretch of like steps."""
     solved, clock = AcCheck(case).steps(steps), case.settings.clock
-    facts = {}
-    if volts := [v for ac in solved for v in ac.voltage.values()]:
+    facts, timed = {}, list(zip(solved, (clock(step.minute) for step in steps), strict=True))
+    if lows := [(low, when) for ac, when in timed if (low := ac.lowest_voltage)]:
+        (least, bus), when = min(lows, key=lambda pair: pair[0].value)
+        most = max(v for ac in solved for v in ac.voltage.values())
         error = max(abs(v - ac.linear_voltage[b]) for ac in solved for b, v in ac.voltage.items())
         facts["Voltage"] = (
-            f"{min(volts):.4f} to {max(volts):.4f} pu; the linear model is off by up to {error:.4f}"
+            f"{least:.4f} to {most:.4f} pu, lowest at bus {bus} at {when}; "
+            f"the linear model is off by up to {error:.4f}"
         )
-    if loadings := [(share, line) for ac in solved for line, share in ac.loading.items()]:
-        facts["Loading"] = "up to {:.0%}, on line {}".format(*max(loadings))
+    if highs := [(high, when) for ac, when in timed if (high := ac.highest_loading)]:
+        (share, line), when = max(highs, key=lambda pair: pair[0].value)
+        facts["Loading"] = f"up to {share:.0%}, on line {line} at {when}"
     kwh = sum(ac.losses_kw for ac in solved[:-1]) * case.settings.step_minutes / 60
     facts["Losses"] = f"{kwh:,.0f} kWh, and {solved[-1].losses_kw:,.1f} kW at the end"
     warned = sum(bool(ac.breaches) for ac in solved)
@@ -35,6 +39,6 @@ def _worst(ac: AcStep) -> list[str]:
     texts = []
     for kind in dict.fromkeys(breach.kind for breach in ac.breaches):
         found = [breach for breach in ac.breaches if breach.kind == kind]
-        worst = max(found, key=lambda breach: abs(breach.ac - breach.limit) / (breach.limit or 1))
+        worst = max(found, key=lambda breach: breach.excess)
         texts.append(f"{worst}, and {len(found) - 1:,} more like it" if found[1:] else str(worst))
     return texts

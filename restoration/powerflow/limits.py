@@ -1,6 +1,8 @@
-"""Tolerances, and the octagon that stands for a line's rating in the linear model."""
+"""Tolerances, the octagon that stands for a rating, and limits tightened for AC."""
 
 import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -18,3 +20,24 @@ def loading_kva(flow: complex) -> float:
     """The least rating whose octagon holds this flow."""
     p, q = abs(flow.real), abs(flow.imag)
     return max(p, q, (p + q) / math.sqrt(2))
+
+
+@dataclass(frozen=True)
+class Tightening:
+    """The limits that an AC flow broke or came near to, each with its gap from the linear model.
+
+    A linear model that keeps these limits less their gaps holds, or nearly holds, under AC.
+    """
+
+    # By line: kVA off its rating, and the direction of the flow, where the circle is to be cut.
+    lines: Mapping[int, tuple[float, complex]] = field(default_factory=dict)
+    low: Mapping[int, float] = field(default_factory=dict)  # by bus: pu onto the lower limit
+    high: Mapping[int, float] = field(default_factory=dict)  # and off the upper one
+    losses: Mapping[int, complex] = field(default_factory=dict)  # by leading unit: off its size
+
+    def __bool__(self) -> bool:
+        return any(vars(self).values())
+
+    def __or__(self, newer: "Tightening") -> "Tightening":
+        pairs = zip(vars(self).values(), vars(newer).values(), strict=True)
+        return Tightening(*(old | new for old, new in pairs))

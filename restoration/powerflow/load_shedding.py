@@ -1,18 +1,19 @@
 """Dispatch one radial island with no solver: run the units, and shed until every limit holds."""
 
-import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from restoration.case.model import Source
-from restoration.network.trees import Floats, Ints, Tree, TreeBuilder
+from restoration.network.trees import Complexes, Floats, Ints, Tree, TreeBuilder
 from restoration.network.zone_graph import ZoneGraph
 from restoration.powerflow.conditions import Conditions
-from restoration.powerflow.limits import SIDES, SLACK_KVA, SLACK_PU
+from restoration.powerflow.island_limits import AC_SLACK_KVA, IslandLimits, Violation
+from restoration.powerflow.limits import SLACK_KVA, Tightening
 
 TURNS = 6
+LOSS_ROUNDS = 6  # sharing the losses among a microgrid's units changes them again
 
 
 @dataclass(frozen=True)
@@ -22,17 +23,6 @@ class Dispatch:
     output: dict[int, complex]  # by unit
     weighted_kw: float
     complete: bool  # nothing is shed
-
-
-@dataclass(frozen=True)
-class Violation:
-    """A broken limit: by how much, and how much each kVA drawn at each position adds to it."""
-
-    excess: float
-    per_kva: NDArray[np.complex128]
-
-    def effect(self, power: NDArray[np.complex128], at: Ints | slice = slice(None)) -> Floats:
-        return (self.per_kva[at].conj() * power).real
 
 
 class IslandDispatcher:
@@ -45,18 +35,14 @@ class IslandDispatcher:
     def __init__(
         self, grid: ZoneGraph, trees: TreeBuilder, zones: int, closed: int, conditions: Conditions
     ) -> None:
-        self._voltages = grid.case.planning_voltages
         units = grid.units_in(zones)
         leader = grid.leader(units)
         assert leader is not None
-        self._leader, source = leader, grid.units[leader]
-        self._setpoint: float | None = None
-        self._supply = 0j
-        if isinstance(source, Source) and source.kind == "substation":
-            self._setpoint = source.v_pu
-            self._supply = complex(source.p_max_kw, source.q_max_kvar or 0)
-            units.remove(leader)
         self.tree: Tree = trees.tree(grid.unit_bus[leader], closed)
+        self._leader, self._ac = leader, conditions.ac
+        self._limits = IslandLimits(grid, self.tree, leader)
+        if self._limits.setpoint is not None:
+            units.remove(leader)
         self._load, self._weighted_kw = (
             conditions.load[self.tree.buses],
             conditions.weighted_kw[self.tree.buses],
@@ -76,16 +62,19 @@ class IslandDispatcher:
             for u, ratio in zip(units, self._ratio, strict=True)
         ]
 
+        self._given = [0j] * len(units)  # the units' output, when it was last worked out
+        self._held = self._given  # and when every limit last held
+
     def estimate(self) -> Dispatch:
         """With divisible loads: quick, and smooth enough to compare configurations."""
-        return self._result(*self._shed(whole=False))
+        return self._result(self._shed(whole=False)[0])
 
     def settle(self) -> Dispatch:
         """With whole loads, and local units idle where the substation can do without them."""
         share = np.ones(len(self._load))
         pv_only = [0j if k is None else s for s, k in zip(self._size, self._ratio, strict=True)]
         if self._violation(share, pv_only) is None:
-            return self._result(share, pv_only)
+            return self._result(share)
         share, size = self._shed(whole=True)
         density = self._weighted_kw / np.maximum(np.abs(self._load), SLACK_KVA)
         dark = np.flatnonzero(share == 0)
@@ -100,7 +89,7 @@ class IslandDispatcher:
                 share[n] = 0
                 effect = violation.effect(self._load)
                 tight.append((effect, max(effect[n] - violation.excess, 0)))
-        return self._result(share, size)
+        return self._result(share)
 
     def settle_carefully(self) -> Dispatch:
         """As `settle`, then giving each of the dearest dark loads a turn at coming first."""
@@ -115,12 +104,33 @@ class IslandDispatcher:
         self._weighted_kw = weighted_kw
         return best
 
+    def as_given(self, share: Floats, output: Mapping[int, complex]) -> Dispatch | None:
+        """A solver's dispatch if it holds under AC, with the leader making up the balance."""
+        given = [output.get(unit, 0j) for unit in self._units]
+        flow = self.tree.below(demand := self._demand(share, given))
+        ac, lossless = self._limits.ac_flow(demand, flow), self._lossless(share, given)
+        if (
+            ac is None
+            or self._limits.ac_violation(flow, ac)
+            or self._limits.overdrawn(lossless, ac)
+        ):
+            return None
+        if min(lossless.real, lossless.imag) < -AC_SLACK_KVA:
+            return None
+        self._held = [lossless if u == self._leader else output.get(u, 0j) for u in self._units]
+        return self._result(share)
+
+    def tightening(self, share: Floats, output: Mapping[int, complex]) -> Tightening:
+        """What a linear model must allow for, near this dispatch."""
+        given = [output.get(unit, 0j) for unit in self._units]
+        return self._limits.tightening(self._demand(share, given), self._lossless(share, given))
+
     def _shed(self, *, whole: bool) -> tuple[Floats, list[complex]]:
         share, size = np.ones(len(self._load)), self._size
         for _ in range(50 + len(share)):
             if (violation := self._violation(share, size)) is None:
                 return share, size
-            output = self._output(share, size)
+            output = self._given
             pushing = -violation.effect(np.array(output, dtype=complex), self._at)
             relief = violation.effect(self._load * share)
             culprits = np.flatnonzero(relief > 0)
@@ -140,6 +150,7 @@ class IslandDispatcher:
             share[order[:last]] = 0
             spare = max(0.0, freed[last] - violation.excess * 1.001) / relief[order[last]]
             share[order[last]] *= 0 if whole else spare
+        self._held = [0j] * len(size)
         return np.where(self._load == 0, 1.0, 0.0), size
 
     def _output(self, share: Floats, size: list[complex]) -> list[complex]:
@@ -156,46 +167,52 @@ class IslandDispatcher:
         ]
 
     def _violation(self, share: Floats, size: list[complex]) -> Violation | None:
-        tree, demand = self.tree, self._load * share
-        for at, output in zip(self._at, self._output(share, size), strict=True):
-            demand[at] -= output
-        flow = tree.below(demand)
-        drawn = complex(flow[0])
-        over = drawn - self._supply
-        for excess, side in ((over.real, 1 + 0j), (over.imag, 1j), (-drawn.imag, -1j)):
-            if excess > SLACK_KVA:
-                return Violation(excess, np.full(len(flow), side))
-
-        p, q = np.abs(flow.real), np.abs(flow.imag)
-        overload = np.maximum(np.maximum(p, q), (p + q) / math.sqrt(2)) - tree.rating
-        if len(lines := np.flatnonzero(overload > SLACK_KVA)):
-            # Relief far down also relieves the lines above, so start there. Of a chain, take
-            # the worst line.
-            inner = lines[tree.end[lines] == tree.end[lines[-1]]]
-            n = int(inner[overload[inner].argmax()])
-            per_kva = np.zeros(len(flow), dtype=complex)
-            per_kva[n : tree.end[n]] = SIDES[(SIDES.conj() * flow[n]).real.argmax()]
-            return Violation(overload[n], per_kva)
-
-        drop = tree.above(tree.r * flow.real + tree.x * flow.imag)
-        low, high = int(drop.argmax()), int(drop.argmin())
-        v_min, v_max = self._voltages
-        if self._setpoint is None:
-            spans = [(low, high, v_max - v_min)]
+        limits = self._limits
+        for _ in range(LOSS_ROUNDS):
+            self._given = given = self._output(share, size)
+            flow = self.tree.below(demand := self._demand(share, given))
+            if violation := limits.linear_violation(flow):
+                return violation
+            if not self._ac:
+                break
+            ac = limits.ac_flow(demand, flow)
+            if (violation := limits.ac_violation(flow, ac)) or ac is None:
+                return violation
+            lossless = self._lossless(share, given)
+            if not (over := limits.overdrawn(lossless, ac)):
+                break
+            if limits.setpoint is not None:
+                excess, side = (over.real, 1 + 0j) if over.real else (over.imag, 1j)
+                return Violation(excess, side + limits.loss_violation(flow, over).per_kva)
+            if beyond := limits.overdrawn(0, ac):
+                return limits.loss_violation(flow, beyond)
+            # The generator keeps room for the losses, and the other units give more if they can.
+            n, room = self._units.index(self._leader), limits.capacity - ac.losses
+            p, q = (
+                min(own, max(0, left + AC_SLACK_KVA / 2))
+                for own, left in ((size[n].real, room.real), (size[n].imag, room.imag))
+            )
+            size = [*size[:n], complex(p, q), *size[n + 1 :]]
         else:
-            spans = [(low, 0, self._setpoint - v_min), (0, high, v_max - self._setpoint)]
-        for lower, higher, allowed in spans:
-            if (excess := drop[lower] - drop[higher] - allowed) > SLACK_PU:
-                route = tree.path(lower) * 1.0 - tree.path(higher)
-                return Violation(
-                    excess, tree.above(route * tree.r) + 1j * tree.above(route * tree.x)
-                )
+            return limits.loss_violation(flow, over)
+        self._held = given
         return None
 
-    def _result(self, share: Floats, size: list[complex]) -> Dispatch:
-        output = dict(zip(self._units, self._output(share, size), strict=True))
-        if self._setpoint is not None:
-            output[self._leader] = complex(self._load @ share) - sum(output.values())
+    def _demand(self, share: Floats, given: Sequence[complex]) -> Complexes:
+        demand = self._load * share
+        for at, output in zip(self._at, given, strict=True):
+            demand[at] -= output
+        return demand
+
+    def _lossless(self, share: Floats, given: Sequence[complex]) -> complex:
+        """What the other units leave for the leader to give."""
+        others = (kva for u, kva in zip(self._units, given, strict=True) if u != self._leader)
+        return complex(self._load @ share) - sum(others)
+
+    def _result(self, share: Floats) -> Dispatch:
+        output = dict(zip(self._units, self._held, strict=True))
+        if self._limits.setpoint is not None:
+            output[self._leader] = self._lossless(share, self._held)
         weighted_kw = float(self._weighted_kw @ share)
         return Dispatch(self.tree.buses, share, output, weighted_kw, bool(share.min() == 1))
 

@@ -5,6 +5,7 @@ from html import escape
 
 from plotly.offline import get_plotlyjs
 
+from restoration.case.knowledge import PHYSICS_NAMES
 from restoration.formats.bundled import bundled_folder
 from restoration.reporting.comparison_pages import PAGES, Block, Chart, Legend, summary, sweep_table
 from restoration.reporting.findings import MEANINGS, details, headline, warnings
@@ -19,7 +20,10 @@ _DRAW = """for (const plot of document.querySelectorAll("[data-figure]")) {
 def report_html(comparison: Comparison) -> str:
     name, styles = escape(comparison.case.name), bundled_folder("assets") / "css"
     css = "".join((styles / f).read_text(encoding="utf-8") for f in ("base.css", "compare.css"))
-    method = f"Planned by the {comparison.method.planner} planner with seed {comparison.seed}."
+    method = (
+        f"Planned by the {comparison.method.planner} planner with seed {comparison.seed}, "
+        f"under {PHYSICS_NAMES[comparison.physics]} power flow."
+    )
     meanings = [f"{result.name}: {MEANINGS[result.trial]}" for result in results(comparison)]
     tables = [summary(comparison)._replace(title="The storm as given"), sweep_table(comparison)]
     parts = [

@@ -1,5 +1,6 @@
 """A comparison in plain words, whichever way it came out."""
 
+from restoration.case.run import left_dark
 from restoration.studies.comparison import (
     Comparison,
     Trial,
@@ -46,9 +47,13 @@ def details(comparison: Comparison) -> list[str]:
             gain = round(ours.unserved_kwh - found[HINDSIGHT].unserved_kwh)
             worth = f"a further {gain:,} kWh" if gain > 0 else "nothing more"
             said.append(f"Knowing every fault from the start would save {worth}.")
-        if any(result.restored is None for result in found.values()):
+        left = (left_dark(case, run.steps) for run in comparison.runs.values())
+        if dark := max(filter(None, left), key=lambda dark: dark.kw, default=None):
             end = case.settings.clock(ours.minutes[-1])
-            said.append(f"Some load is never restored, so energy is counted until {end}.")
+            said.append(
+                f"Some load is never restored, so every run is counted until {end}. "
+                f"At worst {dark}."
+            )
     if not case.faults:
         said.append("This case has no faults, so repair times do not matter.")
     elif not case.crews:

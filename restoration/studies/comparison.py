@@ -6,8 +6,9 @@ from dataclasses import dataclass, field, replace
 from itertools import groupby
 from typing import NamedTuple
 
+from restoration.case.knowledge import Physics
 from restoration.case.model import ASSESSORS, Case
-from restoration.case.run import Run, restored_at, served_kw, steps_until, unserved_kwh
+from restoration.case.run import Run, left_dark, restored_at, served_kw, steps_until, unserved_kwh
 from restoration.case.strategies import STRATEGIES
 from restoration.planning.replan import UnsafePlanError
 from restoration.planning.request import FAST, CancelledError, Method
@@ -32,6 +33,7 @@ class Comparison:
     case: Case
     method: Method = FAST
     seed: int = 0
+    physics: Physics = "ac"
     runs: Mapping[Trial, Run] = field(default_factory=dict)
     failures: Mapping[Trial, str] = field(default_factory=dict)
     playing: Mapping[Trial, float] = field(default_factory=dict)  # the share of its re-plans done
@@ -108,6 +110,7 @@ def _play(
         strategy=trial.strategy,
         method=Method("rule") if trial.baseline else begun.method,
         repair_scale=trial.scale,
+        physics=begun.physics,
         progress=progress,
         cancel=stop,
     )
@@ -115,7 +118,7 @@ def _play(
 
 @dataclass(frozen=True)
 class TrialResult:
-    """One run, counted to the end of the longest at its repair scale."""
+    """One run in figures, counted to the same minute as those that it is compared with."""
 
     trial: Trial
     run: Run
@@ -137,7 +140,11 @@ def trial_name(trial: Trial) -> str:
 def results(comparison: Comparison, scale: float = 1) -> list[TrialResult]:
     case = comparison.case
     trials = [t for t in comparison.trials if t.scale == scale and t in comparison.runs]
-    end = max((comparison.runs[trial].steps[-1].minute for trial in trials), default=0)
+    # Load that stays dark adds energy for as long as it is counted, so then all scales end alike.
+    runs = comparison.runs.values()
+    if not any(left_dark(case, run.steps) for run in runs):
+        runs = {trial: comparison.runs[trial] for trial in trials}.values()
+    end = max((run.steps[-1].minute for run in runs), default=0)
     found = []
     for trial in trials:
         run = comparison.runs[trial]

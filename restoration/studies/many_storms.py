@@ -5,8 +5,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from restoration.case.knowledge import Physics
 from restoration.case.model import Case
-from restoration.case.run import steps_until, unserved_kwh
+from restoration.case.run import left_dark, steps_until, unserved_kwh
 from restoration.planning.replan import UnsafePlanError
 from restoration.planning.request import Method
 from restoration.planning.simulate import simulate
@@ -51,20 +52,25 @@ def study(
     *,
     faults: int,
     crews: int,
+    physics: Physics = "ac",
     progress: Callable[[], object] = lambda: None,
 ) -> list[StormResult]:
     """One storm a seed, on every core. `progress` is called as each is done."""
     stop = threading.Event()
 
     def play(seed: int, worker: Worker) -> StormResult:
-        result = _play(add_storm(case, faults=faults, crews=crews, seed=seed), seed, worker, stop)
+        result = _play(
+            add_storm(case, faults=faults, crews=crews, seed=seed), seed, physics, worker, stop
+        )
         progress()
         return result
 
     return map_on_workers(play, seeds, stop)
 
 
-def _play(case: Case, seed: int, worker: Worker, stop: threading.Event) -> StormResult:
+def _play(
+    case: Case, seed: int, physics: Physics, worker: Worker, stop: threading.Event
+) -> StormResult:
     try:
         runs = {
             approach: simulate(
@@ -72,6 +78,7 @@ def _play(case: Case, seed: int, worker: Worker, stop: threading.Event) -> Storm
                 worker,
                 strategy=approach.strategy,
                 method=Method(approach.planner),
+                physics=physics,
                 cancel=stop,
             )
             for approach in (OURS, *RIVALS.values())
@@ -84,5 +91,7 @@ def _play(case: Case, seed: int, worker: Worker, stop: threading.Event) -> Storm
         approach: unserved_kwh(case, steps_until(case, run.steps, end), weighted=True)
         for approach, run in runs.items()
     }
-    notices = (solve.notice for run in runs.values() for solve in run.solves)
+    notices = [solve.notice for run in runs.values() for solve in run.solves]
+    for dark in filter(None, (left_dark(case, run.steps) for run in runs.values())):
+        notices.append(f"Energy is counted up to {case.settings.clock(end)}, after which {dark}.")
     return StormResult(seed, energy, " ".join(dict.fromkeys(filter(None, notices))))

@@ -94,7 +94,9 @@ class Drills:
     def prepare(self, lesson: Lesson) -> tuple[str, StartDrill]:
         digest = self._manager.add_case(lesson.case, offered=False)
         words = {"brief": lesson.brief, "goal": lesson.goal}
-        return digest, StartDrill.of(self._manager.loaded_case(digest)).model_copy(update=words)
+        return digest, StartDrill.of(
+            self._manager.loaded_case(digest), self._manager.physics
+        ).model_copy(update=words)
 
     def _preview(self, exercise: Exercise, request: Event) -> Preview | None:
         """To propose an unsafe order is to attempt it, or a preview would be a free check."""

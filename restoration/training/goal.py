@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
+from restoration.case.phrases import count, some
 from restoration.exercise.snapshot import Snapshot
-from restoration.exercise.text.wording import count, some
 from restoration.training.score import Score
 
 IN_GOOD_TIME = 90  # points

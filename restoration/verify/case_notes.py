@@ -131,7 +131,7 @@ def _limits(case: Case, opened: Sequence[str], island: Island) -> Iterator[Note]
 def _local_units_suffice(case: Case, bus: str) -> bool:
     """Whether generators can keep the island of `bus` in limits. PV and storage do not last."""
     grid = ZoneGraph(case)
-    conditions = conditions_at(grid, 0)
+    conditions = conditions_at(grid, 0, "linear")
     conditions.p_max[[kind in ("pv", "storage") for kind in grid.unit_kind]] = 0
     island = grid.flood(1 << grid.bus_zone[grid.bus_index[bus]], grid.normal)
     return IslandDispatcher(grid, TreeBuilder(grid), *island, conditions).settle().complete

@@ -11,8 +11,6 @@ from restoration.case.run import Step, Visit
 from restoration.network.islands import Island, find_islands
 from restoration.network.safety import unsafe_lines
 from restoration.network.zones import Node, wiring
-from restoration.powerflow.limits import loading_kva
-from restoration.powerflow.linear import net_demand, power_flow
 
 
 class Hazard(NamedTuple):
@@ -20,7 +18,7 @@ class Hazard(NamedTuple):
     path: tuple[str, ...]
 
 
-def _lines(nodes: Iterable[Node]) -> tuple[str, ...]:
+def lines_among(nodes: Iterable[Node]) -> tuple[str, ...]:
     return tuple(name for kind, name in nodes if kind == "line")
 
 
@@ -47,59 +45,19 @@ def danger(
         why = f"where crew {at_work[line]} is at work"
     else:
         why = "which has not been checked" if line in known.unchecked else "which is faulted"
-    return Hazard(f"energize {line}, {why}", _lines(ways["line", line]))
+    return Hazard(f"energize {line}, {why}", lines_among(ways["line", line]))
 
 
 def loop(case: Case, opened: Collection[str], bus: str) -> Hazard | None:
     island, graph = island_of(case, opened, bus), wiring(case, opened)
     if not island.radial:
-        ring = _lines(edge[0] for edge in nx.find_cycle(graph, ("bus", bus)))
+        ring = lines_among(edge[0] for edge in nx.find_cycle(graph, ("bus", bus)))
         return Hazard(f"close a loop of {len(ring)} lines, and the network must stay radial", ring)
     if len(island.substations) > 1:
         one, other, *_ = island.substations
         way = nx.shortest_path(graph, ("bus", one.bus), ("bus", other.bus))
-        return Hazard(f"close a loop between substations {one.id} and {other.id}", _lines(way))
+        return Hazard(f"close a loop between substations {one.id} and {other.id}", lines_among(way))
     return None
-
-
-def overload(case: Case, steps: Sequence[Step], bus: str) -> Hazard:
-    """The limit that the island of `bus` would break, in the last step, with no load shed."""
-    *before, step = steps
-    island, graph = island_of(case, step.open_switches, bus), wiring(case, step.open_switches)
-    assert island.leader is not None
-    root, buses = island.leader.bus, tuple(sorted(island.buses))
-    load = sum(net_demand(case, Step(step.minute, (), buses, {}), before).values())
-    firm = island.substations + island.generators
-    kw, kvar = sum(s.p_max_kw for s in firm), sum(s.q_max_kvar or 0 for s in firm)
-    for wanted, most, unit in ((load.real, kw, "kW"), (load.imag, kvar, "kvar")):
-        if wanted > most:
-            names = " and ".join(source.id for source in firm)
-            reason = f"overload {names}: {wanted:,.0f} {unit} of load on {most:,.0f} {unit}"
-            return Hazard(reason, tuple(sorted(island.lines)))
-
-    flow = power_flow(
-        case,
-        step.open_switches,
-        root,
-        net_demand(case, Step(step.minute, (), buses, step.output), before),
-    )
-    loading = {
-        line: loading_kva(kva) / rating
-        for line, kva in flow.flows.items()
-        if (rating := case.line[line].rating_kva)
-    }
-    far: Node
-    if max(loading.values(), default=0) > 1:
-        far = ("line", max(loading, key=loading.__getitem__))
-        reason = f"overload {far[1]}, to {loading[far[1]]:.0%} of its rating"
-    else:
-        far = ("bus", max(flow.drops, key=flow.drops.__getitem__))
-        head = island.leader.v_pu if island.substations else case.settings.v_max_pu
-        reason = (
-            f"overload the feeder: bus {far[1]} would fall to {head - flow.drops[far[1]]:.3f} pu, "
-            f"and the limit is {case.settings.v_min_pu:g}"
-        )
-    return Hazard(reason, _lines(nx.shortest_path(graph, ("bus", root), far)))
 
 
 def clearance_tags(case: Case, step: Step, visits: Iterable[Visit]) -> dict[str, list[str]]:

@@ -4,13 +4,13 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 
 from restoration.case.choices import amended, without_sources
-from restoration.case.knowledge import Damage, scripted_knowledge
+from restoration.case.knowledge import Damage, Physics, scripted_knowledge
 from restoration.case.model import ASSESSORS, Case
 from restoration.case.run import Plan, Run, Step, Visit, unserved_kwh
 from restoration.case.strategies import as_reported, first_move, scale_repairs
 from restoration.network.safety import mends, repaired_at
 from restoration.verify.crews import EPS, crew_violations
-from restoration.verify.step import step_violations
+from restoration.verify.step import StepVerifier
 
 KWH = 0.5
 
@@ -21,7 +21,7 @@ def verify_run(case: Case, run: Run) -> list[str]:
     case = as_reported(scale_repairs(case, run.repair_scale), run.strategy)
     damage = scripted_knowledge(case, math.inf).damage
     found = [
-        *_violations(case, run.visits, run.steps, damage, case.patrol_minute, 0),
+        *_violations(case, run.visits, run.steps, damage, case.patrol_minute, 0, run.physics),
         *_unfinished(case, run.visits, run.steps, damage),
     ]
     for visit in run.visits:
@@ -37,9 +37,14 @@ def verify_run(case: Case, run: Run) -> list[str]:
 def verify_plan(case: Case, plan: Plan) -> list[str]:
     """Every rule that the plan breaks from its own minute on, judged by what is known."""
     known = plan.knowledge
-    case = without_sources(amended(case, known.choices), known.choices.lost)
+    out = set(known.choices.lost)
+    if plan.stage == "ordered":
+        out |= {s.id for s in case.sources if s.kind == "generator" and s.id not in plan.running}
+    case = without_sources(amended(case, known.choices), out)
     never = dict.fromkeys(known.unchecked, math.inf)
-    found = list(_violations(case, plan.visits, plan.steps, known.damage, never, known.minute))
+    found = list(
+        _violations(case, plan.visits, plan.steps, known.damage, never, known.minute, known.physics)
+    )
     present = [step for step in plan.steps if step.minute == case.settings.boundary(known.minute)]
     if not present or not known.tripped.issubset(present[0].open_switches):
         found.append("the present step is missing, or closes a breaker that has just tripped")
@@ -71,6 +76,7 @@ def _violations(
     damage: Sequence[Damage],
     checked_at: Mapping[str, float],
     now: float,
+    physics: Physics,
 ) -> Iterator[str]:
     if [step.minute for step in steps] != [
         n * case.settings.step_minutes for n in range(len(steps))
@@ -82,7 +88,7 @@ def _violations(
     for report in damage:
         safe_from[report.line] = max(repaired_at(report, visits), checked_at.get(report.line, 0))
     by_hand = sorted((v for v in visits if v.action in ("open", "close")), key=lambda v: v.end)
-    last = None
+    last, verifier = None, StepVerifier(case, physics)
     for n, step in enumerate(steps):
         if step.minute < now:
             continue
@@ -91,9 +97,10 @@ def _violations(
         loads = case.factors(step.minute), case.settings.cold_load_factor > 1 and n
         # Most steps repeat the one before, and would only repeat its verdict.
         if (this := (step.open_switches, step.served, step.output, unsafe, loads)) != last:
-            found += step_violations(case, step, unsafe, steps[:n])
+            found += verifier.violations(step, unsafe, steps[:n])
         last = this
         yield from (f"minute {step.minute}: {text}" for text in found)
+    yield from (f"minute {minute}: {text}" for minute, text in verifier.ac_violations())
 
 
 def _manual_switches(case: Case, by_hand: Sequence[Visit], step: Step) -> Iterator[str]:

@@ -2,31 +2,59 @@
 
 from collections.abc import Collection, Iterator, Sequence
 
+from restoration.case.knowledge import Physics
 from restoration.case.model import Case
 from restoration.case.run import Step
+from restoration.powerflow.ac_islands import LoadedIsland, find_breaches, solve_islands
 from restoration.powerflow.limits import KVA, PU, loading_kva
 from restoration.powerflow.linear import PowerFlow, net_demand, power_flow
 from restoration.verify.islands import LiveIsland, energized
 
 
-def step_violations(
-    case: Case, step: Step, unsafe: Collection[str], before: Sequence[Step] = ()
-) -> Iterator[str]:
-    yield from _unit_limits(case, step)
-    demand = net_demand(case, step, before)
-    for island in energized(case, step, unsafe):
-        name = f"the island of bus {island.firm[0].bus if island.firm else min(island.buses)}"
-        if danger := island.lines.intersection(unsafe):
-            yield f"{name} energizes {min(danger)}, which is faulted or unchecked"
-        elif not island.radial:
-            yield f"{name} has a loop"
-        elif sum(source.kind == "substation" for source in island.firm) > 1:
-            yield f"{name} joins two substations"
-        elif not island.firm:
-            yield f"{name} has no substation or generator"
-        else:
-            flow = power_flow(case, step.open_switches, island.firm[0].bus, demand)
-            yield from _flow_limits(case, island, flow, name)
+class StepVerifier:
+    """Judges steps one by one. Their islands' AC flows are then solved together."""
+
+    def __init__(self, case: Case, physics: Physics) -> None:
+        self._case, self._ac = case, physics == "ac"
+        self._islands: dict[object, tuple[int, LoadedIsland]] = {}  # each at its first minute
+
+    def violations(
+        self, step: Step, unsafe: Collection[str], before: Sequence[Step] = ()
+    ) -> Iterator[str]:
+        case = self._case
+        yield from _unit_limits(case, step)
+        demand = net_demand(case, step, before)
+        for island in energized(case, step, unsafe):
+            name = f"the island of bus {island.firm[0].bus if island.firm else min(island.buses)}"
+            if danger := island.lines.intersection(unsafe):
+                yield f"{name} energizes {min(danger)}, which is faulted or unchecked"
+            elif not island.radial:
+                yield f"{name} has a loop"
+            elif sum(source.kind == "substation" for source in island.firm) > 1:
+                yield f"{name} joins two substations"
+            elif not island.firm:
+                yield f"{name} has no substation or generator"
+            else:
+                flow = power_flow(case, step.open_switches, island.firm[0].bus, demand)
+                yield from _flow_limits(case, island, flow, name)
+                if self._ac:
+                    loaded = LoadedIsland(island.firm[0], flow, demand, step)
+                    key = island.buses, island.lines, loaded.given, *loaded.drawn
+                    self._islands.setdefault(key, (step.minute, loaded))
+
+    def ac_violations(self) -> Iterator[tuple[int, str]]:
+        """The worst breach of each island met so far, with its minute."""
+        met = self._islands.values()
+        flows = solve_islands(self._case, [island for _, island in met])
+        for (minute, island), flow in zip(met, flows, strict=True):
+            if breaches := list(find_breaches(self._case, island, flow)):
+                yield minute, f"under AC, {max(breaches, key=lambda breach: breach.excess)}"
+
+
+def step_violations(case: Case, step: Step, unsafe: Collection[str], physics: Physics) -> list[str]:
+    """Of a step that stands alone, with no load cold."""
+    verifier = StepVerifier(case, physics)
+    return [*verifier.violations(step, unsafe), *(text for _, text in verifier.ac_violations())]
 
 
 def _flow_limits(case: Case, island: LiveIsland, flow: PowerFlow, name: str) -> Iterator[str]:

@@ -110,7 +110,8 @@ def test_training_keeps_the_editor_away_from_its_faults(client, services, author
     assert "training exercise" in author.act("plan_with_margin", margin=0.01)["refused"]
 
 
-def test_ac_warns_of_a_sag_and_a_margin_plans_clear_of_it(services, author):
+def test_ac_warns_of_a_sag_and_a_margin_plans_clear_of_it(services, author, monkeypatch):
+    monkeypatch.setattr(services.exercises, "physics", "linear")
     case = chain(faults=(), patrols=(), tripped=())
     lines = [line.replace(r_ohm=15, x_ohm=15) for line in case.lines]
     case = case.replace(lines=lines, settings=case.settings.replace(v_min_pu=0.5))

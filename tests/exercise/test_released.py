@@ -10,6 +10,9 @@ import pytest
 
 from restoration.app.services import Services
 from restoration.dashboard.map.exercise_scene import exercise_scene
+from restoration.exercise.ac_check import ac_step, unasked_warnings
+from restoration.exercise.refusal import RefusedError
+from restoration.exercise.storage.archive import EXERCISE_FORMAT
 from restoration.exercise.storage.database import FILE_NAME
 from restoration.handover.sheets import work_sheets
 from restoration.training.progress import tally
@@ -60,7 +63,8 @@ def exported(manager, id):
 def test_an_exercise_file_opens_whole(path, tmp_path):
     with Services(tmp_path, workers=0) as services:
         id = services.exercises.import_file("owner", path.read_bytes())
-        assert_kept(json.loads(content(path)), exported(services.exercises, id))
+        stored = json.loads(content(path)) | {"format": EXERCISE_FORMAT}
+        assert_kept(stored, exported(services.exercises, id))
 
 
 @each(DATABASES)
@@ -96,3 +100,21 @@ def test_stored_scores_and_classes_stand(tmp_path):
         assert (round(debrief.score.points), tally(end)) == (94, (6, 1, 1))
         [trainee] = services.classes.roster(services.classes.store._where("id = ?", 1)[0])
         assert (trainee.exercise, round(trainee.debrief.score.points)) == (3, 68)
+
+
+def test_a_stored_exercise_keeps_its_physics_until_it_is_planned_under_ac(shared_services, start):
+    manager = shared_services.exercises
+    user = start()
+    id = manager.import_file("owner", content(RELEASED / "f3f48b5" / "dispatch.json"))
+    manager.open(manager.keys.find(user.secret), id)
+    before = user.advance()
+    assert before.plan.knowledge.physics == "linear" and unasked_warnings(before)
+    for snapshot in (user.send("plan_under_ac"), user.settled()):
+        now = snapshot.plan.steps.index(snapshot.step)
+        assert snapshot.plan.steps[:now] == before.plan.steps[:now]
+        assert not any(ac_step(snapshot, n).breaches for n in range(now, len(snapshot.plan.steps)))
+    with pytest.raises(RefusedError, match="already planned under AC"):
+        user.send("plan_under_ac")
+    copy = manager.import_file("another", manager.export(manager.catalog.find(None, id)))
+    assert manager.load(copy).snapshot().plan == user.settled().plan
+    assert user.navigate("undo").plan == before.plan

@@ -1,11 +1,14 @@
 """What the exact planner claims is true, however its solver ends."""
 
+import time
 from dataclasses import replace
+from types import SimpleNamespace
 
 import pytest
 
 from benchmarks.optimality import small_storm
 from restoration.case.knowledge import Damage, scripted_knowledge
+from restoration.formats.case_files import load_case
 from restoration.milp.solver import SolveOutcome, joint_model, prove
 from restoration.planning.context import PlanningContext
 from restoration.planning.planners import make_plans
@@ -13,7 +16,18 @@ from restoration.planning.request import Method, Request
 from restoration.planning.simulate import simulate
 from restoration.planning.workers.worker import Worker
 from restoration.verify.plan import verify_plan
-from tests.helpers import NO_HURRY, assert_valid, chain, dark_at_end, fault, jobs, patrol
+from tests.helpers import (
+    FAULTS,
+    NO_HURRY,
+    assert_valid,
+    chain,
+    dark_at_end,
+    fault,
+    jobs,
+    patrol,
+    play_afresh,
+    python,
+)
 
 CASE = chain(faults=[fault("L4-5", 120)])
 KNOWN = scripted_knowledge(CASE, 0)
@@ -108,7 +122,7 @@ def test_a_model_too_large_is_not_built(monkeypatch):
     ("body", "notice"),
     [
         ("raise MemoryError('full')", "failed (MemoryError: full)"),
-        ("time.sleep(600)", "stopped answering"),
+        ("time.sleep(600)", "overran its time limit and was stopped"),
         ("os._exit(1)", "crashed"),
     ],
     ids=["raises", "hangs", "crashes"],
@@ -120,9 +134,51 @@ def test_a_bad_solver_leaves_the_fast_plan_unproven(tmp_path, monkeypatch, play,
     with Worker() as worker:
         worker.wait_until_ready()
         monkeypatch.delenv("PYTHONPATH")
-        if "sleep" in body:
-            monkeypatch.setattr("restoration.planning.workers.worker.SILENCE_SECONDS", 3)
-        run = simulate(CASE, worker, method=Method("exact", 0.1))
+        hangs = "sleep" in body
+        run = simulate(CASE, worker, method=Method("exact", 0.1 if hangs else NO_HURRY))
     assert run.solves[0].notice.startswith(f"The solver {notice}. This is the plan it started")
-    assert (run.solves[0].proof.status, run.visits) == ("unproven", fast.visits)
+    status = "time limit" if hangs else "unproven"
+    assert (run.solves[0].proof.status, run.visits) == (status, fast.visits)
     assert_valid(CASE, run)
+
+
+def test_a_solver_that_is_stopped_leaves_the_best_plan_it_found(tmp_path, monkeypatch, beatable):
+    case, start, best = beatable
+    hang = SABOTAGE.format("time.sleep(600)").replace(
+        "JointModel.solve", "JointModel.with_least_running"
+    )
+    (tmp_path / "sitecustomize.py").write_text(hang)
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    clock, skipped = time.monotonic, [0]
+    monkeypatch.setattr(
+        "restoration.planning.workers.worker.time",
+        SimpleNamespace(monotonic=lambda: clock() + skipped[0], perf_counter=time.perf_counter),
+    )
+    method = Method("exact", NO_HURRY, "highs", start="previous")
+    with Worker() as worker:
+        for plan in worker.plans(case, start.knowledge, start, method=method):
+            if plan.proof.cost < plan.proof.start_cost:
+                skipped[0] = NO_HURRY + method.grace
+    assert (plan.stage, verify_plan(case, plan)) == ("settled", [])
+    assert plan.proof.cost == pytest.approx(best.cost, rel=1e-3)
+    assert "was stopped. This is the best plan it found" in plan.notice
+
+
+@pytest.mark.parametrize("solver", ["cbc", "highs"])
+def test_a_model_can_be_freed_while_the_library_looks_up_a_function(solver):
+    """The garbage collector may do that at any time. cffi holds a lock meanwhile."""
+    code = f"""
+import importlib
+from restoration.milp.solver import joint_model
+model = joint_model("{solver}")
+with importlib.import_module("mip.{solver}").ffi._lock:
+    model.solver.__del__()
+model.solver._model = None
+"""
+    assert python("-c", code).returncode == 0
+
+
+@pytest.mark.parametrize("name", ["exact_no_switches", "saifi_zero_profile"])
+def test_the_smallest_cases_are_proved(name):
+    run = play_afresh(load_case(FAULTS / f"{name}.json"), method=Method("exact", NO_HURRY))
+    assert {solve.proof.status for solve in run.solves} == {"optimal"}

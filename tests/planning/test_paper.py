@@ -18,10 +18,18 @@ from tests.helpers import (
 )
 
 
-@pytest.mark.parametrize(("name", "most_kwh"), [("das70", 4860), ("ieee123", 4570)])
-def test_all_load_comes_back_with_little_unserved(name, most_kwh):
+@pytest.mark.parametrize(
+    ("name", "physics", "most_kwh"),
+    [
+        ("das70", "linear", 4860),
+        ("ieee123", "linear", 4570),
+        ("das70", "ac", 5099),
+        ("ieee123", "ac", 4570),
+    ],
+)
+def test_all_load_comes_back_with_little_unserved(play, name, physics, most_kwh):
     case = load_case(name)
-    run = play_afresh(case)
+    run = play(case, physics=physics)
     assert run.unserved_kwh <= most_kwh
     assert dark_at_end(case, run) == set()
     assert [solve.minute for solve in run.solves] == [0, *(p.minute for p in case.patrols)]

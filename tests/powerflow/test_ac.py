@@ -92,6 +92,9 @@ def test_the_margin_narrows_the_limits_but_not_past_a_setpoint(play, planner):
 def test_the_command_warns_until_it_has_a_margin(tmp_path, capsys):
     command = ["simulate", str(write_case(tmp_path, **two_bus_tables())), "--ac"]
     assert main(command) == 0
+    assert "Warnings  none" in capsys.readouterr().out
+    command += ["--physics", "linear"]
+    assert main(command) == 0
     assert "Warning (12:00): bus 1 is at 0.9000 pu" in capsys.readouterr().out
     assert main([*command, "--voltage-margin", "0.01"]) == 0
     assert "Warnings  none" in capsys.readouterr().out

@@ -11,6 +11,7 @@ from dash import Dash
 from waitress.server import create_server
 
 from restoration.app.services import Services
+from restoration.case.knowledge import Physics
 from restoration.case.model import Case
 from restoration.dashboard import icons, shell
 from restoration.dashboard.panels import Dashboard
@@ -67,10 +68,11 @@ def serve(
     data: Path | None,
     open_browser: bool,
     token: str | None = None,
+    physics: Physics = "ac",
 ) -> None:
     """Serve until interrupted. Raises `OSError` if the port or the data folder is unusable."""
     folder = data or default_folder()
-    with _listen(host, port) as listener, Services(folder) as services:
+    with _listen(host, port) as listener, Services(folder, physics=physics) as services:
         address = listener.getsockname()[0]
         token = access.token_for(address, token)
         server = create_server(

@@ -6,14 +6,15 @@ from typing import Self
 
 from pydantic import BaseModel
 
-from restoration.case.knowledge import Damage, Knowledge
+from restoration.case.knowledge import Damage, Knowledge, Physics
 from restoration.case.model import MAX_MINUTES
+from restoration.case.phrases import count
 from restoration.exercise.events.base import Event
 from restoration.exercise.loaded_case import LoadedCase
 from restoration.exercise.refusal import RefusedError
 from restoration.exercise.reported_state import ReportedState
 from restoration.exercise.snapshot import Snapshot
-from restoration.exercise.text.wording import count, repair_text
+from restoration.exercise.text.wording import repair_text
 
 
 class PatrolReport(BaseModel):
@@ -60,19 +61,24 @@ class Start(Event):
     unchecked: tuple[str, ...] = ()
     damage: tuple[Damage, ...] = ()
     tripped: tuple[str, ...] = ()
+    physics: Physics = "linear"  # as in a stored log that names none
 
     @classmethod
-    def of(cls, loaded: LoadedCase) -> Self:
+    def of(cls, loaded: LoadedCase, physics: Physics) -> Self:
         unchecked = [line for line, due in loaded.case.patrol_minute.items() if due > 0]
         known = (fault for fault in loaded.hidden_faults if fault.line not in unchecked)
         damage = tuple(Damage(f.line, f.repair_minutes, f.needs, 0) for f in known)
-        return cls(unchecked=tuple(unchecked), damage=damage, tripped=loaded.case.tripped)
+        return cls(
+            unchecked=tuple(unchecked), damage=damage, tripped=loaded.case.tripped, physics=physics
+        )
 
     def accept(self, snapshot: Snapshot) -> Self:
         raise RefusedError("This storm has already started.")
 
     def apply(self, before: ReportedState) -> ReportedState:
-        return ReportedState(unchecked=frozenset(self.unchecked)).told((), self.damage)
+        return ReportedState(unchecked=frozenset(self.unchecked), physics=self.physics).told(
+            (), self.damage
+        )
 
     def describe(self) -> list[str]:
         return [

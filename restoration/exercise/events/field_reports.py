@@ -8,11 +8,12 @@ from pydantic import Field
 from restoration.case.choices import without_sources
 from restoration.case.knowledge import Damage
 from restoration.case.model import Case, Units
+from restoration.case.phrases import count
 from restoration.exercise.events.base import Event
 from restoration.exercise.refusal import RefusedError
 from restoration.exercise.reported_state import ReportedState
 from restoration.exercise.snapshot import Snapshot
-from restoration.exercise.text.wording import count, repair_text
+from restoration.exercise.text.wording import repair_text
 from restoration.network.islands import upstream_breaker
 
 USUAL_REPAIR_MINUTES = 60

@@ -6,12 +6,13 @@ from pydantic import BaseModel, ConfigDict
 
 from restoration.case.knowledge import Knowledge
 from restoration.case.model import Minutes, Units
+from restoration.case.phrases import count
 from restoration.case.run import Plan, step_at
 from restoration.exercise.events.drill import DrillEvent, Text
 from restoration.exercise.refusal import RefusedError
 from restoration.exercise.reported_state import ReportedState
 from restoration.exercise.snapshot import Snapshot
-from restoration.exercise.text.wording import count, units_text
+from restoration.exercise.text.wording import units_text
 from restoration.planning.manual.order import Order, OrderError, UnsafeOrderError, Verb
 from restoration.planning.manual.playback import OrderOutcome, carry_out
 from restoration.planning.replan import UnsafePlanError

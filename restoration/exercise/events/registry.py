@@ -19,6 +19,7 @@ from restoration.exercise.events.what_if import (
     LoseGenerator,
     MarkCritical,
     PinJob,
+    PlanUnderAc,
 )
 from restoration.exercise.refusal import RefusedError
 
@@ -37,6 +38,7 @@ _EVENTS: tuple[type[Event], ...] = (
     MarkCritical,
     PinJob,
     Lift,
+    PlanUnderAc,
     StartDrill,
     Tick,
     GiveOrder,

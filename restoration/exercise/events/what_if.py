@@ -1,6 +1,7 @@
 """What the user supposes or decides besides reports. The planner works around each choice."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Annotated, Literal, NamedTuple, Self, TypeVar
 
 from pydantic import Field, StringConstraints
@@ -175,6 +176,23 @@ class PinJob(WhatIf):
 
     def describe(self) -> list[str]:
         return [f"{self.target} pinned to {self.crew}."]
+
+
+class PlanUnderAc(WhatIf):
+    """From now on, plans hold under AC. The past stays as it was."""
+
+    kind = "plan_under_ac"
+
+    def accept(self, snapshot: Snapshot) -> Self:
+        if snapshot.reported.physics == "ac":
+            raise RefusedError("This exercise is already planned under AC.")
+        return self
+
+    def apply(self, before: ReportedState) -> ReportedState:
+        return replace(before, physics="ac")
+
+    def describe(self) -> list[str]:
+        return ["Re-planned under AC power flow."]
 
 
 def _refuse_if_at_work(snapshot: Snapshot, target: str) -> None:

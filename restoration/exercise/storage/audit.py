@@ -54,8 +54,9 @@ def audit(
 
 
 def _starts(loaded: LoadedCase, event: Event) -> bool:
-    facts = Start.of(loaded)
-    return isinstance(event, Start) and all(getattr(event, name) == fact for name, fact in facts)
+    if not isinstance(event, Start):
+        return False
+    return all(getattr(event, name) == fact for name, fact in Start.of(loaded, event.physics))
 
 
 def _snapshot(loaded: LoadedCase, log: tuple[Entry, ...], records: Sequence[Record]) -> Snapshot:

@@ -54,6 +54,7 @@ MIGRATIONS = (
         body BLOB NOT NULL);
     CREATE INDEX drafts_by_owner ON drafts (owner);
     """,
+    "",  # the tables stay, but events and plans may name their physics
 )
 
 

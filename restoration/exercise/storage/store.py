@@ -103,13 +103,15 @@ class ExerciseStore:
         query = "SELECT event, stage, change FROM plans JOIN events ON id = event WHERE storm = ?"
         return self._db.rows(query, exercise)
 
-    def opening_plan(self, digest: str) -> Plan | None:
-        """The plan that this server settled on at the start of an earlier exercise on this case."""
+    def opening_plan(self, digest: str, start: Event) -> Plan | None:
+        """The plan that this server settled on when an earlier exercise had the same start."""
         with self.transaction():
             rows = self._db.rows(
                 """SELECT event FROM storms JOIN events ON storm = storms.id AND parent IS NULL
                 JOIN plans ON event = events.id
-                WHERE digest = ? AND stage = 'settled' AND notice = '' AND NOT imported LIMIT 1""",
+                WHERE digest = ? AND events.body = ? AND stage = 'settled' AND notice = ''
+                AND NOT imported LIMIT 1""",
                 digest,
+                start.model_dump_json(),
             )
             return self.plan(rows[0][0]) if rows else None

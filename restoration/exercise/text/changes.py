@@ -2,9 +2,10 @@
 
 from restoration.case.choices import amended
 from restoration.case.model import Case
-from restoration.case.run import Plan, Visit, served_kw, step_at
+from restoration.case.phrases import count
+from restoration.case.run import Plan, Visit, left_dark, served_kw, step_at
 from restoration.exercise.plan_totals import JOBS, common_end, plan_totals, true_from
-from restoration.exercise.text.wording import count, job_text
+from restoration.exercise.text.wording import job_text
 
 CREWS_NAMED = 2
 
@@ -78,9 +79,15 @@ def describe_cost(case: Case, plan: Plan, before: Plan) -> str:
     elif new.restored is not None:
         said.append(f"Everyone is now back on, at {clock(new.restored)}.")
     elif old.restored is not None:
-        said.append("Some load now stays out.")
+        said.append(f"Some load now stays out: {left_dark(case, plan.steps)}.")
     elif new.last_job is not None and old.last_job is not None:
         said.append(f"The last job ends at {_shifted(case, new.last_job, old.last_job)}.")
+    if (
+        old.restored is None
+        and not plan.knowledge.unchecked
+        and (dark := left_dark(case, plan.steps))
+    ):
+        said.append(f"After that, {dark}.")
     for bus in sorted(plan.knowledge.choices.critical - before.knowledge.choices.critical):
         said.append(_bus_news(case, plan, before, bus))
     return " ".join(said)

@@ -2,10 +2,10 @@
 
 import math
 
-from restoration.case.run import Proof
+from restoration.case.phrases import count
+from restoration.case.run import MODEL_NAMES, Proof
 from restoration.exercise.snapshot import Snapshot
 from restoration.exercise.text.changes import describe_change
-from restoration.exercise.text.wording import count
 
 
 def verdict(snapshot: Snapshot) -> list[str]:
@@ -25,8 +25,11 @@ def verdict(snapshot: Snapshot) -> list[str]:
         finding = f"No better plan was found. {_distance(proof, 'This one')}"
     basis = (
         "Cost is unserved energy by priority, plus a little for switching, among plans done by "
-        f"{snapshot.case.settings.clock(proof.horizon)}."
+        f"{snapshot.case.settings.clock(proof.horizon)}. "
+        f"The proof is about {MODEL_NAMES[proof.model]}."
     )
+    if snapshot.reported.physics == "ac" and proof.model == "linear":
+        basis += " A plan under AC keeps that model's limits too, so none can beat its bound."
     if unchecked := len(snapshot.reported.unchecked):
         basis += (
             f" It takes {count(unchecked, 'unchecked line')} as dead throughout, "

@@ -1,6 +1,6 @@
 """Phrases that the log and the panels share."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 from restoration.case.run import Visit
 
@@ -14,10 +14,6 @@ _JOBS = {
 }
 
 
-def count(n: int, noun: str) -> str:
-    return f"{n:,} {noun}{'' if n == 1 else 's'}"
-
-
 def units_text(units: Mapping[str, int]) -> str:
     return ", ".join(f"{n} {name}" for name, n in units.items() if n) or "no materials"
 
@@ -28,8 +24,3 @@ def repair_text(minutes: float, needs: Mapping[str, int]) -> str:
 
 def job_text(visit: Visit) -> str:
     return _JOBS[visit.action].format(visit.target)
-
-
-def some(names: Sequence[str], most: int = 4) -> str:
-    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + rest

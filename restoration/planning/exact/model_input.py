@@ -15,6 +15,7 @@ from restoration.network.zone_graph import bits
 from restoration.planning.costs import DROP_HOURS
 from restoration.planning.replan import Replan
 from restoration.planning.switching.branch_exchange import MICROGRID_MOVES
+from restoration.planning.switching.under_ac import tightened
 from restoration.powerflow.conditions import conditions_at
 
 # Once every line is checked, the last step holds for good. Load it leaves dark costs this long.
@@ -74,13 +75,23 @@ class ModelInput:
         reachable = np.isin(grid.bus_zones, list(bits(sum(part.zones for part in reach))))
         stages = []
         for minute, zones, shut in zip(self.boundaries, unsafe, shuts, strict=True):
-            conditions = conditions_at(grid, minute)
+            conditions = conditions_at(grid, minute, known.physics)
             conditions = replace(conditions, weighted_kw=conditions.weighted_kw * reachable)
             for_good = minute == last and not known.unchecked
             hours = LAST_STEP_HOURS if for_good else self.boundaries.step / 60
             held = grid.switch_mask(known.tripped) if minute == present.boundary else 0
             stages.append(Stage(conditions, hours, zones, shut, held))
         return stages
+
+    def tighten(self, periods: Sequence[Period]) -> bool:
+        """In each step, tighten the limits that its period nears under AC. Whether any changed."""
+        before, trees = self._stages, self._replan.values.trees
+        self._stages = [
+            replace(stage, conditions=tightened(self._grid, trees, period, stage.conditions))
+            for stage, period in zip(before, periods, strict=True)
+        ]
+        pairs = zip(before, self._stages, strict=True)
+        return any(old.conditions.tightening != new.conditions.tightening for old, new in pairs)
 
     def build(self, solver: str) -> JointModel:
         model, trees = joint_model(solver), self._replan.values.trees

@@ -1,15 +1,17 @@
 """The exact planner: the joint model, started from the fast plan and stopped by a time limit."""
 
+import contextlib
 import time
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from dataclasses import replace
 from pathlib import Path
 
 from restoration.case.run import Plan, Proof
+from restoration.milp.joint import JointSolution
 from restoration.milp.solver import PROOF_GAP, SolveOutcome, write_model
 from restoration.planning.exact.horizon import horizon
 from restoration.planning.exact.model_input import ModelInput
-from restoration.planning.exact.solution import read_plan
+from restoration.planning.exact.solution import as_drawn, read_plan
 from restoration.planning.fast.planner import fast_plans
 from restoration.planning.replan import Replan, UnsafePlanError
 from restoration.planning.request import Method
@@ -18,50 +20,119 @@ from restoration.verify.plan import verify_plan
 # Past this many buses times steps, building the model alone takes minutes and gigabytes.
 MOST_BUS_STEPS = 60_000
 BUILD_SECONDS_PER_BUS_STEP = 0.005
+LEAST_SECONDS = 0.5  # for a solve that begins as the time runs out
+AC_ROUNDS = 5
 
 
 def exact_plans(replan: Replan, seed: int, method: Method) -> Iterator[Plan]:
-    """The plan to beat, then the better of it and the solver's, with what the solver proved."""
+    """The plan to beat, then each better one of the solver's, with what the solver proved."""
     if method.start == "previous" and (standing := _still_standing(replan)):
         best = standing
     else:
         for best in fast_plans(replan, seed):
             if best.stage == "first":
                 yield best
-    done = max((visit.end for visit in best.visits), default=0)
-    last = max(replan.last_step(horizon(replan.jobs, done)), best.steps[-1].minute)
-    model_input = ModelInput(replan, last)
-    cost = model_input.cost(best)
-    proof = Proof("unproven", method.solver, last, cost, 0, cost)
-    yield replace(best, stage="first", proof=proof)
+    search = ExactSearch(replan, method, best)
+    yield search.so_far()
+    yield from search.improvements()
+    plan = search.so_far()
+    yield replace(plan, stage="settled", notice=f"{search.notice} {plan.notice}".strip())
 
-    size = len(replan.context.case.buses) * len(model_input.boundaries)
-    if size > MOST_BUS_STEPS:
-        why = f"The joint model would have {size:,} bus-steps, and its limit is {MOST_BUS_STEPS:,}."
-        yield _settled(best, proof, why)
-        return
-    replan.poll(size * BUILD_SECONDS_PER_BUS_STEP)
-    joint = model_input.build(method.solver)
-    if method.model_path:
-        write_model(joint.model, model_file(method.model_path, replan.present.knowledge.minute))
-    replan.poll(1.5 * method.time_limit)
-    deadline = time.monotonic() + method.time_limit
-    if method.start != "nothing" and (solution := model_input.solution(best, joint.routing)):
-        joint.start_from(solution, method.time_limit / 2)
-    outcome, solution = joint.solve(
-        max(deadline - time.monotonic(), method.time_limit / 4), method.node_limit
-    )
-    why = ""
-    try:
-        found = solution and read_plan(replan, model_input, solution, joint.routing.margin)
-    except UnsafePlanError as error:
-        found, outcome = None, SolveOutcome(found=False, proven=False, bound=None)
-        why = f"The solver's plan broke a rule and was set aside: {error}."
-    if method.start == "nothing" and not found:
-        why = why or "The solver found no plan in the time, so this is the fast planner's."
-    if found and (method.start == "nothing" or model_input.cost(found) < cost * (1 - 1e-6)):
-        best = replace(found, notice=best.notice)
-    yield _settled(best, _judged(replace(proof, cost=model_input.cost(best)), outcome), why)
+
+class ExactSearch:
+    """Solves one re-plan's joint model, and keeps the best verified plan and its proof.
+
+    Under AC the linear model comes first: an AC plan keeps its limits too, so its bound holds for
+    both. If its answer breaks a limit under AC, it is solved again with that limit tightened.
+    """
+
+    def __init__(self, replan: Replan, method: Method, start: Plan) -> None:
+        self._replan, self._method, self._best = replan, method, start
+        done = max((visit.end for visit in start.visits), default=0)
+        last = max(replan.last_step(horizon(replan.jobs, done)), start.steps[-1].minute)
+        self._input = ModelInput(replan, last)
+        cost = self._input.cost(start)
+        self._unproven = self._proof = Proof("unproven", method.solver, last, cost, 0, cost)
+        self._linear = SolveOutcome(found=False, proven=False, bound=None)
+        self._own = method.start != "nothing"  # whether the best plan is one to compare with
+        self.notice = ""
+
+    def so_far(self) -> Plan:
+        return replace(self._best, stage="first", proof=self._proof)
+
+    def improvements(self) -> Iterator[Plan]:
+        replan, method = self._replan, self._method
+        size = len(replan.context.case.buses) * len(self._input.boundaries)
+        if size > MOST_BUS_STEPS:
+            self.notice = (
+                f"The joint model would have {size:,} bus-steps, "
+                f"and its limit is {MOST_BUS_STEPS:,}."
+            )
+            return
+        if method.model_path:  # before the clock starts, so that no time limit can lose the file
+            replan.poll(size * BUILD_SECONDS_PER_BUS_STEP)
+            path = model_file(method.model_path, replan.present.knowledge.minute)
+            write_model(self._input.build(method.solver).model, path)
+        deadline = time.monotonic() + method.time_limit
+        replan.poll(method.time_limit + method.grace, strict=True)
+        ac = replan.present.knowledge.physics == "ac"
+        for n in range(AC_ROUNDS if ac else 1):
+            solution = yield from self._solve(deadline, tightened=n > 0)
+            replan.poll()
+            if not ac or not solution or self._proof.status == "optimal":
+                break
+            if time.monotonic() > deadline or not self._tighten(solution):
+                break
+        if not self._own:
+            none = "The solver found no plan in the time, so this is the fast planner's."
+            self.notice = self.notice or none
+
+    def _solve(
+        self, deadline: float, *, tightened: bool
+    ) -> Generator[Plan, None, JointSolution | None]:
+        method, joint = self._method, self._input.build(self._method.solver)
+
+        def seconds_left() -> float:
+            return max(deadline - time.monotonic(), min(method.time_limit / 4, LEAST_SECONDS))
+
+        if method.start != "nothing" and (start := self._input.solution(self._best, joint.routing)):
+            joint.start_from(start, seconds_left() / 2)
+        outcome, solution = joint.solve(seconds_left(), method.node_limit)
+        if solution:
+            try:
+                self._offer(read_plan(self._replan, self._input, solution, joint.routing.margin))
+            except UnsafePlanError as error:
+                self.notice = f"The solver's plan broke a rule and was set aside: {error}."
+                return None
+        self._judge(outcome, tightened=tightened)
+        yield self.so_far()
+        if solution and (tidy := joint.with_least_running(seconds_left())):
+            with contextlib.suppress(UnsafePlanError):
+                self._offer(
+                    read_plan(self._replan, self._input, tidy, joint.routing.margin), ties=True
+                )
+                self._judge(outcome, tightened=tightened)
+        return solution
+
+    def _offer(self, plan: Plan, *, ties: bool = False) -> None:
+        """With `ties`, it replaces an equal plan of the solver's, but never the starting one."""
+        cost, best = self._input.cost(plan), self._input.cost(self._best)
+        solved = self._method.start == "nothing" or best < self._proof.start_cost
+        if not self._own or cost < best * (1 - 1e-6) or (ties and solved and cost <= best + 1e-6):
+            self._best, self._own = self._replan.with_notices(plan), True
+
+    def _judge(self, outcome: SolveOutcome, *, tightened: bool) -> None:
+        blank = replace(self._unproven, cost=self._input.cost(self._best))
+        self._linear = self._linear if tightened else outcome
+        self._proof = _judged(blank, self._linear)
+        if tightened and self._proof.status != "optimal":
+            if (proof := _judged(blank, outcome)).status == "optimal":
+                self._proof = replace(proof, model="tightened")
+            elif not outcome.proven and outcome.bound is not None:
+                self._proof = replace(self._proof, status="time limit")
+
+    def _tighten(self, solution: JointSolution) -> bool:
+        return self._input.tighten(as_drawn(self._replan, solution.periods, mend=False))
 
 
 def model_file(path: str, minute: float) -> Path:
@@ -88,7 +159,3 @@ def _judged(proof: Proof, outcome: SolveOutcome) -> Proof:
     if not outcome.proven:
         return replace(proof, status="time limit", bound=bound)
     return replace(proof, status="optimal" if proven else "unproven", bound=bound)
-
-
-def _settled(plan: Plan, proof: Proof, why: str) -> Plan:
-    return replace(plan, stage="settled", proof=proof, notice=f"{why} {plan.notice}".strip())

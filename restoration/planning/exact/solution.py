@@ -3,13 +3,17 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from restoration.case.cold_load import cold_buses
 from restoration.case.run import Plan, Step, Visit
+from restoration.milp.dispatch import Period
 from restoration.milp.joint import JointSolution
 from restoration.network.safety import unsafe_lines
 from restoration.planning.exact.model_input import ModelInput
 from restoration.planning.jobs import DEPOT, Jobs, Leg, Route
 from restoration.planning.replan import Replan
 from restoration.planning.switching.steps import as_steps
+from restoration.planning.switching.under_ac import mended
+from restoration.powerflow.conditions import conditions_at
 
 
 def read_plan(
@@ -39,6 +43,19 @@ def read_plan(
     while steps[-1].minute > last and _alike(*steps[-2:]):
         steps.pop()
     return replan.verified(visits, steps, "settled")
+
+
+def as_drawn(replan: Replan, periods: Sequence[Period], *, mend: bool) -> list[Period]:
+    """One period a step, with what cold loads draw in it, and if asked mended to hold under AC."""
+    grid, present = replan.context.grid, replan.present
+    history, energy, drawn = [step.served for step in present.steps], list(present.energy), []
+    for n, period in enumerate(periods):
+        minute = present.boundary + n * grid.case.settings.step_minutes
+        conditions = conditions_at(grid, minute, "ac", cold_buses(grid.case, history))
+        period = replace(period, conditions=conditions)
+        drawn.append(mended(grid, replan.values.trees, period, energy) if mend else period)
+        history.append(as_steps(grid, drawn[-1:], minute)[0].served)
+    return drawn
 
 
 def _fewest_stops(jobs: Jobs, crew: int, route: Route) -> Sequence[Leg]:
@@ -89,7 +106,10 @@ def _steps(replan: Replan, solution: JointSolution, visits: list[Visit]) -> list
     """The model may leave a substation dead beside a fault. Once only remote switches join it to
     danger the rules count it live, so those are opened."""
     grid, present, periods = replan.context.grid, replan.present, []
-    for n, period in enumerate(solution.periods):
+    ac = present.knowledge.physics == "ac"
+    for n, period in enumerate(
+        as_drawn(replan, solution.periods, mend=True) if ac else solution.periods
+    ):
         minute = present.boundary + n * grid.case.settings.step_minutes
         unsafe = unsafe_lines(present.knowledge, (*present.visits, *visits), minute)
         shut = period.closed & grid.manual

@@ -13,6 +13,7 @@ from restoration.planning.manual.order_checks import checked
 from restoration.planning.manual.queues import Queues, lay_out, queued, state_at
 from restoration.planning.replan import LOOK_AHEAD_MINUTES, Replan
 from restoration.verify import hazards
+from restoration.verify.overloads import overload
 
 
 @dataclass(frozen=True)
@@ -84,7 +85,9 @@ def carry_out(context: PlanningContext, standing: Plan, order: Order) -> OrderOu
             _block_hazards(replan, plan, as_is, running, bus, minute, remedy)
         if _shed_kw(replan, plan, after) > _shed_kw(replan, standing, before) + 1e-6:
             steps = plan.steps[: plan.steps.index(after) + 1]
-            found = hazards.overload(_with(context, replan, running).context.case, steps, bus)
+            as_run = _with(context, replan, running).context.case
+            found = overload(as_run, steps, bus, standing.knowledge.physics)
+            found = found or hazards.Hazard("leave load off that the island cannot carry", ())
             raise _blocked(found, "shed load to fit")
     was, now = set(before.served), set(after.served)
     picked_up = tuple(bus for bus in after.served if bus not in was)
@@ -114,10 +117,12 @@ def _play(
     changes = {max(present.boundary, boundary(visit.end)) for visit in every} | {present.boundary}
     states = {minute: state_at(replan, every, minute + 1e-6) for minute in changes}
     last = replan.last_step(max(changes) + LOOK_AHEAD_MINUTES)
-    plan = replan.verified(visits, replan.held_steps(states, last, opened), "ordered")
+    plan = replan.verified(
+        visits, replan.held_steps(states, last, opened), "ordered", tuple(sorted(running))
+    )
     cancelled = [f"{job.crew} can no longer {job.action} {job.target}." for job in left_out]
     notice = " ".join(filter(None, (plan.notice, *cancelled)))
-    return replace(plan, knowledge=known, running=tuple(sorted(running)), notice=notice), left_out
+    return replace(plan, knowledge=known, notice=notice), left_out
 
 
 def _blocked(hazard: hazards.Hazard, remedy: str = "") -> UnsafeOrderError:

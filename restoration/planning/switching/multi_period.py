@@ -2,15 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 from restoration.milp.dispatch import Period, solve_dispatch
 from restoration.network.zone_graph import ZoneGraph
 from restoration.planning.costs import DROP_HOURS
 from restoration.planning.switching.state_values import SOLVER_LOADS, StateValues
+from restoration.planning.switching.under_ac import mended, tightened
 
 # The most load decisions in one model, and the most for which each step gets its own.
 DECISIONS = 900
 STEPWISE_DECISIONS = 300
+# Under AC it is solved again, with newer gaps, if mending it lost this many times the solver's gap.
+AC_ROUNDS = 2
+WORTH_A_ROUND = 5
 
 
 def refine_dispatch(
@@ -42,16 +47,7 @@ def refine_dispatch(
         undecided = [z for z, p in zip(undecided, periods, strict=True) for _ in range(p.steps)]
         periods = [replace(p, steps=1) for p in periods for _ in range(p.steps)]
     estimated = _cost(grid, periods, served_before)
-    solved = solve_dispatch(
-        grid,
-        values.trees,
-        periods,
-        undecided,
-        served_before,
-        energy,
-        drop_hours=DROP_HOURS,
-        gap=1e-3 * estimated,
-    )
+    solved = _solve(values, periods, undecided, served_before, energy, 1e-3 * estimated)
     if solved is None or _cost(grid, solved, served_before) >= estimated - 1e-6:
         return periods
     # No saving on the way makes up for a customer left dark at the end.
@@ -60,6 +56,39 @@ def refine_dispatch(
         if _cost(grid, solved[-1:], frozenset()) > 1e-6 > _cost(grid, periods[-1:], frozenset())
         else solved
     )
+
+
+def _solve(
+    values: StateValues,
+    periods: list[Period],
+    undecided: Sequence[Sequence[int]],
+    served_before: frozenset[int],
+    energy: Sequence[float],
+    gap: float,
+) -> list[Period] | None:
+    grid, trees = values.grid, values.trees
+    cost = partial(_cost, grid, served=served_before)
+
+    def solve(start: list[Period]) -> list[Period] | None:
+        return solve_dispatch(
+            grid, trees, start, undecided, served_before, energy, drop_hours=DROP_HOURS, gap=gap
+        )
+
+    if not periods[0].conditions.ac:
+        return solve(periods)
+    found, latest = [], periods
+    for _ in range(AC_ROUNDS):
+        periods = [
+            replace(period, conditions=tightened(grid, trees, last, period.conditions))
+            for period, last in zip(periods, latest, strict=True)
+        ]
+        if (solved := solve(periods)) is None:
+            break
+        latest, stored = solved, list(energy)
+        found.append([mended(grid, trees, period, stored) for period in solved])
+        if cost(found[-1]) <= cost(solved) + WORTH_A_ROUND * gap:
+            break
+    return min(found, key=cost, default=None)
 
 
 def _storage_zones(grid: ZoneGraph) -> int:

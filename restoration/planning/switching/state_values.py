@@ -1,7 +1,8 @@
 """The weighted kW that each network state serves: an upper bound, until it is confirmed."""
 
 from collections.abc import Iterable
-from functools import lru_cache
+from dataclasses import replace
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from restoration.network.trees import TreeBuilder
 from restoration.network.zone_graph import Part, ZoneGraph, bits
 from restoration.planning.schedule import NetworkState
 from restoration.planning.switching.branch_exchange import BranchExchange, SwitchChoice
+from restoration.planning.switching.under_ac import served_by
 from restoration.powerflow.conditions import Conditions
 
 CACHED = 50_000
@@ -54,9 +56,20 @@ class StateEvaluator:
     def _estimated(self, part: Part, start: int) -> SwitchChoice:
         return self.exchange.best(part, (start, self.grid.normal))
 
-    def _solved(self, part: Part) -> Configuration | None:
-        whole = self.loads(part) <= WHOLE_LOADS
-        return solve_one_step(self.grid, self.trees, part, self.conditions, whole=whole)
+    def _solved(self, part: Part, closed: int) -> Configuration | None:
+        """Under AC, limits are tightened as `closed` shows, and the better of the two is kept."""
+        whole, conditions = self.loads(part) <= WHOLE_LOADS, self.conditions
+        if not conditions.ac:
+            return solve_one_step(self.grid, self.trees, part, conditions, whole=whole)
+        served = partial(served_by, self.grid, self.trees, part, conditions=conditions, whole=whole)
+        weighted_kw, tightening = served(closed)
+        best = Configuration(closed, weighted_kw)
+        tight = replace(conditions, tightening=tightening)
+        if found := solve_one_step(self.grid, self.trees, part, tight, whole=whole):
+            closed = self.exchange.radial(part, found.closed)
+            if (weighted_kw := served(closed)[0]) > best.weighted_kw:
+                return Configuration(closed, weighted_kw)
+        return best
 
 
 class StateValues:
@@ -121,7 +134,8 @@ class StateValues:
             self._final.add(part)
 
     def _solve(self, part: Part) -> None:
-        found, whole = self._evaluator.solved(part), self.loads(part) <= WHOLE_LOADS
+        start = self.confirmed[part].closed if self._evaluator.conditions.ac else 0
+        found, whole = self._evaluator.solved(part, start), self.loads(part) <= WHOLE_LOADS
         # The estimate is for divisible loads, so with whole ones a lower figure is the truth.
         if found and (whole or found.weighted_kw > self.confirmed[part].weighted_kw):
             self.confirmed[part] = found

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import groupby
 
 import numpy as np
@@ -18,6 +19,7 @@ from restoration.planning.schedule import NetworkState
 from restoration.planning.switching.branch_exchange import MICROGRID_MOVES, StepSetting
 from restoration.planning.switching.multi_period import is_short, refine_dispatch
 from restoration.planning.switching.state_values import SOLVER_LOADS, WHOLE_LOADS, StateValues
+from restoration.planning.switching.under_ac import served_by
 from restoration.powerflow.conditions import Conditions, conditions_at
 from restoration.powerflow.load_shedding import IslandDispatcher
 
@@ -63,7 +65,7 @@ class StepScheduler:
             same = next(groupby(intervals[n:], key=lambda interval: interval[:2]))[1]
             hours = sum(len(interval[2]) for interval in same) * self._step_hours
             cold = cold_buses(grid.case, history)
-            conditions = conditions_at(grid, minutes[0], cold)
+            conditions = conditions_at(grid, minutes[0], present.knowledge.physics, cold)
             # Storage is spread over all the steps left, so that it drops nobody by running out.
             rationed = self._rationed(conditions, energy, left * self._step_hours)
             weighted = _keeping(rationed, served, hours)
@@ -126,21 +128,17 @@ class StepScheduler:
         if not solver or loads > SOLVER_LOADS:
             return choice.closed
         whole = loads <= WHOLE_LOADS
-        islands = list(grid.islands(part.zones & grid.firm, choice.closed))
-        dispatchers = [
-            IslandDispatcher(grid, values.trees, *island, setting.conditions) for island in islands
-        ]
-        weighted_kw = sum(
-            (dispatcher.settle() if whole else dispatcher.estimate()).weighted_kw
-            for dispatcher in dispatchers
+        served = partial(
+            served_by, grid, values.trees, part, conditions=setting.conditions, whole=whole
         )
+        weighted_kw, tightening = served(choice.closed)
         if weighted_kw >= setting.conditions.weighted_kw[grid.buses_in(part.zones)].sum() - 1e-6:
             return choice.closed
         found = solve_one_step(
             grid,
             values.trees,
             part,
-            setting.conditions,
+            replace(setting.conditions, tightening=tightening),
             whole=whole,
             before=setting.before,
             move_cost=setting.move_cost,
@@ -157,7 +155,8 @@ class StepScheduler:
             return choice.closed
         # The model lets a dead section keep a loop, and power flow needs a tree.
         closed = values.exchange.radial(part, found.closed)
-        better = found.weighted_kw - price(closed) > weighted_kw - price(choice.closed) + 1e-6
+        gained = served(closed)[0] if setting.conditions.ac else found.weighted_kw
+        better = gained - price(closed) > weighted_kw - price(choice.closed) + 1e-6
         return closed if better else choice.closed
 
     def _dispatch(

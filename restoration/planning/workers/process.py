@@ -36,10 +36,12 @@ def main() -> None:
     while True:
         case, request, cancelled = requests.get()
 
-        def poll(busy_seconds: float = 0, cancelled: threading.Event = cancelled) -> None:
+        def poll(
+            busy_seconds: float = 0, *, strict: bool = False, cancelled: threading.Event = cancelled
+        ) -> None:
             if cancelled.is_set():
                 raise CancelledError
-            send("alive", busy_seconds)
+            send("deadline" if strict else "alive", busy_seconds)
 
         try:
             for plan in make_plans(context_for(case), request, poll):

@@ -1,9 +1,11 @@
 """A long-lived planner process that can be killed, so that no solver can take the app down."""
 
 import contextlib
+import math
 import os
 import pickle
 import queue
+import signal
 import subprocess
 import sys
 import threading
@@ -15,7 +17,7 @@ from typing import IO, Any, Self
 
 from restoration.case.knowledge import Knowledge
 from restoration.case.model import Case
-from restoration.case.run import Plan
+from restoration.case.run import Plan, Proof
 from restoration.planning.context import PlanningContext
 from restoration.planning.planners import make_plans
 from restoration.planning.request import FAST, Method, Request
@@ -28,6 +30,10 @@ MAIN = "restoration.planning.workers.process"
 
 class WorkerError(RuntimeError):
     pass
+
+
+class TimeUpError(WorkerError):
+    """The solver ran past its time limit and the grace after it."""
 
 
 class Worker:
@@ -81,8 +87,7 @@ class Worker:
             if cancel.is_set() or self._closed:
                 return
             if plan and plan.proof:  # only the joint model was left to solve
-                plan = replace(plan, stage="settled")
-                notice = f"The solver {error}. This is the plan it started from, not proven best."
+                plan, notice = _settled_unaided(plan, plan.proof, error)
             else:
                 *_, plan = make_plans(PlanningContext(case), replace(request, solver=False))
                 notice = (
@@ -102,6 +107,7 @@ class Worker:
             self._restart()
         self._send((case, request))
         deadline, told, finished = time.monotonic() + SILENCE_SECONDS, False, False
+        time_up = math.inf
         try:
             while True:
                 if cancel.is_set() and not told:
@@ -110,6 +116,8 @@ class Worker:
                 try:
                     kind, content = self._answers.get(timeout=0.02)
                 except queue.Empty:
+                    if time.monotonic() > time_up:
+                        raise TimeUpError("overran its time limit and was stopped") from None
                     if time.monotonic() > deadline:
                         raise WorkerError("stopped answering") from None
                     continue
@@ -123,8 +131,12 @@ class Worker:
                 if not told:
                     if kind == "plan":
                         yield content
+                    if kind == "deadline":
+                        time_up = time.monotonic() + content
                     busy = content if kind == "alive" else 0
                     deadline = time.monotonic() + SILENCE_SECONDS + busy
+                    if time_up < math.inf:
+                        deadline = math.inf
         finally:
             if not finished:
                 self._restart()
@@ -133,12 +145,13 @@ class Worker:
         # The child must import this copy of the package, wherever it was started from.
         home = str(Path(__file__).resolve().parents[3])
         path = os.pathsep.join(filter(None, (os.environ.get("PYTHONPATH"), home)))
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", MAIN],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=os.environ | {"PYTHONPATH": path, "OPENBLAS_NUM_THREADS": "1"},
-        )
+        with _ctrl_c_held():
+            self._process = subprocess.Popen(
+                [sys.executable, "-P", "-m", MAIN],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                env=os.environ | {"PYTHONPATH": path, "OPENBLAS_NUM_THREADS": "1"},
+            )
         self._answers: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
         self._ready = threading.Event()
         listening = (self._process.stdout, self._answers, self._ready)
@@ -162,6 +175,31 @@ class Worker:
             assert self._process.stdin
             self._process.stdin.write(pickle.dumps(message))
             self._process.stdin.flush()
+
+
+def _settled_unaided(plan: Plan, proof: Proof, error: WorkerError) -> tuple[Plan, str]:
+    if isinstance(error, TimeUpError) and proof.status == "unproven":
+        proof = replace(proof, status="time limit")
+    which = (
+        "the best plan it found" if proof.cost < proof.start_cost else "the plan it started from"
+    )
+    doubt = ", not proven best" * (proof.status != "optimal")
+    return replace(
+        plan, stage="settled", proof=proof
+    ), f"The solver {error}. This is {which}{doubt}."
+
+
+@contextlib.contextmanager
+def _ctrl_c_held() -> Iterator[None]:
+    """A child inherits this, so that Ctrl-C cannot reach it before it is ready to ignore it."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _listen(pipe: IO[bytes], answers: "queue.SimpleQueue[Any]", ready: threading.Event) -> None:

@@ -54,7 +54,7 @@ def register(dashboard: Dashboard) -> None:
         tab, comparison = tab if tab in PAGES else next(iter(PAGES)), status.comparison
         tick = next_tick(ticks) if status.stage in ("queued", "running") else 0
         # Charts are slow to draw, so only when a run has come in.
-        if (drawing := [status.digest, tab, len(comparison.left)]) == drawn:
+        if (drawing := [status.digest, comparison.physics, tab, len(comparison.left)]) == drawn:
             return None, _status(status), no_update, no_update, no_update, tick
         return None, _status(status), _findings(comparison), _page(comparison, tab), drawing, tick
 

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from restoration.case.phrases import count, some
 from restoration.case.run import Step, served_kw
 from restoration.exercise.crew_status import restored_at
 from restoration.exercise.snapshot import Snapshot
-from restoration.exercise.text.wording import count, some
 from restoration.handover.operation import Operation
 from restoration.handover.outages import find_outages, indices
 from restoration.handover.switching_order import switching_order

@@ -4,10 +4,10 @@ from typing import Any
 
 from dash import dcc, html
 
+from restoration.case.phrases import count
 from restoration.exercise.plan_totals import common_end, plan_totals
 from restoration.exercise.snapshot import Snapshot
 from restoration.exercise.text.changes import crew_jobs, describe_cost
-from restoration.exercise.text.wording import count
 from restoration.reporting.served_curve import overlaid_curves
 
 SIDES = ("this", "other")

@@ -4,9 +4,9 @@ from dash import html
 
 from restoration.app.permissions import User
 from restoration.app.queries import own_exercises
+from restoration.case.phrases import count
 from restoration.dashboard.widgets import button, data, icon_button, sends
 from restoration.exercise.storage.catalog import CatalogEntry
-from restoration.exercise.text.wording import count
 
 
 def exercises_dialog(user: User) -> html.Div:

@@ -2,12 +2,13 @@
 
 from dash import html
 
+from restoration.case.phrases import some
 from restoration.case.run import Visit
 from restoration.dashboard.icons import icon
 from restoration.dashboard.widgets import lights, opens
 from restoration.exercise.crew_status import CrewStatus, awaited_repairs, crew_statuses
 from restoration.exercise.snapshot import Snapshot
-from restoration.exercise.text.wording import SWITCHING, job_text, some, units_text
+from restoration.exercise.text.wording import SWITCHING, job_text, units_text
 
 _DOING = {
     "repair": "Repairing",

@@ -4,10 +4,11 @@ from typing import Any
 
 from dash import html
 
+from restoration.case.phrases import count
+from restoration.dashboard.views.dispatch.ac_panel import physics_label
 from restoration.dashboard.widgets import button, data, sends
 from restoration.exercise.events.drill import StartDrill, ended, events_of, practising
 from restoration.exercise.snapshot import Snapshot
-from restoration.exercise.text.wording import count
 from restoration.training.progress import all_back, tally
 
 TO_DEBRIEF = data(then="view/train train/debrief")
@@ -15,9 +16,10 @@ TO_DEBRIEF = data(then="view/train train/debrief")
 
 def drill_panel(snapshot: Snapshot) -> list[Any]:
     root, counts = next(events_of(snapshot.log, StartDrill)), tally(snapshot)
+    title = "Practice, which does not count" if practising(snapshot) else "Goal"
     parts: list[Any] = [
-        html.Span(
-            "Practice, which does not count" if practising(snapshot) else "Goal", className="label"
+        html.Div(
+            [html.Span(title, className="label"), physics_label(snapshot)], className="spread"
         ),
         html.P(html.Strong(root.goal)),
         html.P(root.brief, className="muted small"),

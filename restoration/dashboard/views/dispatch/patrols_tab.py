@@ -3,10 +3,10 @@
 from dash import html
 
 from restoration.case.model import Patrol
+from restoration.case.phrases import count
 from restoration.dashboard.icons import icon
 from restoration.dashboard.widgets import button, lights, sends
 from restoration.exercise.snapshot import Snapshot
-from restoration.exercise.text.wording import count
 
 
 def patrols_tab(snapshot: Snapshot) -> html.Ul | html.P:

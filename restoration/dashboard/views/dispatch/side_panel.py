@@ -10,6 +10,7 @@ from restoration.dashboard.icons import icon
 from restoration.dashboard.map.exercise_scene import horizon
 from restoration.dashboard.panels import ON_DISPATCH, Dashboard
 from restoration.dashboard.views.dispatch import ac_panel, check_panel
+from restoration.dashboard.views.dispatch.ac_panel import physics_label
 from restoration.dashboard.views.dispatch.crews_tab import crews_at, crews_tab
 from restoration.dashboard.views.dispatch.drill_panel import drill_panel
 from restoration.dashboard.views.dispatch.log_tab import log_tab
@@ -80,8 +81,12 @@ def latest_change(snapshot: Snapshot) -> list[Any]:
         snapshot.case, snapshot.plan, entry.reported.minute, snapshot.minute
     )
     parts = [
-        html.Span(f"Plan of {when}", className="label"),
+        html.Div(
+            [html.Span(f"Plan of {when}", className="label"), physics_label(snapshot)],
+            className="spread",
+        ),
         html.P(progress or snapshot.changes.get(entry.id, pending)),
+        *ac_panel.offer_of_ac(snapshot),
     ]
     if snapshot.notice:
         warning = [icon("triangle-exclamation"), html.Span(snapshot.notice)]

@@ -2,9 +2,9 @@
 
 from dash import html
 
+from restoration.case.phrases import some
 from restoration.dashboard.widgets import lights
 from restoration.exercise.snapshot import Snapshot
-from restoration.exercise.text.wording import some
 from restoration.handover.operation import Operation, instruction
 from restoration.handover.sheets import NO_AUTHORITY, RETURN, status
 from restoration.handover.switching_order import switching_order

@@ -7,6 +7,7 @@ from dash import html
 
 from restoration.case.choices import CRITICAL_PRIORITY
 from restoration.case.model import Case, Line, Storage
+from restoration.case.phrases import count
 from restoration.dashboard.views.editor.forms import (
     choice,
     edits,
@@ -18,7 +19,6 @@ from restoration.dashboard.views.editor.forms import (
     shows,
 )
 from restoration.dashboard.widgets import button, data, field, materials
-from restoration.exercise.text.wording import count
 
 _UNIT_LABELS = {
     "p_max_kw": "kW",

@@ -5,10 +5,11 @@ from typing import Any
 
 from dash import html
 
+from restoration.case.phrases import count
 from restoration.dashboard.views.editor.forms import edits, heading, row, shows
 from restoration.dashboard.widgets import button, data, field
 from restoration.editor.drafts import Draft
-from restoration.exercise.text.wording import count, repair_text
+from restoration.exercise.text.wording import repair_text
 from restoration.formats.importers.feeder_file import case_facts
 from restoration.studies.random_storm import usual_crews, usual_faults
 

@@ -5,11 +5,11 @@ from typing import Any
 
 from dash import Input, Output, dcc, html
 
+from restoration.case.phrases import count
 from restoration.dashboard.panels import Dashboard
 from restoration.dashboard.widgets import button, data, pane, tab_bar
 from restoration.exercise.ac_check import ac_warning
 from restoration.exercise.snapshot import Snapshot
-from restoration.exercise.text.wording import count
 from restoration.formats.tables.spreadsheets import Cell, Table
 from restoration.handover.sheets import (
     FILES,

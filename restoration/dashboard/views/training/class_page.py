@@ -8,12 +8,12 @@ from urllib.parse import urlsplit
 from dash import html
 from flask import request
 
+from restoration.case.phrases import count
 from restoration.case.run import served_kw
 from restoration.dashboard.views.dispatch.what_if_cards import USUAL_DELAY_MINUTES
 from restoration.dashboard.web.access import is_loopback
 from restoration.dashboard.widgets import button, data, field, icon_button, materials, sends
 from restoration.exercise.events.field_reports import USUAL_REPAIR_MINUTES, usual_needs
-from restoration.exercise.text.wording import count
 from restoration.training.class_manager import Classroom, Trainee
 from restoration.training.progress import tally
 

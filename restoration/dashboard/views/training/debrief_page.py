@@ -5,11 +5,11 @@ from typing import Any
 from dash import dcc, html
 
 from restoration.app.permissions import Viewer
+from restoration.case.phrases import count
 from restoration.dashboard.widgets import button, data, sends
 from restoration.exercise.events.drill import practising
 from restoration.exercise.events.orders import GiveOrder
 from restoration.exercise.snapshot import Snapshot
-from restoration.exercise.text.wording import count
 from restoration.reporting.axes import FAINT, LIVE, Figure, figure
 from restoration.reporting.served_curve import OTHER
 from restoration.training.debrief import Debrief
