@@ -71,7 +71,9 @@ def solve_dispatch(
     constraint_storage_energy(model, grid, energy, modelled)
     model.objective = mip.xsum(objective)
     _fix_settled_loads(model, loads)
-    if not solve(model, nodes=NODES, gap=gap):
+    if not solve(
+        model, nodes=NODES, gap=gap, tightened=any(p.conditions.tightening for p in periods)
+    ):
         return None
     solved = []
     for period, (_, parts) in zip(periods, modelled, strict=True):

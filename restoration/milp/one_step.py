@@ -54,7 +54,8 @@ def solve_one_step(
     weighted_kw = injections.weighted_kw(conditions)
     model.objective = weighted_kw - move_cost * moves
     total = float(conditions.weighted_kw[grid.buses_in(part.zones)].sum())
-    if not solve(model, nodes=NODES, gap=min(1e-4 * total, move_cost / 2 or total)):
+    gap = min(1e-4 * total, move_cost / 2 or total)
+    if not solve(model, nodes=NODES, gap=gap, tightened=bool(conditions.tightening)):
         return None
     closed = sum(1 << switch for switch, var in topology.closed.items() if var.x > 0.5)
     return Configuration(closed | part.shut, float(weighted_kw.x or 0))

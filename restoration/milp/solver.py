@@ -20,6 +20,7 @@ from restoration.network.trees import Floats
 
 # Searches stop on a node count, so that a run repeats exactly. The clock is only a guard.
 GUARD_SECONDS = 15
+TIGHTENED_SHARE = 4  # a model that is tightened for AC gets one in so many of the nodes
 PROOF_GAP = 1e-4  # how near its bound a plan must be to count as optimal
 
 
@@ -51,8 +52,12 @@ def new_model(*, presolve: bool = False) -> mip.Model:
     return model
 
 
-def solve(model: mip.Model, *, nodes: int, gap: float) -> bool:
+def solve(model: mip.Model, *, nodes: int, gap: float, tightened: bool = False) -> bool:
     """Whether a solution was found within `nodes`. It is within `gap`, unless they ran out."""
+    if tightened:
+        # No set of loads fills a limit that losses have made uneven, so the gap would never
+        # close. And the limit is an estimate, which a long search would only fit more closely.
+        nodes //= TIGHTENED_SHARE
     model.max_mip_gap, model.max_mip_gap_abs = 1e-9, gap
     status = model.optimize(max_seconds=GUARD_SECONDS, max_nodes=nodes)
     if status in (mip.OptimizationStatus.ERROR, mip.OptimizationStatus.UNBOUNDED):

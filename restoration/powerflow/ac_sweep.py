@@ -10,7 +10,8 @@ import numpy as np
 
 from restoration.network.trees import Complexes, Floats, Tree
 
-TOLERANCE_PU = 2e-6
+# The sweeps stop when neither a voltage nor a flow still changes by this much.
+TOLERANCE_PU, TOLERANCE_KVA = 5e-5, 0.1
 MOST_SWEEPS = 60
 
 
@@ -35,6 +36,7 @@ class AcSweep:
         """`flow` is the lossless one. None if the sweeps do not converge."""
         head, drawn = self._setpoint or self._highest, demand.conj()
         volts = head - self._above(self._z * flow.conj() / head)
+        tolerance = min(TOLERANCE_PU, TOLERANCE_KVA / (1 + np.abs(flow).max()))
         for _ in range(MOST_SWEEPS):
             amps = self._tree.below(drawn / volts.conj())
             along = self._z * amps
@@ -42,7 +44,7 @@ class AcSweep:
             if self._setpoint is None:
                 head += self._highest - np.abs(head - drop).max()
             before, volts = volts, head - drop
-            if (change := np.abs(volts - before).max()) < TOLERANCE_PU:
+            if (change := np.abs(volts - before).max()) < tolerance:
                 size, current = np.abs(volts), np.abs(amps)
                 kva = current * np.maximum(size, np.abs(volts + along))
                 return IslandFlow(size, kva, complex(self._z @ current**2))

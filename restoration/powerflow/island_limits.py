@@ -1,10 +1,12 @@
 """One radial island's limits: which is broken, in the linear model or under AC, and by how much."""
 
 import math
+import threading
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from cachetools import LRUCache
 
 from restoration.case.model import Source
 from restoration.network.trees import Complexes, Floats, Ints, Tree
@@ -17,6 +19,10 @@ AC_SLACK_KVA = 0.1
 AC_SLACK_PU = 1e-5
 NEAR = 0.85  # of a limit: from here on, it is tightened for the solver
 COLLAPSE_CUT = 0.2  # of the load on an island with no AC solution, to be shed before the next try
+BUSES_KEPT = 300_000  # in all the AC flows that are cached: about 15 MB
+
+_solved: LRUCache[object, IslandFlow] = LRUCache(BUSES_KEPT, lambda flow: len(flow.volts) + 20)
+_lock = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -36,7 +42,7 @@ class IslandLimits:
     def __init__(self, grid: ZoneGraph, tree: Tree, leader: int) -> None:
         source = grid.units[leader]
         assert isinstance(source, Source)
-        self._tree, self._leader = tree, leader
+        self._grid, self._tree, self._leader = grid, tree, leader
         self._v_min, self._v_max = grid.case.planning_voltages
         self.setpoint = source.v_pu if source.kind == "substation" else None
         self.capacity = complex(source.p_max_kw, source.q_max_kvar or 0)  # the leader's
@@ -46,7 +52,14 @@ class IslandLimits:
         return AcSweep(self._tree, self.setpoint, self._v_max)
 
     def ac_flow(self, demand: Complexes, flow: Complexes) -> IslandFlow | None:
-        return self._sweep.solve(demand, flow)
+        """Most islands carry the same load in many steps, and in one plan after another."""
+        key = self._grid, self._leader, self._tree.lines.tobytes(), demand.tobytes()
+        with _lock:
+            found = _solved.get(key)
+        if found is None and (found := self._sweep.solve(demand, flow)):
+            with _lock:
+                _solved[key] = found
+        return found
 
     def linear_violation(self, flow: Complexes) -> Violation | None:
         """A microgrid's demand counts its leader's output, so it must sum to nothing."""

@@ -65,7 +65,7 @@ class StateEvaluator:
         weighted_kw, tightening = served(closed)
         best = Configuration(closed, weighted_kw)
         tight = replace(conditions, tightening=tightening)
-        if found := solve_one_step(self.grid, self.trees, part, tight, whole=whole):
+        if part.free and (found := solve_one_step(self.grid, self.trees, part, tight, whole=whole)):
             closed = self.exchange.radial(part, found.closed)
             if (weighted_kw := served(closed)[0]) > best.weighted_kw:
                 return Configuration(closed, weighted_kw)
