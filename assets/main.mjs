@@ -1,23 +1,23 @@
 // The only script that Dash loads. It starts each part once Dash has drawn the page.
-import { startAc } from "./js/ac.js";
-import { startAcBadge } from "./js/ac_badge.js";
-import { startCard } from "./js/card.js";
-import { startCommands } from "./js/commands.js";
-import { startControls } from "./js/controls.js";
-import { startCursor } from "./js/cursor.js";
-import { startDemo } from "./js/demo.js";
-import { byId, onRender } from "./js/dom.js";
-import { startDrill } from "./js/drill.js";
-import { startFeeder } from "./js/feeder/view.js";
-import { startHandover } from "./js/handover.js";
-import { startLink } from "./js/link.js";
-import { startMaps } from "./js/map/mount.js";
-import { startMapPanel } from "./js/map_panel.js";
-import { startPlayer } from "./js/player.js";
-import { startSheet } from "./js/sheet.js";
-import { startTabs } from "./js/tabs.js";
-import { startTickets } from "./js/tickets.js";
-import { startTopBar } from "./js/top_bar.js";
+import { startAc } from "./js/views/dispatch/ac.js";
+import { startAcBadge } from "./js/views/dispatch/ac_badge.js";
+import { startCard } from "./js/views/dispatch/card.js";
+import { startCommands } from "./js/views/commands.js";
+import { startControls } from "./js/playback/controls.js";
+import { startCursor } from "./js/playback/chart_cursor.js";
+import { startDemo } from "./js/views/demo.js";
+import { byId, onRender } from "./js/ui/dom.js";
+import { startDrill } from "./js/views/training/drill.js";
+import { startFeeder } from "./js/views/editor/view.js";
+import { startHandover } from "./js/views/handover.js";
+import { startLink } from "./js/api/client.js";
+import { startMaps } from "./js/dash/map_mount.js";
+import { startMapPanel } from "./js/views/dispatch/map_panel.js";
+import { startPlayer } from "./js/playback/player.js";
+import { startSheet } from "./js/views/dialogs.js";
+import { startTabs } from "./js/ui/tabs.js";
+import { startTickets } from "./js/dash/panel_refresh.js";
+import { startTopBar } from "./js/views/top_bar.js";
 
 const PARTS = [
   startPlayer,

@@ -1,5 +1,5 @@
 // AC voltages or loadings over the wires. Width, marks and figures say what the colours say.
-import { whole } from "../format.js";
+import { whole } from "../ui/format.js";
 import { COLOUR } from "./palette.js";
 import { lineState } from "./state.js";
 

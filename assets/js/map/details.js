@@ -1,5 +1,5 @@
 // What the pointer's tip says of each kind of thing: a title, then plain lines.
-import { clock, whole } from "../format.js";
+import { clock, whole } from "../ui/format.js";
 import { lineState } from "./state.js";
 
 const TYPES = {

@@ -1,5 +1,5 @@
 // A canvas over the map, in screen pixels.
-import { element } from "../dom.js";
+import { element } from "../ui/dom.js";
 import { COLOUR, FONT } from "./palette.js";
 
 export class Layer {

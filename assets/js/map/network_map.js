@@ -1,6 +1,6 @@
 // One map. An empty Cytoscape graph pans and zooms, and two canvases over it draw: restyling
 // Cytoscape's own elements would stall a large feeder.
-import { rem } from "../dom.js";
+import { rem } from "../ui/dom.js";
 import { drawChoices } from "./choices.js";
 import { drawCrews } from "./crews.js";
 import { Layer } from "./layer.js";

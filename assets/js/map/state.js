@@ -1,5 +1,5 @@
 // The network at one minute of a scene.
-import { frameAt } from "../format.js";
+import { frameAt } from "../ui/format.js";
 
 // Returns `last` itself if nothing but the crews has moved since.
 export function stateAt(network, scene, minute, last) {

@@ -1,5 +1,5 @@
 // A map's hover tip, search box and zoom buttons.
-import { element } from "../dom.js";
+import { element } from "../ui/dom.js";
 import { detailsOf, titleOf } from "./details.js";
 
 const SUGGESTIONS = 8;

@@ -1,11 +1,11 @@
 // The guided demo. It plays a storm of its own under a secret that is never stored, so a reload
 // leads back to the user's storm.
-import { byId, delegate, setText } from "./dom.js";
+import { byId, delegate, setText } from "../ui/dom.js";
 import { ask } from "./handover.js";
-import { link, post, send } from "./link.js";
-import { whenMapped } from "./map/mount.js";
-import { pause, player, step } from "./player.js";
-import { showTabs } from "./tabs.js";
+import { link, post, send } from "../api/client.js";
+import { whenMapped } from "../dash/map_mount.js";
+import { pause, player, step } from "../playback/player.js";
+import { showTabs } from "../ui/tabs.js";
 
 const READING_MS = { least: 1800, letter: 32 };
 const TICK_MS = 50;

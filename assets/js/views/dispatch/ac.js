@@ -1,11 +1,11 @@
 // While the AC tab is open, the dispatcher's map shows the AC values of the step at the cursor.
-import { byId, delegate, element, setText } from "./dom.js";
-import { on } from "./events.js";
-import { clock } from "./format.js";
-import { post } from "./link.js";
-import { acOverlay, BEYOND, RAMP, SCALES } from "./map/ac_overlay.js";
-import { whenMapped } from "./map/mount.js";
-import { lookAt, player } from "./player.js";
+import { byId, delegate, element, setText } from "../../ui/dom.js";
+import { on } from "../../ui/events.js";
+import { clock } from "../../ui/format.js";
+import { post } from "../../api/client.js";
+import { acOverlay, BEYOND, RAMP, SCALES } from "../../map/ac_overlay.js";
+import { whenMapped } from "../../dash/map_mount.js";
+import { lookAt, player } from "../../playback/player.js";
 
 let map = null;
 let mode = "voltage";

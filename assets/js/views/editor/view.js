@@ -1,9 +1,9 @@
 // The Feeder view's buttons, forms and files.
 import { fieldsOf } from "../commands.js";
-import { byId, delegate, setText } from "../dom.js";
-import { on } from "../events.js";
-import { download, pickFile } from "../files.js";
-import { showTabs } from "../tabs.js";
+import { byId, delegate, setText } from "../../ui/dom.js";
+import { on } from "../../ui/events.js";
+import { download, pickFile } from "../../api/files.js";
+import { showTabs } from "../../ui/tabs.js";
 import { choose, edit, editor, showMistakes, uploadFeeder } from "./draft.js";
 import { startEditorMap } from "./editor_map.js";
 

@@ -1,9 +1,9 @@
 // Buttons and forms made with `sends` in widgets.py.
-import { closeCard } from "./card.js";
-import { delegate } from "./dom.js";
-import { send } from "./link.js";
-import { pause } from "./player.js";
-import { showTabs } from "./tabs.js";
+import { closeCard } from "./dispatch/card.js";
+import { delegate } from "../ui/dom.js";
+import { send } from "../api/client.js";
+import { pause } from "../playback/player.js";
+import { showTabs } from "../ui/tabs.js";
 
 export function startCommands() {
   delegate("click", "button[data-send]", press);

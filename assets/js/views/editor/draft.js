@@ -1,9 +1,9 @@
 // The draft as the server last described it, and what is chosen in it.
-import { byId, element, setStore, setText, toast } from "../dom.js";
-import { emit } from "../events.js";
-import { MAX_UPLOAD_MB } from "../files.js";
-import { inTurn, link, post, postFile } from "../link.js";
-import { showTabs } from "../tabs.js";
+import { byId, element, setStore, setText, toast } from "../../ui/dom.js";
+import { emit } from "../../ui/events.js";
+import { MAX_UPLOAD_MB } from "../../api/files.js";
+import { inTurn, link, post, postFile } from "../../api/client.js";
+import { showTabs } from "../../ui/tabs.js";
 
 export const editor = { draft: null, chosen: null, seeded: null };
 

@@ -1,5 +1,5 @@
 // A class's link. Each tab keeps its own trainee's secret, and the browser remembers the last one.
-import { byId, element, setText } from "./dom.js";
+import { byId, element, setText } from "../../ui/dom.js";
 
 // Resolves to the trainee's secret, once they have given a name.
 export function joinClass(code, post) {

@@ -2,9 +2,9 @@
 //
 // To play, the server's clock is advanced one step and the cursor then glides up to it, while
 // the planner works on the next report. To look ahead or back, only the cursor moves.
-import { toast } from "./dom.js";
-import { emit, on } from "./events.js";
-import { send } from "./link.js";
+import { toast } from "../ui/dom.js";
+import { emit, on } from "../ui/events.js";
+import { send } from "../api/client.js";
 
 const STEP_SECONDS = 0.35;
 

@@ -1,8 +1,8 @@
 // The editor's map: it shows the draft, and takes the tools' clicks.
-import { byId, delegate, setText } from "../dom.js";
-import { on } from "../events.js";
-import { whenMapped } from "../map/mount.js";
-import { COLOUR, ISLANDS } from "../map/palette.js";
+import { byId, delegate, setText } from "../../ui/dom.js";
+import { on } from "../../ui/events.js";
+import { whenMapped } from "../../dash/map_mount.js";
+import { COLOUR, ISLANDS } from "../../map/palette.js";
 import { choose, edit, editor, showMistakes } from "./draft.js";
 import { TOOLS } from "./tools.js";
 

@@ -1,5 +1,5 @@
 // The editor's tools. Each turns a click on the map into an edit, or into a thing to choose.
-import { byId } from "../dom.js";
+import { byId } from "../../ui/dom.js";
 import { editor } from "./draft.js";
 
 const BUS_REACH = 40; // pixels

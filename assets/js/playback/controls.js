@@ -1,8 +1,8 @@
 // Play, step, speed, the script's switch, looking ahead and the scrubber.
-import { byId, element, setText } from "./dom.js";
-import { on } from "./events.js";
-import { clock } from "./format.js";
-import { send } from "./link.js";
+import { byId, element, setText } from "../ui/dom.js";
+import { on } from "../ui/events.js";
+import { clock } from "../ui/format.js";
+import { send } from "../api/client.js";
 import { lookAt, pause, play, player, preview, step } from "./player.js";
 
 export function startControls() {

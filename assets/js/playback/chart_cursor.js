@@ -1,6 +1,6 @@
 // The time cursor on the charts. It lies over them, so that moving it redraws nothing.
-import { onRender } from "./dom.js";
-import { on } from "./events.js";
+import { onRender } from "../ui/dom.js";
+import { on } from "../ui/events.js";
 import { lookAt, player } from "./player.js";
 
 export function startCursor() {

@@ -1,9 +1,9 @@
 // The dispatcher's map follows the time cursor, under a banner that says what it shows.
-import { byId, setText } from "./dom.js";
-import { on } from "./events.js";
-import { clock } from "./format.js";
-import { whenMapped } from "./map/mount.js";
-import { player } from "./player.js";
+import { byId, setText } from "../../ui/dom.js";
+import { on } from "../../ui/events.js";
+import { clock } from "../../ui/format.js";
+import { whenMapped } from "../../dash/map_mount.js";
+import { player } from "../../playback/player.js";
 
 export function startMapPanel() {
   let map = null;

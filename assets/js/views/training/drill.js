@@ -1,10 +1,10 @@
 // A drill on the Dispatch view: the prompt over the map, with what it speaks of lit.
-import { byId, delegate, setStore, setText, toast } from "./dom.js";
-import { on } from "./events.js";
-import { link, send } from "./link.js";
-import { whenMapped } from "./map/mount.js";
-import { pause } from "./player.js";
-import { showTabs } from "./tabs.js";
+import { byId, delegate, setStore, setText, toast } from "../../ui/dom.js";
+import { on } from "../../ui/events.js";
+import { link, send } from "../../api/client.js";
+import { whenMapped } from "../../dash/map_mount.js";
+import { pause } from "../../playback/player.js";
+import { showTabs } from "../../ui/tabs.js";
 
 const GROUPS = ["prompted", "gained", "lost"];
 

@@ -1,9 +1,9 @@
 // The figures in the top bar, and starting another storm.
-import { byId, element, setText } from "./dom.js";
-import { on } from "./events.js";
-import { clock, frameAt, percent, whole } from "./format.js";
-import { link, post, send } from "./link.js";
-import { pause } from "./player.js";
+import { byId, element, setText } from "../ui/dom.js";
+import { on } from "../ui/events.js";
+import { clock, frameAt, percent, whole } from "../ui/format.js";
+import { link, post, send } from "../api/client.js";
+import { pause } from "../playback/player.js";
 
 export function startTopBar() {
   const picker = byId("case-picker");

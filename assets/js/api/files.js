@@ -1,6 +1,6 @@
 // Files that go to and from the server.
-import { element, toast } from "./dom.js";
-import { post } from "./link.js";
+import { element, toast } from "../ui/dom.js";
+import { post } from "./client.js";
 
 export const MAX_UPLOAD_MB = 64;
 

@@ -1,9 +1,9 @@
 // The sheet that lies over the page.
-import { byId, delegate, setStore, toast } from "./dom.js";
-import { on } from "./events.js";
-import { download, MAX_UPLOAD_MB, pickFile } from "./files.js";
-import { link, upload } from "./link.js";
-import { pause } from "./player.js";
+import { byId, delegate, setStore, toast } from "../ui/dom.js";
+import { on } from "../ui/events.js";
+import { download, MAX_UPLOAD_MB, pickFile } from "../api/files.js";
+import { link, upload } from "../api/client.js";
+import { pause } from "../playback/player.js";
 
 let asked = null; // the sheet's name, and what else its ticket holds
 let serial = 0;

@@ -1,8 +1,8 @@
 // The line to the server. Requests go one at a time, so that commands keep their order and an
 // older scene never replaces a newer one.
-import { byId, toast } from "./dom.js";
-import { emit } from "./events.js";
-import { joinClass } from "./join.js";
+import { byId, toast } from "../ui/dom.js";
+import { emit } from "../ui/events.js";
+import { joinClass } from "../views/training/join.js";
 
 const PREFIX = "restoration.secret.";
 const POLL_MS = { held: 40, planning: 120, resting: 2000 };
