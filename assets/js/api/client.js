@@ -8,7 +8,11 @@ const PREFIX = "restoration.secret.";
 const POLL_MS = { held: 40, planning: 120, resting: 2000 };
 
 // `code` is that of the class whose link this page was opened by.
-export const link = { secret: null, scene: null, code: new URLSearchParams(location.search).get("join") };
+export const link = {
+  secret: null,
+  scene: null,
+  code: new URLSearchParams(location.search).get("join"),
+};
 
 let queue = Promise.resolve();
 let key, timer;
@@ -47,12 +51,21 @@ export const post = (route, body) =>
   fetch(`/api/${route}`, {
     method: "POST",
     headers: { "Content-Type": "application/json" },
-    body: JSON.stringify({ secret: link.secret, code: link.code, version: link.scene?.version, ...body }),
+    body: JSON.stringify({
+      secret: link.secret,
+      code: link.code,
+      version: link.scene?.version,
+      ...body,
+    }),
   });
 
 async function tell(call) {
   const answer = await request(call);
-  toast(answer ? (answer.refused ?? "") : "The server did not answer. Check the log before you try again.");
+  toast(
+    answer
+      ? (answer.refused ?? "")
+      : "The server did not answer. Check the log before you try again.",
+  );
   return Boolean(answer?.scene);
 }
 
@@ -89,7 +102,9 @@ async function exchange(call) {
 // With no name, any secret that it holds: that ties a new one to the same exercises.
 function stored(name) {
   try {
-    return localStorage.getItem(name ?? Object.keys(localStorage).find((each) => each.startsWith(PREFIX)));
+    return localStorage.getItem(
+      name ?? Object.keys(localStorage).find((each) => each.startsWith(PREFIX)),
+    );
   } catch {
     return null;
   }

@@ -14,7 +14,10 @@ export function pickFile(callback) {
 export async function download(route, body) {
   const response = await post(route, body).catch(() => null);
   const name = response?.headers.get("Content-Disposition")?.split("filename=")[1];
-  if (!name) return toast((await response?.json().catch(() => null))?.refused ?? "The server did not answer.");
+  if (!name)
+    return toast(
+      (await response?.json().catch(() => null))?.refused ?? "The server did not answer.",
+    );
   const href = URL.createObjectURL(await response.blob());
   element("a", { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);

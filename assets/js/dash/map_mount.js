@@ -1,6 +1,7 @@
 // Finds each map that Dash draws, and hands it to whoever asked for it by name.
-import { onRender } from "../ui/dom.js";
+
 import { NetworkMap } from "../map/network_map.js";
+import { onRender } from "../ui/dom.js";
 
 const waiting = [];
 

@@ -1,8 +1,9 @@
 // Tells Dash which moment its panels should show. Each callback costs the browser a frame or
 // more, so panels that are out of sight get their ticket only when they are opened.
+
+import { link } from "../api/client.js";
 import { afterPaint, setStore } from "../ui/dom.js";
 import { on } from "../ui/events.js";
-import { link } from "../api/client.js";
 
 // Charts are slow to redraw, so a burst of scenes draws only its first and its last.
 const REDRAW_MS = 450;

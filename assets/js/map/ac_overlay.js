@@ -29,7 +29,9 @@ export function acOverlay(network, values, mode) {
   const scale = SCALES[mode](values);
   const strain = (value) => (value - scale.calm) / (scale.tight - scale.calm);
   const band = (value) =>
-    scale.breaks(value) ? RAMP.length : Math.max(0, Math.min(RAMP.length - 1, Math.floor(strain(value) * RAMP.length)));
+    scale.breaks(value)
+      ? RAMP.length
+      : Math.max(0, Math.min(RAMP.length - 1, Math.floor(strain(value) * RAMP.length)));
   const valueOf = ({ index }) => values[mode][index];
   const live = network.lines.filter(({ index }) => values.kva[index] !== null);
   const bands = Map.groupBy(live, (line) => {
@@ -43,11 +45,17 @@ export function acOverlay(network, values, mode) {
   function draw(layer, view, state) {
     const segments = (lines) => lines.map((line) => line.ends.map(view.toScreen));
     // A live line with no flow loses its island's colour, which would pass for one of the scale.
-    const idle = network.lines.filter((line) => values.kva[line.index] === null && lineState(state, line) === "live");
+    const idle = network.lines.filter(
+      (line) => values.kva[line.index] === null && lineState(state, line) === "live",
+    );
     layer.stroke(segments([...live, ...idle]), COLOUR.ground, 7.5 * view.size);
     layer.stroke(segments(idle), COLOUR.ink, 1.2 * view.size, [2, 5]);
     for (const [n, lines] of [...bands].sort(([a], [b]) => a - b)) {
-      layer.stroke(segments(lines), [...RAMP, BEYOND][n] ?? COLOUR.muted, (2.6 + 0.7 * n) * view.size);
+      layer.stroke(
+        segments(lines),
+        [...RAMP, BEYOND][n] ?? COLOUR.muted,
+        (2.6 + 0.7 * n) * view.size,
+      );
     }
     for (const thing of worstFirst.filter((each) => scale.breaks(valueOf(each)))) {
       layer.shape("diamond", view.toScreen(thing), 4 * view.size, BEYOND, COLOUR.ink, 1.2);

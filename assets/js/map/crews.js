@@ -39,7 +39,12 @@ function drawTag(layer, { thing: crew, x, y, w, h }, unit) {
   Object.assign(pen, { fillStyle: fill, strokeStyle: COLOUR.ground, lineWidth: 1.5 });
   pen.fill();
   pen.stroke();
-  layer.icon(crew.leg && !crew.driving ? "working" : "crew", { x: x - w + 11.5 * unit, y }, 12 * unit, ink);
+  layer.icon(
+    crew.leg && !crew.driving ? "working" : "crew",
+    { x: x - w + 11.5 * unit, y },
+    12 * unit,
+    ink,
+  );
   pen.fillStyle = ink;
   pen.fillText(crew.id, x + 7 * unit, y + 0.5);
 }

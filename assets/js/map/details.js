@@ -39,8 +39,11 @@ const DETAILS = {
   },
   bus: (bus, state, network) => [
     supply(bus, state, network) + (state.shed.has(bus.index) ? ", load shed" : ""),
-    bus.kw && `${whole(bus.kw)} kW, ${state.scene.estimated ? "about " : ""}${whole(bus.customers)} customers`,
-    bus.critical ? `Critical load, priority ${bus.priority}` : bus.kw && bus.priority !== 1 && `Priority ${bus.priority}`,
+    bus.kw &&
+      `${whole(bus.kw)} kW, ${state.scene.estimated ? "about " : ""}${whole(bus.customers)} customers`,
+    bus.critical
+      ? `Critical load, priority ${bus.priority}`
+      : bus.kw && bus.priority !== 1 && `Priority ${bus.priority}`,
   ],
   switch: (row, state) => [
     `${state.open.has(row.index) ? "Open" : "Closed"}, normally ${row.normal ? "closed" : "open"}`,
@@ -52,7 +55,12 @@ const DETAILS = {
     return [output, `Bus ${unit.bus.id}: ${supply(unit.bus, state, network)}`];
   },
   depot: (depot, state, network) => [
-    `Crews: ${network.crews.filter((crew) => crew.depot === depot).map((crew) => crew.id).join(", ") || "none"}`,
+    `Crews: ${
+      network.crews
+        .filter((crew) => crew.depot === depot)
+        .map((crew) => crew.id)
+        .join(", ") || "none"
+    }`,
   ],
   crew: ({ leg, driving }, { scene }) => [
     leg ? `${driving ? "On the way" : "On site"}: ${leg.job}` : "Standing by",

@@ -21,7 +21,9 @@ export class Labels {
   draw() {
     const { layer, taken } = this;
     const size = 10.5 * this.view.text;
-    for (const { text, at, gap, rank, colour, bearing } of this.wanted.sort((a, b) => a.rank - b.rank)) {
+    for (const { text, at, gap, rank, colour, bearing } of this.wanted.sort(
+      (a, b) => a.rank - b.rank,
+    )) {
       layer.font(size, rank < 2 ? 600 : 400);
       const [w, h] = [layer.pen.measureText(text).width / 2 + 1, size / 2];
       for (const turn of rank < 3 ? TURNS : TURNS.slice(0, 2)) {
@@ -40,7 +42,8 @@ export class Labels {
 function cells(x, y, w, h) {
   const found = [];
   for (let i = Math.round((x - w) / CELL); i <= Math.round((x + w) / CELL); i++) {
-    for (let j = Math.round((y - h) / CELL); j <= Math.round((y + h) / CELL); j++) found.push(i * 4096 + j);
+    for (let j = Math.round((y - h) / CELL); j <= Math.round((y + h) / CELL); j++)
+      found.push(i * 4096 + j);
   }
   return found;
 }

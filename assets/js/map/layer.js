@@ -6,17 +6,26 @@ export class Layer {
   constructor(parent, icons) {
     this.canvas = element("canvas", {}, parent);
     this.pen = this.canvas.getContext("2d");
-    const paths = Object.entries(icons).map(([name, [width, path]]) => [name, [width, new Path2D(path)]]);
+    const paths = Object.entries(icons).map(([name, [width, path]]) => [
+      name,
+      [width, new Path2D(path)],
+    ]);
     this.icons = Object.fromEntries(paths);
   }
 
   clear({ width, height }) {
     const ratio = window.devicePixelRatio;
     const [w, h] = [Math.round(width * ratio), Math.round(height * ratio)];
-    if (this.canvas.width !== w || this.canvas.height !== h) Object.assign(this.canvas, { width: w, height: h });
+    if (this.canvas.width !== w || this.canvas.height !== h)
+      Object.assign(this.canvas, { width: w, height: h });
     this.pen.setTransform(ratio, 0, 0, ratio, 0, 0);
     this.pen.clearRect(0, 0, width, height);
-    Object.assign(this.pen, { lineJoin: "round", lineCap: "round", textAlign: "center", textBaseline: "middle" });
+    Object.assign(this.pen, {
+      lineJoin: "round",
+      lineCap: "round",
+      textAlign: "center",
+      textBaseline: "middle",
+    });
   }
 
   // A disc, a square, a rounded tile or a diamond, of radius `r`.
@@ -24,7 +33,13 @@ export class Layer {
     const { pen } = this;
     pen.beginPath();
     if (form === "diamond") {
-      for (const [dx, dy] of [[0, -1], [1, 0], [0, 1], [-1, 0]]) pen.lineTo(x + 1.3 * r * dx, y + 1.3 * r * dy);
+      for (const [dx, dy] of [
+        [0, -1],
+        [1, 0],
+        [0, 1],
+        [-1, 0],
+      ])
+        pen.lineTo(x + 1.3 * r * dx, y + 1.3 * r * dy);
       pen.closePath();
     } else pen.roundRect(x - r, y - r, 2 * r, 2 * r, { disc: r, square: 0, tile: r / 3 }[form]);
     Object.assign(pen, { fillStyle: fill, strokeStyle: stroke, lineWidth: width });

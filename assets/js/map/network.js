@@ -10,9 +10,13 @@ export class Network {
       rows.forEach((row, index) => Object.assign(row, { kind, index }));
       this.byKind[kind] = new Map(rows.map((row) => [row.id, row]));
     }
-    const priorities = buses.filter((bus) => bus.kw).map((bus) => bus.priority).sort((a, b) => a - b);
+    const priorities = buses
+      .filter((bus) => bus.kw)
+      .map((bus) => bus.priority)
+      .sort((a, b) => a - b);
     const usual = priorities[(priorities.length - 1) >> 1];
-    for (const bus of buses) Object.assign(bus, { bearings: [], critical: bus.kw > 0 && bus.priority > usual });
+    for (const bus of buses)
+      Object.assign(bus, { bearings: [], critical: bus.kw > 0 && bus.priority > usual });
     this.critical = buses.filter((bus) => bus.critical);
     for (const line of lines) {
       const [a, b] = (line.ends = line.ends.map((n) => buses[n]));
@@ -33,7 +37,12 @@ export class Network {
   // Crews come with each scene, since the user can add one. Those that stay keep their identity.
   setCrews(rows) {
     this.crews = rows.map(({ id, depot }, index) =>
-      Object.assign(this.byKind.crew?.get(id) ?? {}, { id, index, kind: "crew", depot: this.find(depot, "depot") }),
+      Object.assign(this.byKind.crew?.get(id) ?? {}, {
+        id,
+        index,
+        kind: "crew",
+        depot: this.find(depot, "depot"),
+      }),
     );
     this.byKind.crew = new Map(this.crews.map((crew) => [crew.id, crew]));
   }

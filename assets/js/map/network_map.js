@@ -113,7 +113,10 @@ export class NetworkMap {
     const [side, top, bottom] = [7 * rem(), 4.4 * rem(), 2.2 * rem()];
     const [width, height] = [root.clientWidth - 2 * side, root.clientHeight - top - bottom];
     const zoom = Math.max(1e-4, Math.min(width / (x1 - x0 || 1), height / (y1 - y0 || 1), 4));
-    const pan = { x: side + (width - zoom * (x0 + x1)) / 2, y: top + (height - zoom * (y0 + y1)) / 2 };
+    const pan = {
+      x: side + (width - zoom * (x0 + x1)) / 2,
+      y: top + (height - zoom * (y0 + y1)) / 2,
+    };
     cy.zoomRange({ min: zoom / 2, max: 12 });
     cy.viewport({ zoom, pan });
     this.#measure();
@@ -127,7 +130,10 @@ export class NetworkMap {
 
   goTo(thing) {
     const zoom = Math.max(this.cy.zoom(), CLOSE_SPAN / this.network.span);
-    const pan = { x: this.view.width / 2 - zoom * thing.x, y: this.view.height / 2 - zoom * thing.y };
+    const pan = {
+      x: this.view.width / 2 - zoom * thing.x,
+      y: this.view.height / 2 - zoom * thing.y,
+    };
     this.cy.viewport({ zoom, pan });
     this.#choose(this.clickTarget([thing]));
     this.highlight("found", [thing]);
@@ -156,11 +162,15 @@ export class NetworkMap {
       const { view, network, state } = this;
       this.#frame = null;
       if (!state) return;
-      if (this.#symbolsStale) this.#drawn.symbols = drawSymbols(this.symbols, view, network, state, this.extra);
+      if (this.#symbolsStale)
+        this.#drawn.symbols = drawSymbols(this.symbols, view, network, state, this.extra);
       this.crews.clear(view);
       for (const [group, things] of this.#lit) this.#drawHighlights(things, TINTS[group]);
       this.#drawn.crews = drawCrews(this.crews, view, network.crews);
-      const tags = state.frame.tags.map((id) => ({ choice: "tag", on: network.find(id, "switch") }));
+      const tags = state.frame.tags.map((id) => ({
+        choice: "tag",
+        on: network.find(id, "switch"),
+      }));
       drawChoices(this.crews, view, [...state.choices, ...tags], Object.values(this.#drawn).flat());
       this.#symbolsStale = false;
     });
@@ -169,9 +179,14 @@ export class NetworkMap {
   #drawHighlights(things, colour = "#ffffff") {
     const { view, crews: layer } = this;
     const lines = things.filter((thing) => thing.kind === "line");
-    layer.stroke(lines.map((line) => line.ends.map(view.toScreen)), `${colour}66`, 12 * view.size);
+    layer.stroke(
+      lines.map((line) => line.ends.map(view.toScreen)),
+      `${colour}66`,
+      12 * view.size,
+    );
     for (const thing of things.filter(({ kind }) => kind !== "line")) {
-      const at = this.#drawn.symbols.find((symbol) => symbol.thing === thing) ?? view.toScreen(thing);
+      const at =
+        this.#drawn.symbols.find((symbol) => symbol.thing === thing) ?? view.toScreen(thing);
       layer.shape("disc", at, (at.radius ?? 4) + 7, `${colour}22`, colour, 2);
     }
   }

@@ -1,7 +1,14 @@
 // Island colours extend the Okabe-Ito set. Amber, red and grey are kept for states.
 
 export const ISLANDS = [
-  "#56b4e9", "#22c79a", "#e08fc4", "#a99bff", "#d5f07a", "#7ff0f0", "#4f86ff", "#ffd9e8",
+  "#56b4e9",
+  "#22c79a",
+  "#e08fc4",
+  "#a99bff",
+  "#d5f07a",
+  "#7ff0f0",
+  "#4f86ff",
+  "#ffd9e8",
 ];
 
 export const COLOUR = {
@@ -17,4 +24,5 @@ export const COLOUR = {
 
 export const FONT = '-apple-system, "Segoe UI", Roboto, "Liberation Sans", sans-serif';
 
-export const supplyColour = (leader) => (leader < 0 ? COLOUR.dead : ISLANDS[leader % ISLANDS.length]);
+export const supplyColour = (leader) =>
+  leader < 0 ? COLOUR.dead : ISLANDS[leader % ISLANDS.length];

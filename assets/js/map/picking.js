@@ -7,7 +7,8 @@ const MIDDLE_REACH = 3;
 // Everything within reach, the likeliest first.
 export function pick(view, network, symbols, point) {
   const distance = (at) => Math.hypot(at.x - point.x, at.y - point.y);
-  const covers = (at) => distance(at) <= at.radius + 1 && Math.abs(at.y - point.y) <= (at.h ?? Infinity);
+  const covers = (at) =>
+    distance(at) <= at.radius + 1 && Math.abs(at.y - point.y) <= (at.h ?? Infinity);
   const hits = symbols.filter(covers).sort((a, b) => distance(a) - distance(b));
   const bus = nearest(network.buses, BUS_REACH, (row) => distance(view.toScreen(row)));
   const line = nearest(network.lines, LINE_REACH, ({ ends }) =>
@@ -15,7 +16,9 @@ export function pick(view, network, symbols, point) {
   );
   // Reporting comes first: the middle of a line is the line's, however crowded the map is.
   const middle = line && distance(view.toScreen(line)) < MIDDLE_REACH && line;
-  return [middle, ...hits.map((hit) => hit.thing), view.span > 3 * BUS_REACH && bus, line].filter(Boolean);
+  return [middle, ...hits.map((hit) => hit.thing), view.span > 3 * BUS_REACH && bus, line].filter(
+    Boolean,
+  );
 }
 
 function nearest(rows, reach, distance) {

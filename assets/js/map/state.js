@@ -32,7 +32,9 @@ export function lineState(state, line) {
 export function moveCrews(network, scene, minute) {
   network.crews.forEach((crew, n) => {
     const leg = scene.tracks[n].findLast(({ depart }) => depart <= minute);
-    const [from, to] = leg ? [network.fromKm(leg.from), network.fromKm(leg.to)] : [crew.depot, crew.depot];
+    const [from, to] = leg
+      ? [network.fromKm(leg.from), network.fromKm(leg.to)]
+      : [crew.depot, crew.depot];
     const driving = Boolean(leg) && minute < leg.arrive;
     const share = driving ? (minute - leg.depart) / (leg.arrive - leg.depart) : 1;
     crew.x = from.x + share * (to.x - from.x);

@@ -32,7 +32,8 @@ export function drawSymbols(layer, view, network, state, extra) {
   if (view.span > SPAN_FOR.busLabels) {
     for (const bus of network.buses) {
       const at = view.toScreen(bus);
-      if (view.shows(at) && !bus.critical) labels.add(bus.id, at, 4 * view.size, { rank: 3, bearing: bus.bearing });
+      if (view.shows(at) && !bus.critical)
+        labels.add(bus.id, at, 4 * view.size, { rank: 3, bearing: bus.bearing });
     }
   }
   labels.draw();
@@ -48,7 +49,11 @@ function drawCritical({ layer, view, network, labels }) {
     if (!view.shows(at)) continue;
     layer.shape("disc", at, radius, "#0000", COLOUR.chosen, 1.6 * view.size);
     if (!few && view.span <= SPAN_FOR.busLabels) continue;
-    labels.add(few ? `${bus.id} critical` : bus.id, at, radius + 1, { rank: 2, colour: COLOUR.chosen, bearing: bus.bearing });
+    labels.add(few ? `${bus.id} critical` : bus.id, at, radius + 1, {
+      rank: 2,
+      colour: COLOUR.chosen,
+      bearing: bus.bearing,
+    });
   }
 }
 
@@ -78,9 +83,17 @@ function drawSwitches({ layer, view, network, state, labels, place }) {
     const at = { x: bus.x + share * (middle.x - bus.x), y: bus.y + share * (middle.y - bus.y) };
     if (!place(row, at, radius + 1)) continue;
     if (open) drawStub(layer, view, bus, at, state.frame.supply[row.bus.zone]);
-    layer.shape(FORMS[row.type], at, radius, open ? COLOUR.ground : COLOUR.ink, COLOUR.ink, 1.4 * view.size);
+    layer.shape(
+      FORMS[row.type],
+      at,
+      radius,
+      open ? COLOUR.ground : COLOUR.ink,
+      COLOUR.ink,
+      1.4 * view.size,
+    );
     const bearing = Math.abs(middle.x - bus.x) > Math.abs(middle.y - bus.y) ? -Math.PI / 2 : 0; // off the line
-    if (all || planned.has(row.index)) labels.add(row.id, at, radius + 2, { rank: 2, colour: COLOUR.ink, bearing });
+    if (all || planned.has(row.index))
+      labels.add(row.id, at, radius + 2, { rank: 2, colour: COLOUR.ink, bearing });
   }
 }
 
@@ -98,13 +111,22 @@ function drawUnits({ layer, view, network, state, labels, place }) {
   for (const unit of network.units) {
     const radius = (unit.type === "substation" ? 13 : 10.5) * view.badge;
     const [bus, reach] = [view.toScreen(unit), radius + 11 * view.badge];
-    const at = { x: bus.x + reach * Math.cos(unit.bearing), y: bus.y + reach * Math.sin(unit.bearing) };
+    const at = {
+      x: bus.x + reach * Math.cos(unit.bearing),
+      y: bus.y + reach * Math.sin(unit.bearing),
+    };
     if (!place(unit, at, radius)) continue;
     const leader = state.frame.supply[unit.bus.zone];
     const colour = leader < 0 ? COLOUR.muted : supplyColour(leader);
     const running = leader >= 0 && (unit.type === "substation" || state.frame.output[unit.id]);
     layer.stroke([[bus, at]], colour, 1.5);
-    layer.shape(unit.type === "substation" ? "tile" : "disc", at, radius, running ? colour : COLOUR.ground, colour);
+    layer.shape(
+      unit.type === "substation" ? "tile" : "disc",
+      at,
+      radius,
+      running ? colour : COLOUR.ground,
+      colour,
+    );
     layer.icon(unit.type, at, 1.2 * radius, running ? COLOUR.ground : colour);
     labels.add(unit.id, at, radius + 1, { rank: 1, colour, bearing: unit.bearing });
   }

@@ -15,7 +15,11 @@ export function addTools(map) {
 
 function addTip(map) {
   const graph = map.cy.container();
-  const tip = element("div", { className: "tip", hidden: true }, map.root.querySelector(".overlays"));
+  const tip = element(
+    "div",
+    { className: "tip", hidden: true },
+    map.root.querySelector(".overlays"),
+  );
   const hide = () => {
     tip.hidden = true;
     map.highlight("hovered", []);
@@ -30,7 +34,10 @@ function addTip(map) {
     graph.style.cursor = target ? "pointer" : "";
     if (!things.length) return hide();
     map.highlight("hovered", [target]);
-    const lines = [...detailsOf(things[0], map.network, map.state), ...(map.extra?.details?.(things[0]) ?? [])];
+    const lines = [
+      ...detailsOf(things[0], map.network, map.state),
+      ...(map.extra?.details?.(things[0]) ?? []),
+    ];
     tip.replaceChildren(
       element("strong", { textContent: titleOf(things[0]) }),
       ...lines.map((textContent) => element("div", { textContent })),

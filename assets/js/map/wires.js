@@ -26,14 +26,18 @@ export function drawWires(layer, view, network, state) {
 }
 
 const mayCross = ({ width, height }, a, b) =>
-  Math.max(a.x, b.x) > -5 && Math.min(a.x, b.x) < width + 5 && Math.max(a.y, b.y) > -5 && Math.min(a.y, b.y) < height + 5;
+  Math.max(a.x, b.x) > -5 &&
+  Math.min(a.x, b.x) < width + 5 &&
+  Math.max(a.y, b.y) > -5 &&
+  Math.min(a.y, b.y) < height + 5;
 
 function drawBuses(layer, view, network, state, places) {
   for (const { index, zone } of network.buses) {
     if (!view.shows(places[index])) continue;
     const leader = state.frame.supply[zone];
     const [radius, colour] = [(leader < 0 ? 2.5 : 3.5) * view.size, supplyColour(leader)];
-    if (state.shed.has(index)) layer.shape("disc", places[index], radius, COLOUR.ground, colour, 1.3 * view.size);
+    if (state.shed.has(index))
+      layer.shape("disc", places[index], radius, COLOUR.ground, colour, 1.3 * view.size);
     else layer.dot(places[index], radius, colour);
   }
 }

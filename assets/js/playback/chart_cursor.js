@@ -33,7 +33,8 @@ export function startCursor() {
     }, plot);
     plot.addEventListener("pointerdown", (event) => {
       const [left, scale] = axis() ?? [];
-      if (scale) lookAt(Math.round((event.clientX - plot.getBoundingClientRect().left - left) / scale));
+      if (scale)
+        lookAt(Math.round((event.clientX - plot.getBoundingClientRect().left - left) / scale));
     });
   }
 }

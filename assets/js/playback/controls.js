@@ -1,8 +1,9 @@
 // Play, step, speed, the script's switch, looking ahead and the scrubber.
+
+import { send } from "../api/client.js";
 import { byId, element, setText } from "../ui/dom.js";
 import { on } from "../ui/events.js";
 import { clock } from "../ui/format.js";
-import { send } from "../api/client.js";
 import { lookAt, pause, play, player, preview, step } from "./player.js";
 
 export function startControls() {

@@ -2,9 +2,10 @@
 //
 // To play, the server's clock is advanced one step and the cursor then glides up to it, while
 // the planner works on the next report. To look ahead or back, only the cursor moves.
+
+import { send } from "../api/client.js";
 import { toast } from "../ui/dom.js";
 import { emit, on } from "../ui/events.js";
-import { send } from "../api/client.js";
 
 const STEP_SECONDS = 0.35;
 
@@ -92,7 +93,8 @@ async function advanceIfDue() {
   const { scene, playing, gliding } = player;
   if (!(playing || steps) || gliding || advancing || scene.status === "planning") return;
   if (scene.finished || (playing && scene.waiting)) {
-    if (scene.waiting) toast("Nothing more happens until you report a line or switch on scripted reports.");
+    if (scene.waiting)
+      toast("Nothing more happens until you report a line or switch on scripted reports.");
     return pause();
   }
   advancing = true;

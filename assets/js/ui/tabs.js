@@ -25,7 +25,9 @@ function keepView() {
     // After the scene's other listeners, which hide the views that this storm does not have.
     queueMicrotask(() => {
       try {
-        const tab = document.querySelector(`[data-tabs="view"] [data-tab="${sessionStorage.getItem(VIEW_KEY)}"]`);
+        const tab = document.querySelector(
+          `[data-tabs="view"] [data-tab="${sessionStorage.getItem(VIEW_KEY)}"]`,
+        );
         if (tab?.offsetParent && !tab.classList.contains("chosen")) tab.click();
       } catch {}
     });

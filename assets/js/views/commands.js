@@ -1,9 +1,10 @@
 // Buttons and forms made with `sends` in widgets.py.
-import { closeCard } from "./dispatch/card.js";
-import { delegate } from "../ui/dom.js";
+
 import { send } from "../api/client.js";
 import { pause } from "../playback/player.js";
+import { delegate } from "../ui/dom.js";
 import { showTabs } from "../ui/tabs.js";
+import { closeCard } from "./dispatch/card.js";
 
 export function startCommands() {
   delegate("click", "button[data-send]", press);

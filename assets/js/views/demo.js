@@ -1,11 +1,12 @@
 // The guided demo. It plays a storm of its own under a secret that is never stored, so a reload
 // leads back to the user's storm.
-import { byId, delegate, setText } from "../ui/dom.js";
-import { ask } from "./handover.js";
+
 import { link, post, send } from "../api/client.js";
 import { whenMapped } from "../dash/map_mount.js";
 import { pause, player, step } from "../playback/player.js";
+import { byId, delegate, setText } from "../ui/dom.js";
 import { showTabs } from "../ui/tabs.js";
+import { ask } from "./handover.js";
 
 const READING_MS = { least: 1800, letter: 32 };
 const TICK_MS = 50;
@@ -45,7 +46,9 @@ async function run(digest) {
   if (!(await send({ kind: "compare" }))) throw new Error("the comparison did not start");
   showTabs("view/compare");
   byId("demo-pause").hidden = true;
-  say("Was it worth starting before the patrols had finished? The same storm is now played under each strategy.");
+  say(
+    "Was it worth starting before the patrols had finished? The same storm is now played under each strategy.",
+  );
 }
 
 async function enter(digest) {
@@ -68,7 +71,10 @@ async function tell(text, things) {
 
 function say(text, things = []) {
   setText(byId("demo-caption"), text);
-  map?.highlight("demo", things.map(([kind, id]) => map.network.find(id, kind)));
+  map?.highlight(
+    "demo",
+    things.map(([kind, id]) => map.network.find(id, kind)),
+  );
 }
 
 // Also waits out a pause. With `again`, it steps anew if the step was dropped on the way.

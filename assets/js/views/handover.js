@@ -1,6 +1,7 @@
 // Printing and downloading in the Hand over view.
-import { delegate, element, toast } from "../ui/dom.js";
+
 import { link, post } from "../api/client.js";
+import { delegate, element, toast } from "../ui/dom.js";
 
 export function startHandover() {
   delegate("click", "#handover-print", () => window.print());

@@ -1,9 +1,10 @@
 // The figures in the top bar, and starting another storm.
+
+import { link, post, send } from "../api/client.js";
+import { pause } from "../playback/player.js";
 import { byId, element, setText } from "../ui/dom.js";
 import { on } from "../ui/events.js";
 import { clock, frameAt, percent, whole } from "../ui/format.js";
-import { link, post, send } from "../api/client.js";
-import { pause } from "../playback/player.js";
 
 export function startTopBar() {
   const picker = byId("case-picker");
@@ -22,9 +23,13 @@ let named = false;
 async function nameCases() {
   if (named || link.code) return;
   named = true;
-  const answer = await post("cases", {}).then((response) => response.json(), () => null);
+  const answer = await post("cases", {}).then(
+    (response) => response.json(),
+    () => null,
+  );
   named = Boolean(answer);
-  for (const option of byId("case-picker").options) option.text = answer?.cases?.[option.value] ?? option.text;
+  for (const option of byId("case-picker").options)
+    option.text = answer?.cases?.[option.value] ?? option.text;
 }
 
 // An exercise may be on a case that the server does not offer.
@@ -43,7 +48,8 @@ function showCase({ case: value, caseName, standing }) {
 function restart(digest) {
   pause();
   const begun = link.scene.undoes !== null;
-  if (!begun || confirm("Start a new storm? This one stays among your exercises.")) send({ kind: "restart", case: digest });
+  if (!begun || confirm("Start a new storm? This one stays among your exercises."))
+    send({ kind: "restart", case: digest });
   else byId("case-picker").value = link.scene.case;
 }
 
@@ -67,7 +73,12 @@ function showOutlook(scene) {
   else if (scene.restored !== null) {
     const done = scene.restored <= scene.minute;
     show("restored", clock(scene, scene.restored), done ? "restored" : "estimated");
-  } else show("restored", scene.status === "planning" ? "Planning" : scene.drill ? "Not ordered" : "Not in plan", "");
+  } else
+    show(
+      "restored",
+      scene.status === "planning" ? "Planning" : scene.drill ? "Not ordered" : "Not in plan",
+      "",
+    );
 }
 
 function showPlanner(scene) {

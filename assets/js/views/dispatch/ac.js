@@ -1,11 +1,12 @@
 // While the AC tab is open, the dispatcher's map shows the AC values of the step at the cursor.
+
+import { post } from "../../api/client.js";
+import { whenMapped } from "../../dash/map_mount.js";
+import { acOverlay, BEYOND, RAMP, SCALES } from "../../map/ac_overlay.js";
+import { lookAt, player } from "../../playback/player.js";
 import { byId, delegate, element, setText } from "../../ui/dom.js";
 import { on } from "../../ui/events.js";
 import { clock } from "../../ui/format.js";
-import { post } from "../../api/client.js";
-import { acOverlay, BEYOND, RAMP, SCALES } from "../../map/ac_overlay.js";
-import { whenMapped } from "../../dash/map_mount.js";
-import { lookAt, player } from "../../playback/player.js";
 
 let map = null;
 let mode = "voltage";
@@ -70,7 +71,11 @@ function draw() {
     swatch("ramp", `linear-gradient(90deg, ${RAMP})`, ""),
     element("span", { textContent: scale.text(scale.tight) }),
     swatch("swatch beyond", BEYOND, scale.beyond),
-    swatch("swatch", "repeating-linear-gradient(90deg, var(--ink) 0 2px, #0000 2px 6px)", "Live, no flow"),
+    swatch(
+      "swatch",
+      "repeating-linear-gradient(90deg, var(--ink) 0 2px, #0000 2px 6px)",
+      "Live, no flow",
+    ),
     ...(mode === "loading" ? [swatch("swatch", "var(--muted)", "No rating")] : []),
   );
 }

@@ -1,7 +1,8 @@
 // The count of warnings on the AC tab. It is asked for once a plan is settled and the screen rests.
+
+import { link, post } from "../../api/client.js";
 import { setStore } from "../../ui/dom.js";
 import { on } from "../../ui/events.js";
-import { link, post } from "../../api/client.js";
 
 const REST_MS = 700;
 

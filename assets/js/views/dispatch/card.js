@@ -1,9 +1,10 @@
 // The card that opens on a click. The server draws its content; this places it.
-import { afterPaint, byId, delegate, onRender, setStore } from "../../ui/dom.js";
-import { on } from "../../ui/events.js";
+
 import { link } from "../../api/client.js";
 import { whenMapped } from "../../dash/map_mount.js";
 import { pause, player } from "../../playback/player.js";
+import { afterPaint, byId, delegate, onRender, setStore } from "../../ui/dom.js";
+import { on } from "../../ui/events.js";
 
 const GAP = 26;
 const EDGE = 8;

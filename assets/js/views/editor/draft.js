@@ -1,8 +1,9 @@
 // The draft as the server last described it, and what is chosen in it.
+
+import { inTurn, link, post, postFile } from "../../api/client.js";
+import { MAX_UPLOAD_MB } from "../../api/files.js";
 import { byId, element, setStore, setText, toast } from "../../ui/dom.js";
 import { emit } from "../../ui/events.js";
-import { MAX_UPLOAD_MB } from "../../api/files.js";
-import { inTurn, link, post, postFile } from "../../api/client.js";
 import { showTabs } from "../../ui/tabs.js";
 
 export const editor = { draft: null, chosen: null, seeded: null };
@@ -14,11 +15,14 @@ export const edit = (command) =>
   ask(() => post("draft", { command: typeof command === "function" ? command() : command }));
 
 export async function uploadFeeder(file) {
-  if (file.size > MAX_UPLOAD_MB * 2 ** 20) return showMistakes(file.name, [`It is over ${MAX_UPLOAD_MB} MB.`]);
+  if (file.size > MAX_UPLOAD_MB * 2 ** 20)
+    return showMistakes(file.name, [`It is over ${MAX_UPLOAD_MB} MB.`]);
   showMistakes(null);
   setText(byId("working-text"), `Reading ${file.name}…`);
   byId("working").classList.add("open");
-  const answer = await ask(() => postFile(`feeder?${new URLSearchParams({ name: file.name })}`, file));
+  const answer = await ask(() =>
+    postFile(`feeder?${new URLSearchParams({ name: file.name })}`, file),
+  );
   byId("working").classList.remove("open");
   if (answer?.mistakes) showMistakes(file.name, answer.mistakes);
   else if (answer?.draft) showTabs("feeder/report");
@@ -65,6 +69,13 @@ function receive({ draft, said = "", chosen }) {
 function holds({ network, scene }, { kind, id }) {
   if (kind === "patrol") return network.lines.some(({ area }) => area === id);
   const { lines, switches, buses, units, depots } = network;
-  const rows = { line: lines, switch: switches, bus: buses, unit: units, depot: depots, crew: scene.crews };
+  const rows = {
+    line: lines,
+    switch: switches,
+    bus: buses,
+    unit: units,
+    depot: depots,
+    crew: scene.crews,
+  };
   return rows[kind].some((row) => row.id === id);
 }

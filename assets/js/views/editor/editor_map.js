@@ -1,8 +1,9 @@
 // The editor's map: it shows the draft, and takes the tools' clicks.
-import { byId, delegate, setText } from "../../ui/dom.js";
-import { on } from "../../ui/events.js";
+
 import { whenMapped } from "../../dash/map_mount.js";
 import { COLOUR, ISLANDS } from "../../map/palette.js";
+import { byId, delegate, setText } from "../../ui/dom.js";
+import { on } from "../../ui/events.js";
 import { choose, edit, editor, showMistakes } from "./draft.js";
 import { TOOLS } from "./tools.js";
 
@@ -12,7 +13,8 @@ let tool = "select";
 export function startEditorMap() {
   whenMapped("feeder", (mounted) => {
     map = mounted;
-    map.onPick = (thing) => tool === "select" && choose(thing ? { kind: thing.kind, id: thing.id } : null);
+    map.onPick = (thing) =>
+      tool === "select" && choose(thing ? { kind: thing.kind, id: thing.id } : null);
     map.cy.on("tap", use);
     draw();
     take("select");
@@ -54,7 +56,13 @@ function take(name) {
 
 function use({ position: at, renderedPosition, originalEvent }) {
   const thing = map.clickTarget(map.pick(renderedPosition));
-  const click = { thing, at, network: map.network, zoom: map.view.zoom, shift: originalEvent.shiftKey };
+  const click = {
+    thing,
+    at,
+    network: map.network,
+    zoom: map.view.zoom,
+    shift: originalEvent.shiftKey,
+  };
   const command = originalEvent.detail < 2 && TOOLS[tool].click?.(click);
   if (!command) return;
   if (TOOLS[tool].once) take("select");
@@ -64,19 +72,32 @@ function use({ position: at, renderedPosition, originalEvent }) {
 function thingsOf(chosen) {
   if (!chosen) return [];
   const { kind, id } = chosen;
-  return kind === "patrol" ? map.network.lines.filter(({ area }) => area === id) : [map.network.find(id, kind)];
+  return kind === "patrol"
+    ? map.network.lines.filter(({ area }) => area === id)
+    : [map.network.find(id, kind)];
 }
 
 // Each patrol area in a colour, with its name on the line nearest to its middle.
 function drawAreas(layer, view) {
-  const areas = [...Map.groupBy(map.network.lines.filter(({ area }) => area), ({ area }) => area)];
+  const areas = [
+    ...Map.groupBy(
+      map.network.lines.filter(({ area }) => area),
+      ({ area }) => area,
+    ),
+  ];
   const colour = (n) => ISLANDS[(n + 2) % ISLANDS.length];
   areas.forEach(([, lines], n) => {
-    layer.stroke(lines.map((line) => line.ends.map(view.toScreen)), `${colour(n)}80`, 9 * view.size);
+    layer.stroke(
+      lines.map((line) => line.ends.map(view.toScreen)),
+      `${colour(n)}80`,
+      9 * view.size,
+    );
   });
   layer.font(14 * view.text, 700);
   areas.forEach(([name, lines]) => {
-    const [x, y] = ["x", "y"].map((axis) => lines.reduce((sum, line) => sum + line[axis], 0) / lines.length);
+    const [x, y] = ["x", "y"].map(
+      (axis) => lines.reduce((sum, line) => sum + line[axis], 0) / lines.length,
+    );
     const off = (line) => Math.hypot(line.x - x, line.y - y);
     layer.text(name, view.toScreen(lines.reduce((a, b) => (off(b) < off(a) ? b : a))), COLOUR.ink);
   });

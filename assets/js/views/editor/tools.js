@@ -5,8 +5,12 @@ import { editor } from "./draft.js";
 const BUS_REACH = 40; // pixels
 
 const away = (a, b) => Math.hypot(a.x - b.x, a.y - b.y);
-const nearest = (things, at) => things.reduce((best, each) => (away(each, at) < away(best, at) ? each : best), things[0]);
-const inKm = ({ scale }, { x, y }) => ({ x: Number((x / scale).toFixed(3)), y: Number((-y / scale).toFixed(3)) });
+const nearest = (things, at) =>
+  things.reduce((best, each) => (away(each, at) < away(best, at) ? each : best), things[0]);
+const inKm = ({ scale }, { x, y }) => ({
+  x: Number((x / scale).toFixed(3)),
+  y: Number((-y / scale).toFixed(3)),
+});
 
 function nearBus(buses, { at, zoom }) {
   const bus = nearest(buses, at);
@@ -30,7 +34,8 @@ export const TOOLS = {
   switch: {
     takes: ["line"],
     hint: () => "Click a line, near the end that gets the switch.",
-    click: ({ thing, at }) => thing && { kind: "add_switch", line: thing.id, at: nearest(thing.ends, at).id },
+    click: ({ thing, at }) =>
+      thing && { kind: "add_switch", line: thing.id, at: nearest(thing.ends, at).id },
   },
   generator: {
     takes: ["bus"],
@@ -44,7 +49,12 @@ export const TOOLS = {
     takes: ["bus"],
     hint: () => "Click a load to make it critical, or ordinary again.",
     click(click) {
-      const bus = click.thing ?? nearBus(click.network.buses.filter(({ kw }) => kw), click);
+      const bus =
+        click.thing ??
+        nearBus(
+          click.network.buses.filter(({ kw }) => kw),
+          click,
+        );
       return bus && { kind: "toggle_critical", id: bus.id };
     },
   },
@@ -57,16 +67,24 @@ export const TOOLS = {
     takes: [],
     once: true,
     hint: () => `Click where depot ${editor.chosen?.id} should stand.`,
-    click: ({ network, at }) => ({ kind: "move_depot", id: editor.chosen?.id, ...inKm(network, at) }),
+    click: ({ network, at }) => ({
+      kind: "move_depot",
+      id: editor.chosen?.id,
+      ...inKm(network, at),
+    }),
   },
   crew: {
     takes: ["depot"],
-    hint: () => (editor.draft?.network.depots.length ? "Click a depot to give it a crew." : "A crew needs a depot. Place one first."),
+    hint: () =>
+      editor.draft?.network.depots.length
+        ? "Click a depot to give it a crew."
+        : "A crew needs a depot. Place one first.",
     click: ({ thing }) => thing && { kind: "add_crew", depot: thing.id },
   },
   patrol: {
     takes: ["line"],
-    hint: () => `Click to ${area() ? `add to area ${area()}` : "start an area"}. Shift-click takes lines out.`,
+    hint: () =>
+      `Click to ${area() ? `add to area ${area()}` : "start an area"}. Shift-click takes lines out.`,
     click({ thing, shift }) {
       const [kind, reach] = [shift ? "unpatrol_lines" : "patrol_lines", byId("patrol-reach").value];
       return thing && (() => ({ kind, line: thing.id, reach, area: area() })); // the last click may start the area

@@ -1,9 +1,10 @@
 // The Feeder view's buttons, forms and files.
-import { fieldsOf } from "../commands.js";
+
+import { download, pickFile } from "../../api/files.js";
 import { byId, delegate, setText } from "../../ui/dom.js";
 import { on } from "../../ui/events.js";
-import { download, pickFile } from "../../api/files.js";
 import { showTabs } from "../../ui/tabs.js";
+import { fieldsOf } from "../commands.js";
 import { choose, edit, editor, showMistakes, uploadFeeder } from "./draft.js";
 import { startEditorMap } from "./editor_map.js";
 
@@ -14,7 +15,11 @@ export function startFeeder() {
     const first = !editor.draft;
     if ((await edit())?.draft && first) showTabs("feeder/storm");
   });
-  delegate("click", '[data-tabs="feeder"] [data-tab], [data-close=chosen]', () => editor.chosen && choose(null));
+  delegate(
+    "click",
+    '[data-tabs="feeder"] [data-tab], [data-close=chosen]',
+    () => editor.chosen && choose(null),
+  );
   delegate("click", "[data-close=mistakes]", () => showMistakes(null));
   delegate("click", "[data-shows]", (source) => choose(JSON.parse(source.dataset.shows)));
   delegate("click", "button[data-edit]", (button, { detail }) => {
@@ -40,15 +45,26 @@ export function startFeeder() {
   });
   document.addEventListener("keydown", (event) => {
     const typing = event.target.closest?.("input");
-    if (!view.offsetParent || typing || !(event.ctrlKey || event.metaKey) || event.key.toLowerCase() !== "z") return;
+    if (
+      !view.offsetParent ||
+      typing ||
+      !(event.ctrlKey || event.metaKey) ||
+      event.key.toLowerCase() !== "z"
+    )
+      return;
     event.preventDefault();
     byId(event.shiftKey ? "draft-redo" : "draft-undo").click();
   });
   on("draft", (draft) => {
     view.classList.toggle("drafting", Boolean(draft));
     setText(byId("draft-name"), draft?.name ?? "");
-    for (const [verb, change] of [["undo", draft?.undoes], ["redo", draft?.redoes]]) {
-      const title = change ? `${verb === "undo" ? "Undo" : "Redo"}: ${change}` : `Nothing to ${verb}`;
+    for (const [verb, change] of [
+      ["undo", draft?.undoes],
+      ["redo", draft?.redoes],
+    ]) {
+      const title = change
+        ? `${verb === "undo" ? "Undo" : "Redo"}: ${change}`
+        : `Nothing to ${verb}`;
       Object.assign(byId(`draft-${verb}`), { disabled: !change, title });
     }
   });

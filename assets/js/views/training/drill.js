@@ -1,9 +1,10 @@
 // A drill on the Dispatch view: the prompt over the map, with what it speaks of lit.
-import { byId, delegate, setStore, setText, toast } from "../../ui/dom.js";
-import { on } from "../../ui/events.js";
+
 import { link, send } from "../../api/client.js";
 import { whenMapped } from "../../dash/map_mount.js";
 import { pause } from "../../playback/player.js";
+import { byId, delegate, setStore, setText, toast } from "../../ui/dom.js";
+import { on } from "../../ui/events.js";
 import { showTabs } from "../../ui/tabs.js";
 
 const GROUPS = ["prompted", "gained", "lost"];
@@ -27,7 +28,9 @@ export function startDrill() {
     entry = now;
   });
   on("preview", show);
-  delegate("click", "[data-group]", (button) => setStore("class-chosen", Number(button.dataset.group)));
+  delegate("click", "[data-group]", (button) =>
+    setStore("class-chosen", Number(button.dataset.group)),
+  );
   delegate("click", '[data-then="train/class"]', () => setStore("class-chosen", null));
   delegate("click", "#copy-link", copyLink);
   byId("prompt-close").addEventListener("click", () => show(null));
@@ -45,13 +48,20 @@ export function startDrill() {
 // `navigator.clipboard` is missing on plain HTTP, which is how a class is usually served.
 function copyLink() {
   getSelection().selectAllChildren(byId("class-link"));
-  toast(document.execCommand("copy") ? "The link is copied." : "The link is selected. Press Ctrl+C to copy it.");
+  toast(
+    document.execCommand("copy")
+      ? "The link is copied."
+      : "The link is selected. Press Ctrl+C to copy it.",
+  );
 }
 
 function show(prompt) {
   shown = prompt;
   byId("prompt").dataset.kind = prompt?.kind ?? "none";
-  setText(byId("prompt-title"), prompt ? `${prompt.kind === "hint" ? "Hint: " : ""}${prompt.title} ` : "");
+  setText(
+    byId("prompt-title"),
+    prompt ? `${prompt.kind === "hint" ? "Hint: " : ""}${prompt.title} ` : "",
+  );
   setText(byId("prompt-text"), prompt?.text ?? "");
   setText(byId("prompt-offer"), prompt?.offer?.label ?? "");
   byId("prompt-offer").hidden = !prompt?.offer;
@@ -61,6 +71,9 @@ function show(prompt) {
 function light() {
   for (const group of GROUPS) {
     const [kind, ids] = shown?.lights?.[group] ?? [null, []];
-    map?.highlight(group, ids.map((id) => map.network.find(id, kind)));
+    map?.highlight(
+      group,
+      ids.map((id) => map.network.find(id, kind)),
+    );
   }
 }

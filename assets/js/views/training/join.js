@@ -9,7 +9,11 @@ export function joinClass(code, post) {
   if (own) return Promise.resolve(own.secret);
   const shade = byId("join");
   shade.classList.add("open");
-  const input = element("input", { required: true, maxLength: 40, autocomplete: "off" }, byId("join-name"));
+  const input = element(
+    "input",
+    { required: true, maxLength: 40, autocomplete: "off" },
+    byId("join-name"),
+  );
   input.focus();
   return new Promise((resolve) => {
     function enter(seat) {
