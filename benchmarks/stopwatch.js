@@ -1,3 +1,4 @@
+// @ts-nocheck
 // Put into the page by screen.py, so that no time spent talking to the browser is counted.
 const map = () => document.querySelector("#stage .network-map.drawn")?.map;
 const scene = () => map().state.scene;
@@ -52,7 +53,8 @@ window.stopwatch = {
 
   // Each frame's milliseconds, and whether the clock was running or waiting for a plan.
   film() {
-    const mine = (frames = []);
+    frames = [];
+    const mine = frames;
     let last = performance.now();
     requestAnimationFrame(function tick() {
       const now = performance.now();

@@ -1,34 +1,44 @@
-// The line to the server. Requests go one at a time, so that commands keep their order and an
-// older scene never replaces a newer one.
+// Requests to the server. Commands and polls go one at a time, so that commands keep their order
+// and an older scene never replaces a newer one.
 import { byId, toast } from "../ui/dom.js";
 import { emit } from "../ui/events.js";
-import { joinClass } from "../views/training/join.js";
+import { load, loadAny, save } from "../ui/storage.js";
 
-const PREFIX = "restoration.secret.";
+/** @import { Answer, Command, Routes, Scene, SceneAnswer } from "./types.js" */
+
+const SECRET_PREFIX = "restoration.secret.";
 const POLL_MS = { held: 40, planning: 120, resting: 2000 };
 
-// `code` is that of the class whose link this page was opened by.
-export const link = {
+export const session = {
+  /** @type {string | null} */
   secret: null,
+  /** @type {Scene | null} */
   scene: null,
-  code: new URLSearchParams(location.search).get("join"),
+  /** Of the class whose link opened this page. */
+  classCode: new URLSearchParams(location.search).get("join"),
 };
 
+/** @type {Promise<unknown>} */
 let queue = Promise.resolve();
-let key, timer;
+let secretKey = "";
+let pollTimer = 0;
 let connected = true;
 
-export async function startLink() {
-  if (link.code) {
-    link.secret = await joinClass(link.code, post);
-    return poll();
-  }
-  // One storm for each case that the server is started on, so that `restoration CASE` shows CASE.
-  key = PREFIX + byId("case-picker").options[0].value;
-  link.secret = stored(key);
-  request(() => post("sync", { kin: stored() }));
+/** Opens this browser's own exercise, or a new one. */
+export function connect() {
+  // One exercise for each case that the server is started on, so `restoration CASE` shows CASE.
+  secretKey = SECRET_PREFIX + byId("case-picker", HTMLSelectElement).options[0].value;
+  session.secret = load("localStorage", secretKey);
+  // Any secret that the browser holds ties a new one to the same list of exercises.
+  exchange(() => ask("sync", { kin: loadAny("localStorage", SECRET_PREFIX) }));
   claim();
   window.addEventListener("hashchange", claim);
+}
+
+/** @param {string} secret */
+export function connectAsTrainee(secret) {
+  session.secret = secret;
+  poll();
 }
 
 // A link from `restoration exercises link` brings exercises to this browser.
@@ -39,81 +49,112 @@ function claim() {
   send({ kind: "claim", code });
 }
 
-// Resolves to whether the server accepted the command.
-export const send = (command) => tell(() => post("act", { command }));
+/**
+ * Resolves to whether the server accepted the command.
+ * @param {Command} command
+ */
+export const send = (command) => submit(() => ask("act", { command }));
 
-export const upload = (route, body) => tell(() => postFile(route, body));
+/**
+ * Like `send`, for a file that changes the scene.
+ * @param {string} route
+ * @param {Blob} file
+ */
+export const upload = (route, file) => submit(() => postFile(route, file));
 
-export const postFile = (route, body) =>
-  fetch(`/api/upload/${route}`, { method: "POST", headers: { "X-Secret": link.secret }, body });
-
-export const post = (route, body) =>
-  fetch(`/api/${route}`, {
+/**
+ * @param {string} route
+ * @param {object} body
+ */
+export function post(route, body) {
+  const { secret, classCode: code, scene } = session;
+  return fetch(`/api/${route}`, {
     method: "POST",
     headers: { "Content-Type": "application/json" },
-    body: JSON.stringify({
-      secret: link.secret,
-      code: link.code,
-      version: link.scene?.version,
-      ...body,
-    }),
+    body: JSON.stringify({ secret, code, version: scene?.version, ...body }),
   });
+}
 
-async function tell(call) {
-  const answer = await request(call);
-  toast(
-    answer
-      ? (answer.refused ?? "")
-      : "The server did not answer. Check the log before you try again.",
-  );
+/**
+ * Asks about the log entry on screen. Rejects if the answer is an HTTP error.
+ * @param {string} route
+ */
+export async function postForEntry(route) {
+  const response = await post(route, { entry: session.scene?.entry });
+  if (!response.ok) throw new Error(response.statusText);
+  return response;
+}
+
+/**
+ * Does not wait for its turn.
+ * @template {keyof Routes} Route
+ * @param {Route} route
+ * @param {object} [body]
+ * @returns {Promise<Answer<Routes[Route]>>}
+ */
+export const ask = (route, body = {}) => jsonOrNull(post(route, body));
+
+/**
+ * @param {string} route
+ * @param {Blob} body
+ */
+export function postFile(route, body) {
+  const headers = { "X-Secret": String(session.secret) };
+  return jsonOrNull(fetch(`/api/upload/${route}`, { method: "POST", headers, body }));
+}
+
+/** @param {Promise<Response>} request */
+const jsonOrNull = (request) => request.then((response) => response.json()).catch(() => null);
+
+/**
+ * Starts `work` once all that was queued before it is done.
+ * @template T
+ * @param {() => Promise<T>} work
+ */
+export function enqueue(work) {
+  const result = queue.then(work);
+  queue = result.catch(() => {});
+  return result;
+}
+
+/** @param {() => Promise<Answer<SceneAnswer>>} request */
+async function submit(request) {
+  const answer = await exchange(request);
+  if (answer) toast(answer.refused ?? "");
+  else toast("The server did not answer. Check the log before you try again.");
   return Boolean(answer?.scene);
 }
 
 async function poll() {
-  const answer = await request(() => post("sync", {}));
+  const answer = await exchange(() => ask("sync"));
   if (answer?.refused) toast(answer.refused);
 }
 
-const request = (call) => inTurn(() => exchange(call));
+/** @param {() => Promise<Answer<SceneAnswer>>} request */
+const exchange = (request) =>
+  enqueue(async () => {
+    clearTimeout(pollTimer);
+    const answer = await request();
+    receive(answer);
+    return answer;
+  });
 
-export function inTurn(work) {
-  const answer = queue.then(work);
-  queue = answer.catch(() => {});
-  return answer;
-}
-
-async function exchange(call) {
-  clearTimeout(timer);
-  const answer = await call()
-    .then((response) => response.json())
-    .catch(() => null);
-  if (answer?.secret) store((link.secret = answer.secret));
-  link.scene = answer?.scene ?? link.scene;
-  const planning = answer && link.scene?.status === "planning";
-  const pace = link.scene?.stage === "hold" ? "held" : "planning";
-  timer = setTimeout(poll, POLL_MS[planning ? pace : "resting"]);
-  if (connected !== Boolean(answer)) emit("link", (connected = Boolean(answer)));
+/** @param {Answer<SceneAnswer>} answer */
+function receive(answer) {
+  if (answer?.secret) {
+    session.secret = answer.secret;
+    if (!save("localStorage", secretKey, answer.secret)) {
+      toast("This browser blocks site data, so a reload will start a new storm.");
+    }
+  }
+  session.scene = answer?.scene ?? session.scene;
+  const planning = answer && session.scene?.status === "planning";
+  const pace = session.scene?.stage === "hold" ? "held" : "planning";
+  pollTimer = setTimeout(poll, POLL_MS[planning ? pace : "resting"]);
+  if (connected !== Boolean(answer)) {
+    connected = Boolean(answer);
+    emit("connection", connected);
+  }
   if (answer?.scene) emit("scene", answer.scene);
   if (answer?.preview) emit("preview", answer.preview);
-  return answer;
-}
-
-// A browser that forbids storage still works, with a new storm on each visit.
-// With no name, any secret that it holds: that ties a new one to the same exercises.
-function stored(name) {
-  try {
-    return localStorage.getItem(
-      name ?? Object.keys(localStorage).find((each) => each.startsWith(PREFIX)),
-    );
-  } catch {
-    return null;
-  }
-}
-
-function store(secret) {
-  try {
-    localStorage.setItem(key, secret);
-  } catch {
-    toast("This browser blocks site data, so a reload will start a new storm.");
-  }
 }

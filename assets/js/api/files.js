@@ -4,21 +4,32 @@ import { post } from "./client.js";
 
 export const MAX_UPLOAD_MB = 64;
 
+/** @param {(file: File) => void} callback */
 export function pickFile(callback) {
   const input = element("input", { type: "file" });
-  input.addEventListener("change", () => callback(input.files[0]));
+  input.addEventListener("change", () => input.files?.[0] && callback(input.files[0]));
   input.click();
 }
 
-// Saves what a route answers, under the name that it gives.
+/**
+ * @param {Blob} content
+ * @param {string} name
+ */
+export function saveFile(content, name) {
+  const href = URL.createObjectURL(content);
+  element("a", { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
+
+/**
+ * Saves what a route answers, under the name that it gives.
+ * @param {string} route
+ * @param {object} body
+ */
 export async function download(route, body) {
   const response = await post(route, body).catch(() => null);
   const name = response?.headers.get("Content-Disposition")?.split("filename=")[1];
-  if (!name)
-    return toast(
-      (await response?.json().catch(() => null))?.refused ?? "The server did not answer.",
-    );
-  const href = URL.createObjectURL(await response.blob());
-  element("a", { href, download: name }).click();
-  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+  if (response && name) return saveFile(await response.blob(), name);
+  const answer = await response?.json().catch(() => null);
+  toast(answer?.refused ?? "The server did not answer.");
 }

@@ -1,3 +1,4 @@
+// @ts-nocheck
 // AC voltages or loadings over the wires. Width, marks and figures say what the colours say.
 import { whole } from "../ui/format.js";
 import { COLOUR } from "./palette.js";
@@ -32,15 +33,18 @@ export function acOverlay(network, values, mode) {
     scale.breaks(value)
       ? RAMP.length
       : Math.max(0, Math.min(RAMP.length - 1, Math.floor(strain(value) * RAMP.length)));
-  const valueOf = ({ index }) => values[mode][index];
+  const readingOf = ({ index }) => values[mode][index];
   const live = network.lines.filter(({ index }) => values.kva[index] !== null);
   const bands = Map.groupBy(live, (line) => {
-    if (mode === "voltage") return Math.max(...line.ends.map((bus) => band(valueOf(bus))));
-    return valueOf(line) === null ? -1 : band(valueOf(line));
+    if (mode === "voltage") return Math.max(...line.ends.map((bus) => band(readingOf(bus))));
+    return readingOf(line) === null ? -1 : band(readingOf(line));
   });
   const worstFirst = (mode === "voltage" ? network.buses : live)
-    .filter((thing) => valueOf(thing) !== null)
-    .sort((a, b) => band(valueOf(b)) - band(valueOf(a)) || strain(valueOf(b)) - strain(valueOf(a)));
+    .filter((thing) => readingOf(thing) !== null)
+    .sort(
+      (a, b) =>
+        band(readingOf(b)) - band(readingOf(a)) || strain(readingOf(b)) - strain(readingOf(a)),
+    );
 
   function draw(layer, view, state) {
     const segments = (lines) => lines.map((line) => line.ends.map(view.toScreen));
@@ -57,17 +61,17 @@ export function acOverlay(network, values, mode) {
         (2.6 + 0.7 * n) * view.size,
       );
     }
-    for (const thing of worstFirst.filter((each) => scale.breaks(valueOf(each)))) {
+    for (const thing of worstFirst.filter((each) => scale.breaks(readingOf(each)))) {
       layer.shape("diamond", view.toScreen(thing), 4 * view.size, BEYOND, COLOUR.ink, 1.2);
     }
   }
 
   function label(labels, view) {
     worstFirst.forEach((thing, n) => {
-      const [at, broken] = [view.toScreen(thing), scale.breaks(valueOf(thing))];
+      const [at, broken] = [view.toScreen(thing), scale.breaks(readingOf(thing))];
       if (!view.shows(at) || !(n === 0 || broken || view.span > SPAN_FOR_FIGURES)) return;
       const look = { rank: n === 0 ? -1 : broken ? 1 : 2, colour: broken ? "#ff9a92" : COLOUR.ink };
-      labels.add(scale.text(valueOf(thing)), at, 7 * view.size, look);
+      labels.add(scale.text(readingOf(thing)), at, 7 * view.size, look);
     });
   }
 

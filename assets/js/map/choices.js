@@ -1,3 +1,4 @@
+// @ts-nocheck
 // A small badge beside each thing that a what-if is in force on, or that has a clearance tag.
 import { COLOUR } from "./palette.js";
 

@@ -1,3 +1,4 @@
+// @ts-nocheck
 // Crews, on a layer of their own: it is all that most frames of the animation redraw.
 import { COLOUR } from "./palette.js";
 

@@ -1,3 +1,4 @@
+// @ts-nocheck
 // What the pointer's tip says of each kind of thing: a title, then plain lines.
 import { clock, whole } from "../ui/format.js";
 import { lineState } from "./state.js";
@@ -54,7 +55,7 @@ const DETAILS = {
     const output = `${kw < 0 ? "Taking" : "Giving"} ${whole(Math.abs(kw))} of ${whole(unit.kw)} kW`;
     return [output, `Bus ${unit.bus.id}: ${supply(unit.bus, state, network)}`];
   },
-  depot: (depot, state, network) => [
+  depot: (depot, _state, network) => [
     `Crews: ${
       network.crews
         .filter((crew) => crew.depot === depot)

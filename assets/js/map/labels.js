@@ -1,3 +1,4 @@
+// @ts-nocheck
 // Labels in order of rank. One that finds no free spot is left out, so they thin as the map
 // zooms out.
 import { COLOUR } from "./palette.js";

@@ -1,3 +1,4 @@
+// @ts-nocheck
 // A canvas over the map, in screen pixels.
 import { element } from "../ui/dom.js";
 import { COLOUR, FONT } from "./palette.js";

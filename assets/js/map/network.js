@@ -1,13 +1,19 @@
-// The things on a map, from `geometry` in network_map.py. Each has a kind, an id and a place.
+// @ts-nocheck
+// The things on a map, made from the server's `Geometry`. Each has a kind, an id and a place.
+
+/** @import { Geometry, Kind } from "../api/types.js" */
+/** @typedef {{ kind: Kind, id: string, index: number, x: number, y: number }} Thing */
 
 export class Network {
+  /** @param {Geometry} data */
   constructor(data) {
     Object.assign(this, data);
+    this.case = data.case;
     const { buses, lines, switches, units, depots } = data;
     const tables = { line: lines, switch: switches, depot: depots, bus: buses, unit: units };
     this.byKind = {};
     for (const [kind, rows] of Object.entries(tables)) {
-      rows.forEach((row, index) => Object.assign(row, { kind, index }));
+      for (const [index, row] of rows.entries()) Object.assign(row, { kind, index });
       this.byKind[kind] = new Map(rows.map((row) => [row.id, row]));
     }
     const priorities = buses
@@ -19,7 +25,8 @@ export class Network {
       Object.assign(bus, { bearings: [], critical: bus.kw > 0 && bus.priority > usual });
     this.critical = buses.filter((bus) => bus.critical);
     for (const line of lines) {
-      const [a, b] = (line.ends = line.ends.map((n) => buses[n]));
+      line.ends = line.ends.map((n) => buses[n]);
+      const [a, b] = line.ends;
       Object.assign(line, { x: (a.x + b.x) / 2, y: (a.y + b.y) / 2 });
       a.bearings.push(bearing(a, b));
       b.bearings.push(bearing(b, a));
@@ -29,7 +36,10 @@ export class Network {
       Object.assign(row, { x: row.bus.x, y: row.bus.y });
     }
     for (const row of switches) row.line = lines[row.line];
-    for (const unit of units) unit.bus.bearings.push((unit.bearing = widestGap(unit.bus.bearings)));
+    for (const unit of units) {
+      unit.bearing = widestGap(unit.bus.bearings);
+      unit.bus.bearings.push(unit.bearing);
+    }
     for (const bus of buses) bus.bearing = widestGap(bus.bearings);
     this.setCrews([]);
   }
@@ -47,6 +57,7 @@ export class Network {
     this.byKind.crew = new Map(this.crews.map((crew) => [crew.id, crew]));
   }
 
+  /** @type {(id: string, kind?: Kind | null) => Thing | undefined} */
   find(id, kind = null) {
     const tables = kind ? [this.byKind[kind]] : Object.values(this.byKind);
     return tables.find((table) => table.has(id))?.get(id);

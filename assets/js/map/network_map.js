@@ -1,3 +1,4 @@
+// @ts-nocheck
 // One map. An empty Cytoscape graph pans and zooms, and two canvases over it draw: restyling
 // Cytoscape's own elements would stall a large feeder.
 import { rem } from "../ui/dom.js";
@@ -10,11 +11,16 @@ import { lineState, moveCrews, stateAt } from "./state.js";
 import { drawSymbols } from "./symbols.js";
 import { addTools } from "./tools.js";
 
+/** @import { Kind } from "../api/types.js" */
+/** @import { Thing } from "./network.js" */
+
 const CLOSE_SPAN = 70; // pixels that a typical line takes after a search
 const TINTS = { gained: "#22c79a", lost: "#ff5449" }; // of highlights, by group
 
 export class NetworkMap {
-  clickable = []; // the kinds of thing that `onPick` takes
+  /** @type {Kind[]} The kinds of thing that `onPick` takes. */
+  clickable = [];
+  /** @type {(thing?: Thing) => void} */
   onPick = () => {};
   state = null;
   extra = null; // see `overlay`
@@ -25,13 +31,13 @@ export class NetworkMap {
   #fitted = true;
 
   constructor(root, cy) {
-    Object.assign(this, { root, cy, network: new Network(JSON.parse(root.dataset.network)) });
+    this.root = root;
+    this.cy = cy;
+    this.network = new Network(JSON.parse(root.dataset.network));
     const overlays = root.querySelector(".overlays");
     this.symbols = new Layer(overlays, this.network.icons);
     this.crews = new Layer(overlays, this.network.icons);
 
-    // dash-cytoscape would have Dash redraw the component on every move.
-    cy.off("viewport");
     cy.on("viewport", () => {
       this.#fitted = false;
       this.#measure();

@@ -1,3 +1,4 @@
+// @ts-nocheck
 // Island colours extend the Okabe-Ito set. Amber, red and grey are kept for states.
 
 export const ISLANDS = [

@@ -1,3 +1,4 @@
+// @ts-nocheck
 // What is under the pointer. A thin line takes a click from well beside it.
 
 const LINE_REACH = 14;

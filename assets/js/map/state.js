@@ -1,5 +1,6 @@
+// @ts-nocheck
 // The network at one minute of a scene.
-import { frameAt } from "../ui/format.js";
+import { frameAt } from "../api/scene.js";
 
 // Returns `last` itself if nothing but the crews has moved since.
 export function stateAt(network, scene, minute, last) {

@@ -1,3 +1,4 @@
+// @ts-nocheck
 // The wires, and on them switches, sources, depots and faults. They keep their size as the map zooms.
 import { Labels } from "./labels.js";
 import { COLOUR, supplyColour } from "./palette.js";

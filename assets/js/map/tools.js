@@ -1,3 +1,4 @@
+// @ts-nocheck
 // A map's hover tip, search box and zoom buttons.
 import { element } from "../ui/dom.js";
 import { detailsOf, titleOf } from "./details.js";

@@ -1,3 +1,4 @@
+// @ts-nocheck
 // Lines and buses. Only those in view are drawn, and no buses when they would merge.
 import { COLOUR, supplyColour } from "./palette.js";
 import { lineState } from "./state.js";
@@ -13,8 +14,11 @@ export function drawWires(layer, view, network, state) {
     const ends = line.ends.map(({ index }) => places[index]);
     if (!mayCross(view, ...ends)) continue;
     const look = lineState(state, line);
-    const colour = { faulted: COLOUR.fault, unchecked: COLOUR.unchecked }[look];
-    (strokes[look][colour ?? supplyColour(state.frame.supply[line.zone])] ??= []).push(ends);
+    const colour =
+      { faulted: COLOUR.fault, unchecked: COLOUR.unchecked }[look] ??
+      supplyColour(state.frame.supply[line.zone]);
+    strokes[look][colour] ??= [];
+    strokes[look][colour].push(ends);
   }
   for (const [look, width] of Object.entries(WIDTHS)) {
     const dashes = look === "unchecked" ? DASHES.map((length) => length * view.size) : [];

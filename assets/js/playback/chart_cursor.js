@@ -1,40 +1,30 @@
 // The time cursor on the charts. It lies over them, so that moving it redraws nothing.
-import { onRender } from "../ui/dom.js";
+import { watchTimeAxis } from "../dash/time_axis.js";
+import { all, one } from "../ui/dom.js";
 import { on } from "../ui/events.js";
 import { lookAt, player } from "./player.js";
 
-export function startCursor() {
-  for (const plot of document.querySelectorAll(".plot")) {
-    const cursor = plot.querySelector(".cursor");
-    let width = 0;
-    let watched = null;
+export function startChartCursors() {
+  for (const plot of all(".plot")) addCursor(plot);
+}
 
-    // Where minute 0 is, and how many pixels a minute takes.
-    function axis() {
-      const layout = watched?.layout;
-      if (!layout?.margin || !player.scene) return null;
-      return [layout.margin.l, (width - layout.margin.l - layout.margin.r) / layout.xaxis.range[1]];
-    }
+/** @param {HTMLElement} plot */
+function addCursor(plot) {
+  const cursor = one(".cursor", plot);
+  const timeAxis = watchTimeAxis(plot, place);
 
-    function place() {
-      const [left, scale] = axis() ?? [];
-      cursor.hidden = !scale;
-      if (scale) cursor.style.transform = `translateX(${left + scale * player.cursor}px)`;
-    }
-
-    on("frame", place);
-    new ResizeObserver(() => {
-      width = plot.clientWidth;
-      place();
-    }).observe(plot);
-    onRender(() => {
-      watched = plot.querySelector(".js-plotly-plot");
-      place();
-    }, plot);
-    plot.addEventListener("pointerdown", (event) => {
-      const [left, scale] = axis() ?? [];
-      if (scale)
-        lookAt(Math.round((event.clientX - plot.getBoundingClientRect().left - left) / scale));
-    });
+  function place() {
+    const axis = player.scene && timeAxis();
+    cursor.hidden = !axis?.scale;
+    if (!axis?.scale) return;
+    cursor.style.transform = `translateX(${axis.left + axis.scale * player.cursor}px)`;
   }
+
+  place();
+  on("frame", place);
+  plot.addEventListener("pointerdown", (event) => {
+    const axis = timeAxis();
+    const x = event.clientX - plot.getBoundingClientRect().left;
+    if (axis?.scale) lookAt(Math.round((x - axis.left) / axis.scale));
+  });
 }

@@ -1,59 +1,75 @@
-// Play, step, speed, the script's switch, looking ahead and the scrubber.
-
+// Play, step, speed, the script's switch, looking ahead, the scrubber, undo and redo.
 import { send } from "../api/client.js";
 import { byId, element, setText } from "../ui/dom.js";
 import { on } from "../ui/events.js";
 import { clock } from "../ui/format.js";
 import { lookAt, pause, play, player, preview, step } from "./player.js";
 
+/** @import { Scene } from "../api/types.js" */
+/** @import { Playback } from "../ui/events.js" */
+
+/** @param {string} id */
+const button = (id) => byId(id, HTMLButtonElement);
+
 export function startControls() {
   const toggle = () => (player.playing ? pause() : play());
-  const click = (id, action) => byId(id).addEventListener("click", () => player.scene && action());
-  click("play", toggle);
-  click("step", step);
-  click("preview", preview);
-  click("back-to-now", pause);
-  click("go-back", () => {
+  onClick("play", toggle);
+  onClick("step", step);
+  onClick("preview", preview);
+  onClick("back-to-now", pause);
+  onClick("go-back", () => {
     send({ kind: "go_back", minute: player.cursor });
     pause();
   });
-  click("script", () => send({ kind: "script", on: !player.scene.scripted }));
+  onClick("script", ({ scripted }) => send({ kind: "script", on: !scripted }));
   document.addEventListener("keydown", (event) => {
     const free = event.target === document.body && byId("play").offsetParent;
     if (event.key === " " && free && player.scene) toggle();
   });
 
-  const speed = byId("speed");
-  speed.value = player.speed;
-  speed.addEventListener("change", () => (player.speed = Number(speed.value)));
+  const speed = byId("speed", HTMLSelectElement);
+  speed.value = String(player.speed);
+  speed.addEventListener("change", () => {
+    player.speed = Number(speed.value);
+  });
 
-  const props = { type: "range", min: 0, step: 1, ariaLabel: "Look ahead or back" };
+  const props = { type: "range", min: "0", step: "1", ariaLabel: "Look ahead or back" };
   const slider = element("input", props, byId("scrubber"));
   slider.addEventListener("input", () => lookAt(slider.valueAsNumber));
-  on("frame", () => showState(slider));
-  on("scene", (scene) => {
-    byId("script").ariaChecked = String(scene.scripted);
-    byId("undo").disabled = scene.undoes === null;
-    byId("undo").title = scene.undoes ? `Undo: ${scene.undoes}` : "Nothing to undo";
-    byId("redo").disabled = scene.redoes === null;
-    byId("redo").title = scene.redoes ? `Redo: ${scene.redoes}` : "Nothing to redo";
-    setText(byId("branches").lastChild, scene.branches > 1 ? scene.branch : "Branches");
-  });
+  on("frame", (playback) => showPlayback(playback, slider));
+  on("scene", showHistory);
 }
 
-function showState(slider) {
-  const { scene, cursor, playing, gliding, previewing, looking } = player;
-  const over = (scene.finished && !gliding) || scene.standing.watching;
+/** @type {(id: string, action: (scene: Scene) => void) => void} */
+function onClick(id, action) {
+  byId(id).addEventListener("click", () => player.scene && action(player.scene));
+}
+
+/** @param {Scene} scene */
+function showHistory({ scripted, undoes, redoes, branch, branches }) {
+  byId("script").ariaChecked = String(scripted);
+  button("undo").disabled = undoes === null;
+  button("undo").title = undoes ? `Undo: ${undoes}` : "Nothing to undo";
+  button("redo").disabled = redoes === null;
+  button("redo").title = redoes ? `Redo: ${redoes}` : "Nothing to redo";
+  const label = byId("branches").lastChild;
+  if (label) setText(label, branches > 1 ? branch : "Branches");
+}
+
+/** @type {(playback: Playback, slider: HTMLInputElement) => void} */
+function showPlayback({ scene, cursor, playing, catchingUp, previewing, looking }, slider) {
+  const over = (scene.finished && !catchingUp) || scene.standing.watching;
   const shell = byId("shell").classList;
   shell.toggle("playing", playing);
   shell.toggle("previewing", previewing);
   shell.toggle("looking", Boolean(looking));
   shell.toggle("looking-back", looking === "back");
-  byId("play").disabled = byId("step").disabled = over;
-  byId("preview").disabled = scene.end <= scene.minute;
+  button("play").disabled = over;
+  button("step").disabled = over;
+  button("preview").disabled = scene.end <= scene.minute;
   const end = Math.max(scene.end, scene.horizon - scene.step, 1);
-  slider.max = end;
-  slider.value = cursor;
+  slider.max = String(end);
+  slider.value = String(cursor);
   slider.ariaValueText = clock(scene, cursor);
-  slider.style.setProperty("--now", (looking ? scene.minute : cursor) / end);
+  slider.style.setProperty("--now", String((looking ? scene.minute : cursor) / end));
 }

@@ -1,17 +1,47 @@
-// How the parts of the page hear of each other.
-//   scene    the server sent a new scene
-//   preview  the server said what a proposed order would do
-//   link     the connection was lost (false) or is back (true)
-//   frame    the time cursor moved, or what is under it changed
-//   arrived  the cursor has caught up with a scene, so the panels may show it
-//   tab      a tab was chosen
-//   draft    the server sent the Feeder view's draft
-//   chosen   another thing in the draft was chosen, or none
+// The event bus, by which the parts of the page hear of each other.
 
+/** @import { Draft, Kind, Prompt, Scene } from "../api/types.js" */
+
+/**
+ * @typedef {object} Events
+ * @property {Scene} scene The server sent a new scene.
+ * @property {Prompt} preview The server said what a proposed order would do.
+ * @property {boolean} connection The connection was lost (false) or is back (true).
+ * @property {Playback} frame The time cursor moved, or what is under it changed.
+ * @property {Scene} arrived The cursor has caught up with a scene, so the panels may show it.
+ * @property {{ group: string, tab: string }} tab A tab was chosen.
+ * @property {Draft | null} draft The server sent the editor's draft.
+ * @property {{ kind: Kind | "patrol", id: string } | null} chosen The editor's selection changed.
+ */
+
+/**
+ * @typedef {object} Playback
+ * @property {Scene} scene
+ * @property {number} cursor The minute on screen.
+ * @property {boolean} playing
+ * @property {boolean} catchingUp The cursor is moving up to the clock.
+ * @property {boolean} previewing The cursor is running ahead through the plan.
+ * @property {"ahead" | "back" | null} looking Where the cursor is, if it has left the clock.
+ */
+
+/** @type {Record<string, ((value: any) => void)[]>} */
 const listeners = {};
 
-export const on = (name, listener) => (listeners[name] ??= []).push(listener);
+/**
+ * @template {keyof Events} Name
+ * @param {Name} name
+ * @param {(value: Events[Name]) => void} listener
+ */
+export function on(name, listener) {
+  listeners[name] ??= [];
+  listeners[name].push(listener);
+}
 
+/**
+ * @template {keyof Events} Name
+ * @param {Name} name
+ * @param {Events[Name]} value
+ */
 export function emit(name, value) {
   for (const listener of listeners[name] ?? []) listener(value);
 }

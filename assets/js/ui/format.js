@@ -2,17 +2,22 @@
 
 const WHOLE = new Intl.NumberFormat("en-US", { maximumFractionDigits: 0 });
 
+/** @param {number} value */
 export const whole = (value) => WHOLE.format(value);
 
+/** @param {number} value */
+const twoDigits = (value) => String(Math.floor(value)).padStart(2, "0");
+
+/** @type {(scene: { start: string }, minute: number) => string} */
 export function clock(scene, minute) {
   const [hours, minutes] = scene.start.split(":").map(Number);
   const total = hours * 60 + minutes + Math.floor(minute + 1e-6);
-  const two = (n) => String(Math.floor(n)).padStart(2, "0");
   const day = Math.floor(total / 1440);
-  return `${two((total % 1440) / 60)}:${two(total % 60)}${day ? ` +${day}d` : ""}`;
+  return `${twoDigits((total % 1440) / 60)}:${twoDigits(total % 60)}${day ? ` +${day}d` : ""}`;
 }
 
-// Rounds down, so that 100% means everyone.
+/**
+ * Rounds down, so that 100% means everyone.
+ * @type {(part: number, all: number) => string}
+ */
 export const percent = (part, all) => `${all ? Math.floor((100 * part) / all + 1e-6) : 100}%`;
-
-export const frameAt = (scene, minute) => scene.frames.findLast((frame) => frame.minute <= minute);

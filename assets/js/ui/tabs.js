@@ -1,53 +1,50 @@
 // Tabs made with `tab_bar` in widgets.py.
-import { delegate, setStore } from "./dom.js";
+import { all, closest, delegate, one } from "./dom.js";
 import { emit, on } from "./events.js";
+import { load, save } from "./storage.js";
 
 const VIEW_KEY = "restoration.view";
 
-// Such as "view/train train/debrief".
+export function startTabs() {
+  keepView();
+  delegate("click", "[data-then]:not([data-send])", ({ dataset }) => showTabs(dataset.then ?? ""));
+  delegate("click", "[data-tab]", select);
+}
+
+/** @param {string} places Such as "view/train train/debrief". */
 export function showTabs(places) {
   for (const [group, tab] of places.split(" ").map((place) => place.split("/"))) {
-    document.querySelector(`[data-tabs="${group}"] [data-tab="${tab}"]`).click();
+    one(`[data-tabs="${group}"] [data-tab="${tab}"]`).click();
   }
 }
 
-// A reload keeps the open view, unless the browser forbids storage.
+/** @param {HTMLElement} chosen */
+function select(chosen) {
+  const bar = closest(chosen, "[data-tabs]");
+  const [group, tab] = [bar?.dataset.tabs, chosen.dataset.tab];
+  if (!bar || !group || !tab) return;
+  for (const button of all("[data-tab]", bar)) {
+    button.classList.toggle("chosen", button === chosen);
+    button.ariaSelected = String(button === chosen);
+  }
+  for (const pane of all(`[data-pane^="${group}/"]`)) {
+    pane.hidden = pane.dataset.pane !== `${group}/${tab}`;
+  }
+  emit("tab", { group, tab });
+}
+
+// A reload keeps the open view.
 function keepView() {
   let restored = false;
-  on("tab", ({ group, tab }) => {
-    try {
-      if (group === "view") sessionStorage.setItem(VIEW_KEY, tab);
-    } catch {}
-  });
+  on("tab", ({ group, tab }) => group === "view" && save("sessionStorage", VIEW_KEY, tab));
   on("scene", () => {
     if (restored) return;
     restored = true;
-    // After the scene's other listeners, which hide the views that this storm does not have.
+    // After the scene's other listeners, which hide the views that this exercise does not have.
     queueMicrotask(() => {
-      try {
-        const tab = document.querySelector(
-          `[data-tabs="view"] [data-tab="${sessionStorage.getItem(VIEW_KEY)}"]`,
-        );
-        if (tab?.offsetParent && !tab.classList.contains("chosen")) tab.click();
-      } catch {}
+      const view = load("sessionStorage", VIEW_KEY);
+      const tab = all('[data-tabs="view"] [data-tab]').find(({ dataset }) => dataset.tab === view);
+      if (tab?.offsetParent && !tab.classList.contains("chosen")) tab.click();
     });
-  });
-}
-
-export function startTabs() {
-  keepView();
-  delegate("click", "[data-then]:not([data-send])", (button) => showTabs(button.dataset.then));
-  delegate("click", "[data-tab]", (chosen) => {
-    const bar = chosen.closest("[data-tabs]");
-    const group = bar.dataset.tabs;
-    for (const tab of bar.querySelectorAll("[data-tab]")) {
-      tab.classList.toggle("chosen", tab === chosen);
-      tab.ariaSelected = String(tab === chosen);
-    }
-    for (const pane of document.querySelectorAll(`[data-pane^="${group}/"]`)) {
-      pane.hidden = pane.dataset.pane !== `${group}/${chosen.dataset.tab}`;
-    }
-    emit("tab", { group, tab: chosen.dataset.tab });
-    setStore(`${group}-tab`, chosen.dataset.tab);
   });
 }

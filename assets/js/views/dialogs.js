@@ -1,53 +1,59 @@
-// The sheet that lies over the page.
-
-import { link, upload } from "../api/client.js";
+// The dialogs for branches and exercises. One at a time lies over the page.
+import { upload } from "../api/client.js";
 import { download, MAX_UPLOAD_MB, pickFile } from "../api/files.js";
+import { setStore, ticket } from "../dash/stores.js";
 import { pause } from "../playback/player.js";
-import { byId, delegate, setStore, toast } from "../ui/dom.js";
+import { byId, delegate, onEscape, toast } from "../ui/dom.js";
 import { on } from "../ui/events.js";
 
-let asked = null; // the sheet's name, and what else its ticket holds
+/** @type {{ sheet?: string, other?: number } | null} The open dialog, and the branch to compare. */
+let shown = null;
 let serial = 0;
 
-export function startSheet() {
-  delegate("click", "[data-sheet]", (button) => open(button.dataset.sheet));
-  delegate("click", "#sheet [data-other]", (button) =>
-    request({ other: Number(button.dataset.other) }),
-  );
+export function startDialogs() {
+  delegate("click", "[data-sheet]", ({ dataset }) => open(dataset.sheet));
+  delegate("click", "#sheet [data-other]", ({ dataset }) => {
+    if (shown) shown.other = Number(dataset.other);
+    requestContent();
+  });
   delegate("click", "[data-close=sheet]", close);
   delegate("click", "#sheet-shade", (shade, event) => event.target === shade && close());
-  document.addEventListener("keydown", (event) => event.key === "Escape" && close());
-  on("scene", () => asked && request());
-  delegate("click", "[data-export]", (button) =>
-    download("export", { exercise: Number(button.dataset.export) }),
+  onEscape(close);
+  on("scene", requestContent);
+  delegate("click", "[data-export]", ({ dataset }) =>
+    download("export", { exercise: Number(dataset.export) }),
   );
-  delegate("click", "[data-upload]", (button) =>
-    pickFile((file) => send(button.dataset.upload, file)),
+  delegate("click", "[data-upload]", ({ dataset }) =>
+    pickFile((file) => importFile(dataset.upload ?? "", file)),
   );
 }
 
+/** @param {string} [sheet] */
 function open(sheet) {
   pause();
-  asked = { sheet };
+  shown = { sheet };
   byId("sheet-shade").classList.add("open");
-  request();
+  requestContent();
 }
 
-function request(more = {}) {
+function requestContent() {
+  if (!shown) return;
   serial += 1;
-  setStore("sheet-ticket", { ...Object.assign(asked, more), secret: link.secret, serial });
+  setStore("sheet-ticket", ticket({ ...shown, serial }));
 }
 
 function close() {
-  if (!asked) return;
-  asked = null;
+  if (!shown) return;
+  shown = null;
   byId("sheet-shade").classList.remove("open");
-  setStore("sheet-ticket", { secret: link.secret });
+  setStore("sheet-ticket", ticket());
 }
 
-async function send(route, file) {
-  if (file.size > MAX_UPLOAD_MB * 2 ** 20)
+/** @type {(route: string, file: File) => Promise<void>} */
+async function importFile(route, file) {
+  if (file.size > MAX_UPLOAD_MB * 2 ** 20) {
     return toast(`${file.name} is over ${MAX_UPLOAD_MB} MB.`);
+  }
   toast(`Checking ${file.name}…`);
   if (await upload(route, file)) close();
 }

@@ -1,86 +1,96 @@
 // The figures in the top bar, and starting another storm.
-
-import { link, post, send } from "../api/client.js";
+import { ask, send, session } from "../api/client.js";
+import { frameAt } from "../api/scene.js";
 import { pause } from "../playback/player.js";
 import { byId, element, setText } from "../ui/dom.js";
 import { on } from "../ui/events.js";
-import { clock, frameAt, percent, whole } from "../ui/format.js";
+import { clock, percent, whole } from "../ui/format.js";
+
+/** @import { Scene } from "../api/types.js" */
+/** @import { Playback } from "../ui/events.js" */
+
+const casePicker = () => byId("case-picker", HTMLSelectElement);
+
+let casesNamed = false;
+/** @type {HTMLOptionElement | null} For an exercise on a case that the server does not offer. */
+let extraOption = null;
 
 export function startTopBar() {
-  const picker = byId("case-picker");
-  on("tab", ({ group, tab }) => group === "view" && (byId("top-bar").dataset.view = tab));
+  on("tab", ({ group, tab }) => {
+    if (group === "view") byId("top-bar").dataset.view = tab;
+  });
   on("frame", showFigures);
-  on("arrived", showOutlook);
+  on("arrived", showRestorationTime);
   on("scene", showPlanner);
   on("scene", showCase);
   on("scene", nameCases);
-  on("link", (connected) => showPlanner(connected ? link.scene : null));
-  picker.addEventListener("change", () => restart(picker.value));
-  byId("restart").addEventListener("click", () => restart(link.scene.case));
+  on("connection", (connected) => showPlanner(connected ? session.scene : null));
+  casePicker().addEventListener("change", () => restart(casePicker().value));
+  byId("restart").addEventListener("click", () => session.scene && restart(session.scene.case));
 }
 
-let named = false;
 async function nameCases() {
-  if (named || link.code) return;
-  named = true;
-  const answer = await post("cases", {}).then(
-    (response) => response.json(),
-    () => null,
-  );
-  named = Boolean(answer);
-  for (const option of byId("case-picker").options)
+  if (casesNamed || session.classCode) return;
+  casesNamed = true;
+  const answer = await ask("cases");
+  casesNamed = Boolean(answer);
+  for (const option of casePicker().options) {
     option.text = answer?.cases?.[option.value] ?? option.text;
+  }
 }
 
-// An exercise may be on a case that the server does not offer.
-let guest = null;
+/** @param {Scene} scene */
 function showCase({ case: value, caseName, standing }) {
-  const picker = byId("case-picker");
+  const picker = casePicker();
   setText(byId("drill-title"), `${caseName} · ${standing.name}`);
   picker.title = `${caseName}. Choose another case to start a storm on it`;
   if (picker.value === value) return;
-  guest?.remove();
+  extraOption?.remove();
   const offered = [...picker.options].some((option) => option.value === value);
-  guest = offered ? null : element("option", { value, textContent: caseName }, picker);
+  extraOption = offered ? null : element("option", { value, textContent: caseName }, picker);
   picker.value = value;
 }
 
+/** @param {string} digest */
 function restart(digest) {
+  const { scene } = session;
+  if (!scene) return;
   pause();
-  const begun = link.scene.undoes !== null;
-  if (!begun || confirm("Start a new storm? This one stays among your exercises."))
+  if (scene.undoes === null || confirm("Start a new storm? This one stays among your exercises.")) {
     send({ kind: "restart", case: digest });
-  else byId("case-picker").value = link.scene.case;
+  } else casePicker().value = scene.case;
 }
 
-function show(name, value, note) {
-  setText(byId(name), value);
-  setText(byId(`${name}-note`), note);
+/** @type {(id: string, value: string, note?: string) => void} */
+function show(id, value, note = "") {
+  setText(byId(id), value);
+  setText(byId(`${id}-note`), note);
 }
 
-// The clock never shows a time that is only being looked at.
+/**
+ * The clock never shows a time that is only being looked at.
+ * @param {Playback} playback
+ */
 function showFigures({ scene, cursor, looking }) {
   const frame = frameAt(scene, cursor);
   const when = looking && `at ${clock(scene, cursor)}`;
   const load = `${whole(frame.kw)} of ${whole(frame.demand)} kW`;
-  show("clock", clock(scene, looking ? scene.minute : cursor), "");
+  show("clock", clock(scene, looking ? scene.minute : cursor));
   show("served", percent(frame.kw, frame.demand), when || load);
   show("customers", whole(frame.out), when || (scene.estimated ? "estimate" : ""));
 }
 
-function showOutlook(scene) {
+/** @param {Scene} scene */
+function showRestorationTime(scene) {
   if (scene.unchecked) show("restored", "Assessing", `${whole(scene.unchecked)} unchecked`);
   else if (scene.restored !== null) {
     const done = scene.restored <= scene.minute;
     show("restored", clock(scene, scene.restored), done ? "restored" : "estimated");
-  } else
-    show(
-      "restored",
-      scene.status === "planning" ? "Planning" : scene.drill ? "Not ordered" : "Not in plan",
-      "",
-    );
+  } else if (scene.status === "planning") show("restored", "Planning");
+  else show("restored", scene.drill ? "Not ordered" : "Not in plan");
 }
 
+/** @param {Scene | null} scene Null while there is no connection. */
 function showPlanner(scene) {
   const state = scene?.status ?? "offline";
   const text = {

@@ -1,12 +1,20 @@
 // The dispatcher's map follows the time cursor, under a banner that says what it shows.
-
 import { whenMapped } from "../../dash/map_mount.js";
 import { player } from "../../playback/player.js";
-import { byId, setText } from "../../ui/dom.js";
+import { byId, closest, jsonData, setText } from "../../ui/dom.js";
 import { on } from "../../ui/events.js";
 import { clock } from "../../ui/format.js";
 
+/** @import { Drill, Kind, Scene } from "../../api/types.js" */
+/** @import { NetworkMap } from "../../map/network_map.js" */
+/** @import { Playback } from "../../ui/events.js" */
+/** @typedef {[kind: "none" | "hint" | "looking" | "waiting" | "done", text: string]} Banner */
+
+/** @type {Banner} */
+const NO_BANNER = ["none", ""];
+
 export function startMapPanel() {
+  /** @type {NetworkMap | null} */
   let map = null;
   const draw = () => map?.show(player.scene, player.cursor);
   whenMapped("dispatch", (mounted) => {
@@ -15,52 +23,53 @@ export function startMapPanel() {
   });
   on("frame", draw);
   on("frame", showBanner);
-  document.addEventListener("pointerover", (event) => {
-    const lights = event.target.closest?.("[data-lights]")?.dataset.lights;
-    const { ids = [], kind = null } = lights ? JSON.parse(lights) : {};
-    map?.highlight(
-      "pointed",
-      ids.map((id) => map.network.find(id, kind)),
-    );
+  document.addEventListener("pointerover", ({ target }) => {
+    /** @type {{ ids?: string[], kind?: Kind }} */
+    const { ids = [], kind } = jsonData(closest(target, "[data-lights]"), "lights") ?? {};
+    const things = ids.map((id) => map?.network.find(id, kind));
+    map?.highlight("pointed", things);
   });
 }
 
-function showBanner() {
-  const [kind, text] = banner(player);
+/** @param {Playback} playback */
+function showBanner(playback) {
+  const [kind, text] = banner(playback);
   byId("banner").dataset.kind = kind;
   setText(byId("banner-text"), text);
 }
 
-function drillBanner({ drill, standing, undoes }) {
-  if (standing.watching) return ["none", ""];
-  if (drill.ended) return ["done", "This exercise is over. Its debrief is under Train."];
-  if (drill.back) return ["done", "Everyone is back on. Press Finish for your debrief."];
-  if (undoes !== null) return ["none", ""];
-  return [
-    "hint",
-    "Click a switch, a generator, a fault or a depot to give an order. Step moves the clock.",
-  ];
-}
-
-function banner({ scene, cursor, looking, playing, gliding }) {
+/** @type {(playback: Playback) => Banner} */
+function banner({ scene, cursor, looking, playing, catchingUp }) {
   const [there, now] = [clock(scene, cursor), clock(scene, scene.minute)];
-  if (looking === "ahead")
-    return ["looking", `Looking ahead to ${there} in the plan. The clock stays at ${now}.`];
-  if (looking === "back")
-    return ["looking", `Looking back at ${there}. The clock stays at ${now}.`];
-  if (gliding) return ["none", ""];
+  const stays = `The clock stays at ${now}.`;
+  if (looking === "ahead") return ["looking", `Looking ahead to ${there} in the plan. ${stays}`];
+  if (looking === "back") return ["looking", `Looking back at ${there}. ${stays}`];
+  if (catchingUp) return NO_BANNER;
   if (playing && scene.status === "planning") {
     return ["waiting", `The clock waits at ${now} until the new plan is settled, then plays on.`];
   }
-  if (playing) return ["none", ""];
-  if (scene.drill) return drillBanner(scene);
-  if (scene.redoes !== null)
+  if (playing) return NO_BANNER;
+  if (scene.drill) return drillBanner(scene, scene.drill);
+  if (scene.redoes !== null) {
     return ["hint", "You have gone back. A different report or what-if starts a new branch."];
+  }
   if (scene.finished && scene.restored !== null) {
     return ["done", `Everyone has been back on since ${clock(scene, scene.restored)}.`];
   }
   if (scene.finished) return ["hint", "Nothing more is planned, and some load is still out."];
-  if (scene.undoes !== null) return ["none", ""];
+  if (scene.undoes !== null) return NO_BANNER;
   const line = scene.unchecked ? "a dashed line" : "a line";
   return ["hint", `Click ${line} to report on it, or press Play to run the storm.`];
+}
+
+/** @type {(scene: Scene, drill: Drill) => Banner} */
+function drillBanner({ standing, undoes }, drill) {
+  if (standing.watching) return NO_BANNER;
+  if (drill.ended) return ["done", "This exercise is over. Its debrief is under Train."];
+  if (drill.back) return ["done", "Everyone is back on. Press Finish for your debrief."];
+  if (undoes !== null) return NO_BANNER;
+  return [
+    "hint",
+    "Click a switch, a generator, a fault or a depot to give an order. Step moves the clock.",
+  ];
 }

@@ -1,8 +1,10 @@
+// @ts-nocheck
 // The draft as the server last described it, and what is chosen in it.
 
-import { inTurn, link, post, postFile } from "../../api/client.js";
+import { ask, enqueue, postFile } from "../../api/client.js";
 import { MAX_UPLOAD_MB } from "../../api/files.js";
-import { byId, element, setStore, setText, toast } from "../../ui/dom.js";
+import { setStore, ticket } from "../../dash/stores.js";
+import { byId, element, setText, toast } from "../../ui/dom.js";
 import { emit } from "../../ui/events.js";
 import { showTabs } from "../../ui/tabs.js";
 
@@ -12,7 +14,7 @@ let serial = 0;
 
 // With no command it only looks. A function gives its command once earlier ones are answered.
 export const edit = (command) =>
-  ask(() => post("draft", { command: typeof command === "function" ? command() : command }));
+  request(() => ask("draft", { command: typeof command === "function" ? command() : command }));
 
 export async function uploadFeeder(file) {
   if (file.size > MAX_UPLOAD_MB * 2 ** 20)
@@ -20,7 +22,7 @@ export async function uploadFeeder(file) {
   showMistakes(null);
   setText(byId("working-text"), `Reading ${file.name}…`);
   byId("working").classList.add("open");
-  const answer = await ask(() =>
+  const answer = await request(() =>
     postFile(`feeder?${new URLSearchParams({ name: file.name })}`, file),
   );
   byId("working").classList.remove("open");
@@ -31,7 +33,7 @@ export async function uploadFeeder(file) {
 export function choose(chosen) {
   editor.chosen = chosen;
   serial += 1;
-  setStore("draft-ticket", { secret: link.secret, serial, seeded: editor.seeded, ...chosen });
+  setStore("draft-ticket", ticket({ serial, seeded: editor.seeded, ...chosen }));
   emit("chosen", chosen);
 }
 
@@ -45,11 +47,9 @@ export function showMistakes(name, mistakes = []) {
 }
 
 // In turn with the storm's commands, so that "Use in an exercise" waits for the last edit.
-const ask = (call) =>
-  inTurn(async () => {
-    const answer = await call()
-      .then((response) => response.json())
-      .catch(() => null);
+const request = (call) =>
+  enqueue(async () => {
+    const answer = await call();
     toast(answer ? (answer.refused ?? "") : "The server did not answer.");
     if (answer?.draft !== undefined) receive(answer);
     return answer;
@@ -59,7 +59,7 @@ function receive({ draft, said = "", chosen }) {
   const rewired = draft?.scene.case !== editor.draft?.scene.case;
   editor.draft = draft;
   if (rewired) editor.seeded = null;
-  if (rewired) setStore("wiring-ticket", { secret: link.secret, case: draft?.scene.case });
+  if (rewired) setStore("wiring-ticket", ticket({ case: draft?.scene.case }));
   setText(byId("feeder-said"), said);
   emit("draft", draft);
   const next = chosen ? { kind: chosen[0], id: chosen[1] } : editor.chosen;

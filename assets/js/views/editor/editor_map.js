@@ -1,3 +1,4 @@
+// @ts-nocheck
 // The editor's map: it shows the draft, and takes the tools' clicks.
 
 import { whenMapped } from "../../dash/map_mount.js";

@@ -1,3 +1,4 @@
+// @ts-nocheck
 // The editor's tools. Each turns a click on the map into an edit, or into a thing to choose.
 import { byId } from "../../ui/dom.js";
 import { editor } from "./draft.js";

@@ -1,14 +1,14 @@
+// @ts-nocheck
 // The Feeder view's buttons, forms and files.
 
 import { download, pickFile } from "../../api/files.js";
-import { byId, delegate, setText } from "../../ui/dom.js";
+import { byId, delegate, formFields, setText } from "../../ui/dom.js";
 import { on } from "../../ui/events.js";
 import { showTabs } from "../../ui/tabs.js";
-import { fieldsOf } from "../commands.js";
 import { choose, edit, editor, showMistakes, uploadFeeder } from "./draft.js";
 import { startEditorMap } from "./editor_map.js";
 
-export function startFeeder() {
+export function startEditor() {
   const view = byId("feeder");
   startEditorMap();
   delegate("click", '[data-tabs="view"] [data-tab="feeder"]', async () => {
@@ -28,7 +28,7 @@ export function startFeeder() {
   });
   delegate("submit", "form[data-edit]", (form, event) => {
     event.preventDefault();
-    run({ ...JSON.parse(form.dataset.edit), ...fieldsOf(form) });
+    run({ ...JSON.parse(form.dataset.edit), ...formFields(form) });
   });
   delegate("click", "[data-fetch]", async (button) => {
     button.disabled = true;

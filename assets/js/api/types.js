@@ -1,0 +1,213 @@
+// What the server sends. Minutes count from the start of the storm. An index is a position in
+// one of the lists of `Geometry`.
+
+/** @typedef {"line" | "switch" | "bus" | "unit" | "depot" | "crew"} Kind */
+
+/** @typedef {{ kind: string } & Record<string, unknown>} Command */
+
+/**
+ * What the map draws. It never changes during a storm.
+ * @typedef {object} Geometry
+ * @property {string} case The case's digest.
+ * @property {number} scale Map units in a km. The map's y points down.
+ * @property {number} span A typical line's length, in map units.
+ * @property {Record<string, [width: number, path: string]>} icons SVG outlines, by symbol.
+ * @property {Bus[]} buses
+ * @property {Line[]} lines
+ * @property {Switch[]} switches
+ * @property {Unit[]} units
+ * @property {string[]} leaders The ids of the sources that can lead an island.
+ * @property {{ id: string, x: number, y: number }[]} depots
+ */
+
+/**
+ * @typedef {object} Bus
+ * @property {string} id
+ * @property {number} x
+ * @property {number} y
+ * @property {number} zone
+ * @property {number} kw
+ * @property {number} priority
+ * @property {number} customers
+ */
+
+/**
+ * @typedef {object} Line
+ * @property {string} id
+ * @property {[number, number]} ends Bus indices.
+ * @property {number} zone
+ * @property {string | null} area Its patrol area.
+ */
+
+/**
+ * @typedef {object} Switch
+ * @property {string} id
+ * @property {number} line An index.
+ * @property {number} bus An index.
+ * @property {"breaker" | "remote" | "manual"} type
+ * @property {boolean} normal Whether it is normally closed.
+ */
+
+/**
+ * @typedef {object} Unit
+ * @property {string} id
+ * @property {number} bus An index.
+ * @property {"substation" | "generator" | "pv" | "storage"} type
+ * @property {number} kw Its rating.
+ */
+
+/**
+ * The network from one minute until the next frame.
+ * @typedef {object} MapFrame
+ * @property {number} minute
+ * @property {number[]} supply By zone: an index into `leaders`, or -1 if the zone is dead.
+ * @property {number[]} open Switch indices.
+ * @property {string[]} tags The ids of the switches that have a clearance tag.
+ * @property {number[]} shed The indices of live buses whose load is shed.
+ * @property {Record<string, number>} output In kW, by unit id.
+ */
+
+/**
+ * With the kW served and demanded, and the customers out.
+ * @typedef {MapFrame & { kw: number, demand: number, out: number }} Frame
+ */
+
+/**
+ * @typedef {object} Fault
+ * @property {string} line An id.
+ * @property {number} reported
+ * @property {number | null} repaired Null if no repair is planned.
+ * @property {string} work The repair's time and materials, in words.
+ */
+
+/**
+ * One trip of a crew, and the job at its end.
+ * @typedef {object} Leg
+ * @property {[number, number]} from In km.
+ * @property {[number, number]} to In km.
+ * @property {number} depart
+ * @property {number} arrive
+ * @property {number} end
+ * @property {string} job
+ */
+
+/**
+ * The part of a scene that the map needs. The editor gets only this.
+ * @typedef {object} MapScene
+ * @property {string} case The case's digest.
+ * @property {boolean} estimated Whether customer counts are estimates.
+ * @property {MapFrame[]} frames
+ * @property {{ until: number | null, lines: number[] }[]} checks Line indices, by the minute until
+ *   which they are unchecked: null if they still are.
+ * @property {Fault[]} faults
+ * @property {{ choice: string, thing: Kind, id: string, text: string }[]} choices The what-ifs in
+ *   force.
+ * @property {{ id: string, depot: string }[]} crews
+ * @property {Leg[][]} tracks In the order of `crews`.
+ */
+
+/**
+ * @typedef {object} ExerciseState
+ * @property {string} version Changes whenever the scene does.
+ * @property {number} entry The id of the log's last entry.
+ * @property {string} caseName
+ * @property {string} start The time of day at minute 0, as HH:MM.
+ * @property {number} step Minutes in a step.
+ * @property {number} minute The clock.
+ * @property {number} end The minute of the plan's last step.
+ * @property {number} horizon The last minute on the time axis.
+ * @property {"planning" | "settled" | "failed"} status
+ * @property {"hold" | "first" | "settled" | "ordered"} stage How far the plan has got.
+ * @property {number} seconds What the plan took to find.
+ * @property {boolean} scripted Whether the case's patrols report by themselves.
+ * @property {boolean} finished
+ * @property {boolean} waiting Nothing more happens until the user reports something.
+ * @property {Drill | null} drill
+ * @property {string | null} undoes What Undo would take back, in words.
+ * @property {string | null} redoes
+ * @property {string} branch The open branch's name.
+ * @property {number} branches How many there are.
+ * @property {number} unchecked How many lines are.
+ * @property {number | null} restored The minute at which all load is back, if the plan gets there.
+ * @property {Frame[]} frames
+ * @property {{ name: string, watching: boolean }} standing The trainee whose exercise it is, and
+ *   whether their instructor is the one who looks at it.
+ */
+
+/**
+ * Sent once for each plan. The browser animates it by itself.
+ * @typedef {Omit<MapScene, "frames"> & ExerciseState} Scene
+ */
+
+/**
+ * @typedef {object} Drill
+ * @property {boolean} ended
+ * @property {boolean} back Whether all load is back.
+ * @property {boolean} pauses Whether the clock should stop here.
+ * @property {Prompt | null} prompt
+ */
+
+/**
+ * A message over the map in a drill.
+ * @typedef {object} Prompt
+ * @property {"preview" | "hint" | "blocked" | "news"} kind
+ * @property {string} title
+ * @property {string} text
+ * @property {{ label: string, command: Command } | null} [offer]
+ * @property {Record<string, [kind: Kind | null, ids: string[]]>} [lights] What to highlight, by
+ *   group.
+ */
+
+/**
+ * The AC power flow of one step. Lists go by bus or line index, with null where nothing flows.
+ * @typedef {object} AcValues
+ * @property {string} case
+ * @property {number} minute
+ * @property {[low: number, high: number]} limits In pu.
+ * @property {(number | null)[]} voltage In pu.
+ * @property {(number | null)[]} linear The planner's linear voltage, in pu.
+ * @property {(number | null)[]} kva
+ * @property {(number | null)[]} loading As a share of the rating.
+ */
+
+/**
+ * The case in the editor.
+ * @typedef {object} Draft
+ * @property {string} name
+ * @property {Geometry} network
+ * @property {MapScene} scene
+ * @property {string | null} undoes
+ * @property {string | null} redoes
+ */
+
+/** @typedef {{ secret: string, scene: Scene, preview: Prompt }} SceneAnswer */
+
+/**
+ * @typedef {object} DraftAnswer
+ * @property {Draft | null} draft
+ * @property {string} said What the edit did.
+ * @property {[kind: Kind | "patrol", id: string] | null} chosen What the edit selects.
+ * @property {string[]} mistakes In an uploaded file.
+ */
+
+/**
+ * What each route under /api/ answers with.
+ * @typedef {{
+ *   sync: SceneAnswer,
+ *   act: SceneAnswer,
+ *   join: { secret: string },
+ *   cases: { cases: Record<string, string> },
+ *   ac: AcValues,
+ *   "ac/warnings": { warnings: number },
+ *   caption: { text: string, things: [kind: Kind, id: string][] },
+ *   draft: DraftAnswer,
+ * }} Routes
+ */
+
+/**
+ * Any field may be missing, and `refused` may say why. Null if the server did not answer.
+ * @template Fields
+ * @typedef {(Partial<Fields> & { refused?: string }) | null} Answer
+ */
+
+export {};
