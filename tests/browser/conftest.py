@@ -3,6 +3,7 @@ import re
 import shutil
 import subprocess
 import sys
+from contextlib import contextmanager
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -11,7 +12,7 @@ from playwright.sync_api import expect, sync_playwright
 
 ROOT = Path(__file__).resolve().parents[2]
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")
-PATIENCE_MS = 90_000
+PATIENCE_MS = 240_000  # only ends a test that would hang
 MAP = "document.querySelector('#stage .network-map.drawn').map"
 
 
@@ -63,6 +64,28 @@ class Screen:
             }}""",
             arg=[line, look],
         )
+
+    @contextmanager
+    def delaying(self, path):
+        """Hold back answers from this path until the block ends. Yields a wait for the first."""
+        self.page.evaluate(
+            """(path) => {
+                const fetch = window.fetch;
+                const released = new Promise((resolve) => (window.release = resolve));
+                window.delayed = false;
+                window.fetch = async (url, options) => {
+                    const response = await fetch(url, options);
+                    if (url !== path) return response;
+                    const body = await response.json();
+                    window.delayed = true;
+                    await released;
+                    return Object.assign(response, { json: async () => body });
+                };
+            }""",
+            path,
+        )
+        yield lambda: self.page.wait_for_function("window.delayed")
+        self.page.evaluate("release()")
 
     def map(self, expression):
         return self.page.evaluate(f"{MAP}.{expression}")

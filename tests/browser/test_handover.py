@@ -53,27 +53,36 @@ def test_the_demo_plays_to_the_comparison_and_keeps_the_users_storm(screen):
     start = screen["#clock"].inner_text()
     screen.press("Step")
     expect(screen["#undo"]).to_be_enabled()
-    # Only the time given for reading is cut short.
+    # Reading a caption and moving the cursor take next to no time.
     screen.page.evaluate(
         """() => {
-            const wait = window.setTimeout;
-            window.setTimeout = (call, ms, ...rest) => wait(call, ms === 250 ? 10 : ms, ...rest);
+            const wait = window.setTimeout, now = performance.now.bind(performance);
+            window.setTimeout = (call, ms, ...rest) => wait(call, ms === 250 ? 0 : ms, ...rest);
+            performance.now = () => 20 * now();
             const bar = document.getElementById("demo-caption");
+            const pause = document.getElementById("demo-pause");
             window.captions = [];
-            new MutationObserver(() => captions.push(bar.textContent))
-                .observe(bar, { childList: true, characterData: true, subtree: true });
+            window.whilePaused = [];
+            new MutationObserver(() => {
+                const paused = pause.textContent === "Resume demo";
+                (paused ? whilePaused : captions).push(bar.textContent);
+            }).observe(bar, { childList: true, characterData: true, subtree: true });
         }"""
     )
-    screen["#demo-start"].click()
-    screen.press("Pause demo")
+    with screen.delaying("/api/caption") as wait_for_caption:
+        screen["#demo-start"].click()
+        wait_for_caption()
+        screen.press("Pause demo")
     expect(screen["#case-picker option:checked"]).to_contain_text("123")
     expect(screen["#demo-caption"]).to_contain_text("Starting")
     screen.press("Resume demo")
-    expect(screen["#compare-results"]).to_be_visible(timeout=240_000)
+    expect(screen["#compare-results"]).to_be_visible()
+    assert screen.page.evaluate("whilePaused") == []
     told = " ".join(screen.page.evaluate("captions"))
     assert re.search("A storm has tripped.*finds damage.*repaired.*Everyone is back on", told)
     expect(screen["#served"]).to_have_text("100%")
     screen.press("Cancel")
+    expect(screen["#compare-continue"]).to_be_visible()
 
     screen.press("Back to my storm")
     expect(screen["#case-picker option:checked"]).to_contain_text("70")

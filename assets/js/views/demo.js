@@ -44,6 +44,7 @@ async function run(digest) {
     if (player.scene?.status === "failed") throw new Error("the planner failed");
     /** @type {Caption} */
     const caption = await (await postForEntry("caption")).json();
+    await unpaused(); // Pause may have been pressed while the caption was on its way
     if (caption.text) await narrate(caption);
     if (player.scene?.finished) break;
     const entry = player.scene?.entry;
