@@ -13,6 +13,7 @@ from playwright.sync_api import expect, sync_playwright
 ROOT = Path(__file__).resolve().parents[2]
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")
 PATIENCE_MS = 240_000  # only ends a test that would hang
+CLIENT = "/assets/js/api/client.js"
 MAP = "document.querySelector('#stage .network-map.drawn').map"
 
 
@@ -33,7 +34,9 @@ class Screen:
 
     def where(self, line):
         return self.page.evaluate(
-            f"""(id) => {{
+            f"""async (id) => {{
+                // The map follows a change of size only when the next frame is drawn.
+                for (const _ of [1, 2]) await new Promise(requestAnimationFrame);
                 const map = {MAP}, box = map.root.getBoundingClientRect();
                 const at = map.toScreen(map.network.find(id));
                 return [box.x + at.x, box.y + at.y];
@@ -64,6 +67,11 @@ class Screen:
             }}""",
             arg=[line, look],
         )
+
+    def send(self, kind):
+        """Send a command as a button would, behind those that are on their way."""
+        script = f"async (kind) => (await import('{CLIENT}')).send({{ kind }})"
+        assert self.page.evaluate(script, kind)
 
     @contextmanager
     def delaying(self, path):

@@ -46,7 +46,7 @@ def test_a_comparison_starts_on_request_and_fills_every_page(visit, launch, tmp_
     screen = visit(url)
     screen.tab("Compare")
     screen["#compare-start"].click()
-    screen["#compare-cancel"].click()
+    screen.send("end_compare")  # at once: so small a case may be done before Cancel is drawn
     screen["#compare-continue"].click()
     expect(screen["#compare-headline"]).to_contain_text("45 minutes sooner")
     expect(screen["#compare-findings"]).to_contain_text("at 50% to 200%")

@@ -1,10 +1,13 @@
 import json
 
+import pytest
 from playwright.sync_api import expect
 
 from restoration.formats.case_json import load_case
 from restoration.formats.tables import workbook_bytes
 from tests.helpers import chain_data, fault
+
+pytestmark = pytest.mark.browser
 
 EDITOR = "#feeder .network-map.drawn"
 
@@ -16,6 +19,7 @@ def upload(screen, name, content):
 
 
 def click(screen, tool, kind, id):
+    expect(screen[EDITOR]).to_be_visible()  # a new map puts the tool down
     screen[f"#feeder-tools [data-tool={tool}]"].click()
     place = """(root, [kind, id]) => {
         const box = root.getBoundingClientRect();

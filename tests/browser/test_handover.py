@@ -24,6 +24,7 @@ def test_the_sheets_are_shown_searched_downloaded_and_printed(screen, tmp_path):
     expect(screen["#handover-buses tbody tr"]).to_have_count(1)
     expect(screen["#handover-buses"]).to_contain_text("Assessing")
 
+    expect(screen["#handover-crews h2"].first).to_be_attached()
     crews = screen["#handover-crews h2"].all_text_contents()
     book = load_workbook(fetched(screen, "Excel workbook", tmp_path))
     assert book.sheetnames == ["Switching order", *crews, "Outage figures", "Restoration times"]

@@ -29,6 +29,7 @@ def test_looking_ahead_moves_crews_and_islands_but_not_the_clock(screen):
     expect(screen["#clock"]).to_have_text("12:15")
     expect(screen["#gantt"]).to_contain_text("L10-11")
     screen.settle()
+    expect(screen["#curve + .cursor"]).to_be_visible()
     places = "network.crews.map((crew) => [crew.x, crew.y])"
     at_depot, cursor = screen.map(places), screen["#curve + .cursor"].bounding_box()["x"]
 
