@@ -1,3 +1,4 @@
+import json
 import os
 import re
 import shutil
@@ -10,10 +11,14 @@ from urllib.parse import urlsplit
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from restoration.formats.case_json import dump_case
+
 ROOT = Path(__file__).resolve().parents[2]
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")
 PATIENCE_MS = 240_000  # only ends a test that would hang
 CLIENT = "/assets/js/api/client.js"
+PLAYER = "/assets/js/playback/player.js"
+VIEWPORT = {"width": 1366, "height": 768}
 MAP = "document.querySelector('#stage .network-map.drawn').map"
 
 
@@ -21,9 +26,26 @@ class Screen:
     """The dashboard in one browser, worked with the real mouse."""
 
     def __init__(self, page):
-        self.page, self.errors = page, []
-        page.on("pageerror", lambda error: self.errors.append(str(error)))
-        page.on("console", lambda said: said.type == "error" and self.errors.append(said.text))
+        self.page, self.errors, self._listeners = page, [], []
+        self.on("pageerror", lambda error: self.errors.append(str(error)))
+        self.on("console", lambda said: said.type == "error" and self.errors.append(said.text))
+        self.on("dialog", lambda dialog: dialog.accept())
+
+    def on(self, event, listener):
+        """Listen to the page until the test ends."""
+        self.page.on(event, listener)
+        self._listeners.append((event, listener))
+
+    def reset(self):
+        """Leave the page as a new browser would have it, but for its cache."""
+        for event, listener in self._listeners:
+            self.page.remove_listener(event, listener)
+        if self.page.url != "about:blank":
+            self.page.evaluate("localStorage.clear(), sessionStorage.clear()")
+        self.page.goto("about:blank")
+        self.page.context.clear_cookies()
+        self.page.set_viewport_size(VIEWPORT)
+        self.page.mouse.move(0, 0)
 
     def __getitem__(self, selector):
         return self.page.locator(selector)
@@ -73,6 +95,23 @@ class Screen:
         script = f"async (kind) => (await import('{CLIENT}')).send({{ kind }})"
         assert self.page.evaluate(script, kind)
 
+    def open_case(self, case):
+        """Start a storm on a case that the server does not offer."""
+        script = f"""async (text) => {{
+            const {{ postFile, send, session }} = await import('{CLIENT}');
+            await postFile("feeder?name=case.json", text);
+            return (await send({{ kind: "use_draft" }})) && session.scene.case;
+        }}"""
+        digest = self.page.evaluate(script, json.dumps(dump_case(case)))
+        assert digest
+        expect(self[f"#stage .network-map.drawn[id$='{digest[:12]}']"]).to_be_visible()
+        self.settle()
+
+    def play_without_delay(self):
+        """Faster than the menu's top speed: one step in each frame."""
+        self.page.evaluate(f"async () => {{ (await import('{PLAYER}')).player.speed = 1e6; }}")
+        self["#play"].click()
+
     @contextmanager
     def delaying(self, path):
         """Hold back answers from this path until the block ends. Yields a wait for the first."""
@@ -99,6 +138,31 @@ class Screen:
         return self.page.evaluate(f"{MAP}.{expression}")
 
 
+class Server:
+    """The dashboard in a process of its own. Each browser gets its own storm, so tests share it."""
+
+    def __init__(self, data):
+        self.data = data
+        self._start(port=0)
+
+    def _start(self, port):
+        options = ["--port", str(port), "--data", str(self.data), "--no-browser"]
+        command = [sys.executable, "-m", "restoration", "serve", "das70", *options]
+        self.process = subprocess.Popen(command, cwd=ROOT, stdout=subprocess.PIPE, text=True)
+        found = (re.search(r"http://\S+", line) for line in self.process.stdout)
+        self.url = next(filter(None, found))[0]
+
+    @contextmanager
+    def killed(self):
+        """It starts again, on the same port and data, when the block ends."""
+        self.process.kill()
+        self.process.communicate()
+        try:
+            yield
+        finally:
+            self._start(urlsplit(self.url).port)
+
+
 @pytest.fixture(scope="session")
 def chromium():
     path = next(filter(None, map(shutil.which, BROWSERS)), None)
@@ -113,42 +177,35 @@ def chromium():
 
 
 @pytest.fixture(scope="session")
-def launch(tmp_path_factory):
-    """Start a server. Returns its address and its process."""
-    started = []
-
-    def launch(case="das70", port=0, data=None):
-        data = data or tmp_path_factory.mktemp("storms")
-        options = ["--port", str(port), "--data", str(data), "--no-browser"]
-        command = [sys.executable, "-m", "restoration", "serve", str(case), *options]
-        process = subprocess.Popen(command, cwd=ROOT, stdout=subprocess.PIPE, text=True)
-        started.append(process)
-        found = (re.search(r"http://\S+", line) for line in process.stdout)
-        return next(filter(None, found))[0], process
-
-    yield launch
-    for process in started:
-        process.terminate()
-        process.communicate()
+def server(chromium, tmp_path_factory):
+    server = Server(tmp_path_factory.mktemp("storms"))
+    yield server
+    server.process.terminate()
+    server.process.communicate()
 
 
 @pytest.fixture(scope="session")
-def address(chromium, launch):
-    return launch()[0]
+def idle_pages():
+    """Pages to use again: one that has compiled Dash and Plotly loads three times as fast."""
+    return []
 
 
 @pytest.fixture
-def visit(chromium, address):
-    """Open a new browser. The test fails on any console error or request beyond loopback."""
+def visit(chromium, server, idle_pages):
+    """Open a browser with nothing stored. Fails on any console error or request beyond loopback."""
     screens, hosts = [], set()
 
-    def visit(url=address, *, settle=True):
-        page = chromium.new_page(viewport={"width": 1366, "height": 768})
+    def new_page():
+        page = chromium.new_page(viewport=VIEWPORT)
+        page.set_default_timeout(PATIENCE_MS)
+        page.add_init_script(path=Path(__file__).with_name("fewer_frames.js"))
+        return page
+
+    def visit(url=server.url, *, settle=True):
+        page = idle_pages.pop() if idle_pages else new_page()
         screen = Screen(page)
         screens.append(screen)
-        page.set_default_timeout(PATIENCE_MS)
-        page.on("request", lambda request: hosts.add(urlsplit(request.url).hostname))
-        page.on("dialog", lambda dialog: dialog.accept())
+        screen.on("request", lambda request: hosts.add(urlsplit(request.url).hostname))
         page.goto(url)
         if settle:
             screen.settle()
@@ -156,8 +213,9 @@ def visit(chromium, address):
 
     yield visit
     errors = [text for screen in screens for text in screen.errors]
-    for screen in screens:
-        screen.page.close()
+    for screen in reversed(screens):
+        screen.reset()
+        idle_pages.append(screen.page)
     assert errors == []
     assert hosts <= {"127.0.0.1"}
 

@@ -1,24 +1,15 @@
-import json
-
 import pytest
 from playwright.sync_api import expect
 
 from restoration.cli import main
-from restoration.formats.case_json import dump_case
 from tests.helpers import fault, write_case
 from tests.storms import early_start, second_guessed
 
 pytestmark = pytest.mark.browser
 
 
-def served(launch, folder, case):
-    path = folder / "case.json"
-    path.write_text(json.dumps(dump_case(case)), encoding="utf-8")
-    return launch(path)[0]
-
-
-def test_a_check_offers_a_plan_that_can_be_adopted_and_undone(visit, launch, tmp_path):
-    screen = visit(served(launch, tmp_path, second_guessed()))
+def test_a_check_offers_a_plan_that_can_be_adopted_and_undone(screen):
+    screen.open_case(second_guessed())
     expect(screen["#side-body"]).to_contain_text("Driving to repair L0-1")
     screen.press("Check this plan")
     expect(screen["#check"]).to_contain_text("1 unchecked line as dead")
@@ -41,23 +32,26 @@ def test_a_check_shows_progress_and_can_be_cancelled(screen):
     expect(screen["#check-start"]).to_be_enabled()
 
 
-def test_a_comparison_starts_on_request_and_fills_every_page(visit, launch, tmp_path):
-    url = served(launch, tmp_path, early_start())
-    screen = visit(url)
+def test_a_comparison_starts_on_request_and_fills_every_page(screen, visit):
+    screen.open_case(early_start())
     screen.tab("Compare")
     screen["#compare-start"].click()
     screen.send("end_compare")  # at once: so small a case may be done before Cancel is drawn
+    screen.tab("Timetable")  # it has no charts to draw again after each run
     screen["#compare-continue"].click()
     expect(screen["#compare-headline"]).to_contain_text("45 minutes sooner")
     expect(screen["#compare-findings"]).to_contain_text("at 50% to 200%")
     expect(screen["#compare-cancel"]).to_be_hidden()
+    screen["[data-tabs=compare] [data-tab]"].first.click()
+    expect(screen["#compare-page .js-plotly-plot"].first).to_be_visible()
     for title, charts in (("Crew routes", 5), ("Repair time", 2), ("Timetable", 0)):
         screen.tab(title)
         expect(screen["#compare-page .js-plotly-plot"]).to_have_count(charts)
         assert screen.page.evaluate("document.documentElement.scrollHeight <= innerHeight")
     expect(screen["#compare-page"]).to_contain_text("repair L0-2")
 
-    other = visit(url)
+    other = visit()
+    other.open_case(early_start())
     other.tab("Compare")
     expect(other["#compare-start"]).to_be_visible()
     assert "L0-2" not in other["#compare"].inner_html()

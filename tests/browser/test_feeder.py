@@ -56,8 +56,7 @@ def test_a_workbook_gets_a_fault_on_the_map_and_is_played(screen):
     screen.press("Use in an exercise")
     expect(screen["#case-picker option:checked"]).to_have_text("Our feeder")
     screen.expect_line("L12-13", "unchecked")
-    screen["#speed"].select_option(index=screen["#speed option"].count() - 1)
-    screen["#play"].click()
+    screen.play_without_delay()
     expect(screen["#banner"]).to_contain_text("Everyone has been back on")
     expect(screen.tab("Log")).to_contain_text("L12-13 damaged (30 min")
 

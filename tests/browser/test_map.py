@@ -55,7 +55,7 @@ def test_wires_are_painted_in_the_colour_of_their_state(screen):
 
 def test_a_view_out_of_sight_asks_for_nothing_and_is_current_when_opened(screen):
     asked = []
-    screen.page.on("request", lambda request: asked.append(request.post_data or ""))
+    screen.on("request", lambda request: asked.append(request.post_data or ""))
     screen.click_line("L10-11")
     screen.press("Report damaged")
     expect(screen["#gantt"]).to_contain_text("L10-11")
@@ -73,11 +73,11 @@ def test_the_page_fits_a_laptop_and_a_projector(screen):
             expect(screen[part]).to_be_in_viewport(ratio=0.99)
 
 
-def test_markup_in_a_case_stays_text(visit, launch, tmp_path):
+def test_markup_in_a_case_stays_text(screen, tmp_path):
     name = "<i>L</i>&amp;"
     text = json.dumps(dump_case(load_case("das70"))).replace("L10-11", name)
     (tmp_path / "case.json").write_text(text)
-    screen = visit(launch(tmp_path / "case.json")[0])
+    screen.open_case(load_case(tmp_path / "case.json"))
     screen.page.mouse.move(*screen.where(name))
     expect(screen[".tip"]).to_contain_text(name)
     screen.click_line(name)

@@ -91,15 +91,12 @@ def test_each_browser_has_its_own_storm_and_a_reload_keeps_it(visit):
     one.expect_line("L2-3", "unchecked")
 
 
-def test_a_killed_server_loses_no_acknowledged_report(visit, launch, tmp_path):
-    url, server = launch(data=tmp_path)
-    screen = visit(url)
+def test_a_killed_server_loses_no_acknowledged_report(screen, server):
     screen.click_line("L2-3")
     screen.press("Report damaged")
     screen.expect_line("L2-3", "faulted")
-    server.kill()
-    expect(screen["#planner"]).to_have_text("No connection")
-    launch(port=url.rstrip("/").rsplit(":")[-1], data=tmp_path)
+    with server.killed():
+        expect(screen["#planner"]).to_have_text("No connection")
     screen.settle()
     screen.errors.clear()  # each request that found the server down
     expect(screen.tab("Log")).to_contain_text("L2-3 reported damaged")

@@ -89,7 +89,7 @@ def test_an_instructor_teaches_two_trainees(screen, visit):
 
     def join(name):
         trainee = visit("about:blank", settle=False)
-        trainee.page.on("response", lambda response: heard.append(response))
+        trainee.on("response", lambda response: heard.append(response))
         trainee.page.goto(link)
         trainee["#join input"].fill(name)
         trainee.page.keyboard.press("Enter")

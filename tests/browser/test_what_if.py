@@ -71,10 +71,10 @@ def test_an_exercise_is_exported_deleted_and_imported(screen, tmp_path):
     expect(screen["#choices"]).to_contain_text("RCS45-60 locked open")
 
 
-def test_a_link_brings_an_exercise_on_a_case_that_is_not_offered(visit, launch, tmp_path):
-    with ControlRoom(tmp_path, workers=0) as room:
+def test_a_link_brings_an_exercise_on_a_case_that_is_not_offered(visit, server):
+    with ControlRoom(server.data, workers=0) as room:
         code = room.shelf.offer([room.start("lost", room.add_case(chain()))])
-    screen = visit(f"{launch(data=tmp_path)[0]}#claim={code}")
+    screen = visit(f"{server.url}#claim={code}")
     screen.expect_line("L4-5", "live")
     expect(screen["#case-picker option:checked"]).to_have_text("Chain")
     assert "claim" not in screen.page.url
