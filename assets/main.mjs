@@ -1,48 +1,50 @@
 // The only script that Dash loads. It starts each part once Dash has drawn the page.
-import { startAc } from "./js/ac.js";
-import { startAcBadge } from "./js/ac_badge.js";
-import { startCard } from "./js/card.js";
-import { startCommands } from "./js/commands.js";
-import { startControls } from "./js/controls.js";
-import { startCursor } from "./js/cursor.js";
-import { startDemo } from "./js/demo.js";
-import { byId, onRender } from "./js/dom.js";
-import { startDrill } from "./js/drill.js";
-import { startFeeder } from "./js/feeder/view.js";
-import { startHandover } from "./js/handover.js";
-import { startLink } from "./js/link.js";
-import { startMaps } from "./js/map/mount.js";
-import { startMapPanel } from "./js/map_panel.js";
-import { startPlayer } from "./js/player.js";
-import { startSheet } from "./js/sheet.js";
-import { startTabs } from "./js/tabs.js";
-import { startTickets } from "./js/tickets.js";
-import { startTopBar } from "./js/top_bar.js";
+import { connect, connectAsTrainee, session } from "./js/api/client.js";
+import { startMaps } from "./js/dash/map_mount.js";
+import { startPanelRefresh } from "./js/dash/panel_refresh.js";
+import { startChartCursors } from "./js/playback/chart_cursor.js";
+import { startControls } from "./js/playback/controls.js";
+import { startPlayer } from "./js/playback/player.js";
+import { onRender } from "./js/ui/dom.js";
+import { startTabs } from "./js/ui/tabs.js";
+import { startCommands } from "./js/views/commands.js";
+import { startDemo } from "./js/views/demo.js";
+import { startDialogs } from "./js/views/dialogs.js";
+import { startAc } from "./js/views/dispatch/ac.js";
+import { startCard } from "./js/views/dispatch/card.js";
+import { startMapPanel } from "./js/views/dispatch/map_panel.js";
+import { startEditor } from "./js/views/editor/view.js";
+import { startHandover } from "./js/views/handover.js";
+import { startTopBar } from "./js/views/top_bar.js";
+import { joinClass, startClassPage } from "./js/views/training/classes.js";
+import { startDrill } from "./js/views/training/drill.js";
 
+// Listeners hear of an event in this order.
 const PARTS = [
   startPlayer,
-  startTickets,
+  startPanelRefresh,
   startCommands,
   startTabs,
   startTopBar,
   startControls,
-  startCursor,
+  startChartCursors,
   startMapPanel,
   startCard,
-  startSheet,
+  startDialogs,
   startHandover,
   startDemo,
   startDrill,
+  startClassPage,
   startAc,
-  startAcBadge,
-  startFeeder,
+  startEditor,
   startMaps,
-  startLink,
 ];
 
 let started = false;
 onRender(() => {
-  if (started || !byId("shell")) return;
+  if (started || !document.getElementById("shell")) return;
   started = true;
   for (const start of PARTS) start();
+  if (session.classCode) joinClass(session.classCode).then(connectAsTrainee);
+  else connect();
 });

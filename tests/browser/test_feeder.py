@@ -1,10 +1,13 @@
 import json
 
+import pytest
 from playwright.sync_api import expect
 
 from restoration.formats.case_files import load_case
 from restoration.formats.tables.case_tables import workbook_bytes
 from tests.helpers import chain_data, fault
+
+pytestmark = pytest.mark.browser
 
 EDITOR = "#feeder .network-map.drawn"
 
@@ -16,6 +19,7 @@ def upload(screen, name, content):
 
 
 def click(screen, tool, kind, id):
+    expect(screen[EDITOR]).to_be_visible()  # a new map puts the tool down
     screen[f"#feeder-tools [data-tool={tool}]"].click()
     place = """(root, [kind, id]) => {
         const box = root.getBoundingClientRect();
@@ -52,8 +56,7 @@ def test_a_workbook_gets_a_fault_on_the_map_and_is_played(screen):
     screen.press("Use in an exercise")
     expect(screen["#case-picker option:checked"]).to_have_text("Our feeder")
     screen.expect_line("L12-13", "unchecked")
-    screen["#speed"].select_option(index=screen["#speed option"].count() - 1)
-    screen["#play"].click()
+    screen.play_without_delay()
     expect(screen["#banner"]).to_contain_text("Everyone has been back on")
     expect(screen.tab("Log")).to_contain_text("L12-13 damaged (30 min")
 

@@ -10,8 +10,7 @@ def test_play_runs_the_storm_until_all_load_is_served(screen, case, fault):
     screen["#case-picker"].select_option(digest)
     screen.expect_line(fault, "unchecked")
     expect(screen["#restored"]).to_have_text("Assessing")
-    screen["#speed"].select_option("60")
-    screen.press("Play")
+    screen.play_without_delay()
     expect(screen["#banner"]).to_contain_text("Everyone has been back on")
     expect(screen["#served"]).to_have_text("100%")
     expect(screen["#customers"]).to_have_text("0")
@@ -29,6 +28,7 @@ def test_looking_ahead_moves_crews_and_islands_but_not_the_clock(screen):
     expect(screen["#clock"]).to_have_text("12:15")
     expect(screen["#gantt"]).to_contain_text("L10-11")
     screen.settle()
+    expect(screen["#curve + .cursor"]).to_be_visible()
     places = "network.crews.map((crew) => [crew.x, crew.y])"
     at_depot, cursor = screen.map(places), screen["#curve + .cursor"].bounding_box()["x"]
 

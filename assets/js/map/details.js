@@ -1,5 +1,6 @@
+// @ts-nocheck
 // What the pointer's tip says of each kind of thing: a title, then plain lines.
-import { clock, whole } from "../format.js";
+import { clock, whole } from "../ui/format.js";
 import { lineState } from "./state.js";
 
 const TYPES = {
@@ -39,8 +40,11 @@ const DETAILS = {
   },
   bus: (bus, state, network) => [
     supply(bus, state, network) + (state.shed.has(bus.index) ? ", load shed" : ""),
-    bus.kw && `${whole(bus.kw)} kW, ${state.scene.estimated ? "about " : ""}${whole(bus.customers)} customers`,
-    bus.critical ? `Critical load, priority ${bus.priority}` : bus.kw && bus.priority !== 1 && `Priority ${bus.priority}`,
+    bus.kw &&
+      `${whole(bus.kw)} kW, ${state.scene.estimated ? "about " : ""}${whole(bus.customers)} customers`,
+    bus.critical
+      ? `Critical load, priority ${bus.priority}`
+      : bus.kw && bus.priority !== 1 && `Priority ${bus.priority}`,
   ],
   switch: (row, state) => [
     `${state.open.has(row.index) ? "Open" : "Closed"}, normally ${row.normal ? "closed" : "open"}`,
@@ -51,8 +55,13 @@ const DETAILS = {
     const output = `${kw < 0 ? "Taking" : "Giving"} ${whole(Math.abs(kw))} of ${whole(unit.kw)} kW`;
     return [output, `Bus ${unit.bus.id}: ${supply(unit.bus, state, network)}`];
   },
-  depot: (depot, state, network) => [
-    `Crews: ${network.crews.filter((crew) => crew.depot === depot).map((crew) => crew.id).join(", ") || "none"}`,
+  depot: (depot, _state, network) => [
+    `Crews: ${
+      network.crews
+        .filter((crew) => crew.depot === depot)
+        .map((crew) => crew.id)
+        .join(", ") || "none"
+    }`,
   ],
   crew: ({ leg, driving }, { scene }) => [
     leg ? `${driving ? "On the way" : "On site"}: ${leg.job}` : "Standing by",

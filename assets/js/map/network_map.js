@@ -1,6 +1,7 @@
+// @ts-nocheck
 // One map. An empty Cytoscape graph pans and zooms, and two canvases over it draw: restyling
 // Cytoscape's own elements would stall a large feeder.
-import { rem } from "../dom.js";
+import { rem } from "../ui/dom.js";
 import { drawChoices } from "./choices.js";
 import { drawCrews } from "./crews.js";
 import { Layer } from "./layer.js";
@@ -10,11 +11,16 @@ import { lineState, moveCrews, stateAt } from "./state.js";
 import { drawSymbols } from "./symbols.js";
 import { addTools } from "./tools.js";
 
+/** @import { Kind } from "../api/types.js" */
+/** @import { Thing } from "./network.js" */
+
 const CLOSE_SPAN = 70; // pixels that a typical line takes after a search
 const TINTS = { gained: "#22c79a", lost: "#ff5449" }; // of highlights, by group
 
 export class NetworkMap {
-  clickable = []; // the kinds of thing that `onPick` takes
+  /** @type {Kind[]} The kinds of thing that `onPick` takes. */
+  clickable = [];
+  /** @type {(thing?: Thing) => void} */
   onPick = () => {};
   state = null;
   extra = null; // see `overlay`
@@ -25,13 +31,13 @@ export class NetworkMap {
   #fitted = true;
 
   constructor(root, cy) {
-    Object.assign(this, { root, cy, network: new Network(JSON.parse(root.dataset.network)) });
+    this.root = root;
+    this.cy = cy;
+    this.network = new Network(JSON.parse(root.dataset.network));
     const overlays = root.querySelector(".overlays");
     this.symbols = new Layer(overlays, this.network.icons);
     this.crews = new Layer(overlays, this.network.icons);
 
-    // dash-cytoscape would have Dash redraw the component on every move.
-    cy.off("viewport");
     cy.on("viewport", () => {
       this.#fitted = false;
       this.#measure();
@@ -113,7 +119,10 @@ export class NetworkMap {
     const [side, top, bottom] = [7 * rem(), 4.4 * rem(), 2.2 * rem()];
     const [width, height] = [root.clientWidth - 2 * side, root.clientHeight - top - bottom];
     const zoom = Math.max(1e-4, Math.min(width / (x1 - x0 || 1), height / (y1 - y0 || 1), 4));
-    const pan = { x: side + (width - zoom * (x0 + x1)) / 2, y: top + (height - zoom * (y0 + y1)) / 2 };
+    const pan = {
+      x: side + (width - zoom * (x0 + x1)) / 2,
+      y: top + (height - zoom * (y0 + y1)) / 2,
+    };
     cy.zoomRange({ min: zoom / 2, max: 12 });
     cy.viewport({ zoom, pan });
     this.#measure();
@@ -127,7 +136,10 @@ export class NetworkMap {
 
   goTo(thing) {
     const zoom = Math.max(this.cy.zoom(), CLOSE_SPAN / this.network.span);
-    const pan = { x: this.view.width / 2 - zoom * thing.x, y: this.view.height / 2 - zoom * thing.y };
+    const pan = {
+      x: this.view.width / 2 - zoom * thing.x,
+      y: this.view.height / 2 - zoom * thing.y,
+    };
     this.cy.viewport({ zoom, pan });
     this.#choose(this.clickTarget([thing]));
     this.highlight("found", [thing]);
@@ -156,11 +168,15 @@ export class NetworkMap {
       const { view, network, state } = this;
       this.#frame = null;
       if (!state) return;
-      if (this.#symbolsStale) this.#drawn.symbols = drawSymbols(this.symbols, view, network, state, this.extra);
+      if (this.#symbolsStale)
+        this.#drawn.symbols = drawSymbols(this.symbols, view, network, state, this.extra);
       this.crews.clear(view);
       for (const [group, things] of this.#lit) this.#drawHighlights(things, TINTS[group]);
       this.#drawn.crews = drawCrews(this.crews, view, network.crews);
-      const tags = state.frame.tags.map((id) => ({ choice: "tag", on: network.find(id, "switch") }));
+      const tags = state.frame.tags.map((id) => ({
+        choice: "tag",
+        on: network.find(id, "switch"),
+      }));
       drawChoices(this.crews, view, [...state.choices, ...tags], Object.values(this.#drawn).flat());
       this.#symbolsStale = false;
     });
@@ -169,9 +185,14 @@ export class NetworkMap {
   #drawHighlights(things, colour = "#ffffff") {
     const { view, crews: layer } = this;
     const lines = things.filter((thing) => thing.kind === "line");
-    layer.stroke(lines.map((line) => line.ends.map(view.toScreen)), `${colour}66`, 12 * view.size);
+    layer.stroke(
+      lines.map((line) => line.ends.map(view.toScreen)),
+      `${colour}66`,
+      12 * view.size,
+    );
     for (const thing of things.filter(({ kind }) => kind !== "line")) {
-      const at = this.#drawn.symbols.find((symbol) => symbol.thing === thing) ?? view.toScreen(thing);
+      const at =
+        this.#drawn.symbols.find((symbol) => symbol.thing === thing) ?? view.toScreen(thing);
       layer.shape("disc", at, (at.radius ?? 4) + 7, `${colour}22`, colour, 2);
     }
   }

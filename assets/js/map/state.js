@@ -1,5 +1,6 @@
+// @ts-nocheck
 // The network at one minute of a scene.
-import { frameAt } from "../format.js";
+import { frameAt } from "../api/scene.js";
 
 // Returns `last` itself if nothing but the crews has moved since.
 export function stateAt(network, scene, minute, last) {
@@ -32,7 +33,9 @@ export function lineState(state, line) {
 export function moveCrews(network, scene, minute) {
   network.crews.forEach((crew, n) => {
     const leg = scene.tracks[n].findLast(({ depart }) => depart <= minute);
-    const [from, to] = leg ? [network.fromKm(leg.from), network.fromKm(leg.to)] : [crew.depot, crew.depot];
+    const [from, to] = leg
+      ? [network.fromKm(leg.from), network.fromKm(leg.to)]
+      : [crew.depot, crew.depot];
     const driving = Boolean(leg) && minute < leg.arrive;
     const share = driving ? (minute - leg.depart) / (leg.arrive - leg.depart) : 1;
     crew.x = from.x + share * (to.x - from.x);

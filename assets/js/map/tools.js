@@ -1,5 +1,6 @@
+// @ts-nocheck
 // A map's hover tip, search box and zoom buttons.
-import { element } from "../dom.js";
+import { element } from "../ui/dom.js";
 import { detailsOf, titleOf } from "./details.js";
 
 const SUGGESTIONS = 8;
@@ -15,7 +16,11 @@ export function addTools(map) {
 
 function addTip(map) {
   const graph = map.cy.container();
-  const tip = element("div", { className: "tip", hidden: true }, map.root.querySelector(".overlays"));
+  const tip = element(
+    "div",
+    { className: "tip", hidden: true },
+    map.root.querySelector(".overlays"),
+  );
   const hide = () => {
     tip.hidden = true;
     map.highlight("hovered", []);
@@ -30,7 +35,10 @@ function addTip(map) {
     graph.style.cursor = target ? "pointer" : "";
     if (!things.length) return hide();
     map.highlight("hovered", [target]);
-    const lines = [...detailsOf(things[0], map.network, map.state), ...(map.extra?.details?.(things[0]) ?? [])];
+    const lines = [
+      ...detailsOf(things[0], map.network, map.state),
+      ...(map.extra?.details?.(things[0]) ?? []),
+    ];
     tip.replaceChildren(
       element("strong", { textContent: titleOf(things[0]) }),
       ...lines.map((textContent) => element("div", { textContent })),

@@ -1,0 +1,67 @@
+// A drill on the Dispatch view: the prompt over the map, with what it speaks of highlighted.
+import { send, session } from "../../api/client.js";
+import { whenMapped } from "../../dash/map_mount.js";
+import { pause } from "../../playback/player.js";
+import { byId, onEscape, setText } from "../../ui/dom.js";
+import { on } from "../../ui/events.js";
+import { showTabs } from "../../ui/tabs.js";
+
+/** @import { Prompt } from "../../api/types.js" */
+/** @import { NetworkMap } from "../../map/network_map.js" */
+
+const HIGHLIGHT_GROUPS = ["prompted", "gained", "lost"];
+
+/** @type {NetworkMap | null} */
+let map = null;
+/** @type {Prompt | null} */
+let shown = null;
+
+export function startDrill() {
+  whenMapped("dispatch", (mounted) => {
+    map = mounted;
+    highlight();
+  });
+  /** @type {number | undefined} */
+  let lastEntry;
+  on("scene", ({ drill, standing, entry }) => {
+    const shell = byId("shell").classList;
+    shell.toggle("drill", Boolean(drill));
+    shell.toggle("watching", standing.watching);
+    setText(byId("watched"), `You are watching ${standing.name}. Only they can give orders.`);
+    if (lastEntry === undefined && session.classCode) showTabs("train/debrief");
+    if (entry !== lastEntry) show(drill?.prompt ?? null);
+    lastEntry = entry;
+  });
+  on("preview", show);
+  byId("prompt-close").addEventListener("click", () => show(null));
+  onEscape(() => show(null));
+  const offer = byId("prompt-offer", HTMLButtonElement);
+  offer.addEventListener("click", async ({ detail }) => {
+    // A double click on a remedy must not also carry out the order that it proposes.
+    if (detail > 1 || !shown?.offer) return;
+    pause();
+    offer.disabled = true;
+    await send(shown.offer.command);
+    offer.disabled = false;
+  });
+}
+
+/** @param {Prompt | null} prompt */
+function show(prompt) {
+  shown = prompt;
+  const prefix = prompt?.kind === "hint" ? "Hint: " : "";
+  byId("prompt").dataset.kind = prompt?.kind ?? "none";
+  setText(byId("prompt-title"), prompt ? `${prefix}${prompt.title} ` : "");
+  setText(byId("prompt-text"), prompt?.text ?? "");
+  setText(byId("prompt-offer"), prompt?.offer?.label ?? "");
+  byId("prompt-offer").hidden = !prompt?.offer;
+  highlight();
+}
+
+function highlight() {
+  for (const group of HIGHLIGHT_GROUPS) {
+    const [kind, ids] = shown?.lights?.[group] ?? [null, []];
+    const things = ids.map((id) => map?.network.find(id, kind));
+    map?.highlight(group, things);
+  }
+}
