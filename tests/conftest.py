@@ -1,3 +1,4 @@
+import os
 from collections.abc import Callable, Iterator
 
 import pytest
@@ -9,19 +10,40 @@ from restoration.formats.case_files import load_case
 from restoration.planning.simulate import simulate
 from restoration.planning.workers.worker import Worker
 from tests.dispatcher import Dispatcher
-from tests.helpers import assert_no_fallback, assert_valid
-from tests.plan_cache import CachingWorker
+from tests.helpers import ROOT, assert_no_fallback, assert_valid
+from tests.plan_cache import CachingWorker, use_cache
+
+# The tests start over a hundred processes. None should compile the package, or start spare threads.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
+QUICK = [
+    *("case", "editor", "milp", "network", "powerflow", "reporting", "verify", "test_layers.py"),
+    *(f"formats/test_{name}.py" for name in ("case_json", "matpower", "pandapower", "tables")),
+    *(
+        f"planning/test_{name}.py"
+        for name in ("crews", "limits", "loads", "microgrids", "under_ac")
+    ),
+    *(f"exercise/test_{name}.py" for name in ("released", "session")),
+    *(f"dashboard/test_{name}.py" for name in ("access", "routes")),
+]
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if any(item.path.is_relative_to(ROOT / "tests" / name) for name in QUICK):
+            item.add_marker("quick")
 
 
 @pytest.fixture(scope="session", autouse=True)
 def plan_cache(tmp_path_factory, worker_id):
     """Pools and comparisons share it. A test that needs a true solve makes a `Worker`."""
     base = tmp_path_factory.getbasetemp()
-    CachingWorker.folder = (base if worker_id == "master" else base.parent) / "plans"
-    CachingWorker.folder.mkdir(exist_ok=True)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("restoration.planning.workers.pool.Worker", CachingWorker)
-        yield
+    folder = (base if worker_id == "master" else base.parent) / "plans"
+    folder.mkdir(exist_ok=True)
+    use_cache(folder)
+    return folder
 
 
 @pytest.fixture(scope="session")

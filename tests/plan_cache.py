@@ -3,11 +3,14 @@
 import dataclasses
 import hashlib
 import pickle
+import sys
 from pathlib import Path
 
 from pydantic import BaseModel
 
+from restoration.cli import main
 from restoration.formats.files import write_atomically
+from restoration.planning.workers import pool
 from restoration.planning.workers.worker import Worker
 
 
@@ -29,9 +32,26 @@ class CachingWorker(Worker):
 
     folder: Path
 
+    def __init__(self):
+        """The process starts when a plan is missing."""
+        self._closed, self._packed, self._process = False, None, None
+
+    def wait_until_ready(self):
+        pass
+
+    def close(self):
+        self._closed = True
+        if self._process:
+            super().close()
+
+    def _solve(self, case, request, cancel):
+        if self._process is None:
+            self._start()
+        return super()._ask(case, request, cancel)
+
     def _ask(self, case, request, cancel):
         if request.method.planner == "exact" or cancel.is_set():
-            yield from super()._ask(case, request, cancel)
+            yield from self._solve(case, request, cancel)
             return
         asked = repr([canonical(pickle.loads(case)), canonical(request)])
         path = self.folder / hashlib.sha256(asked.encode()).hexdigest()
@@ -39,8 +59,19 @@ class CachingWorker(Worker):
             yield from pickle.loads(path.read_bytes())
             return
         plans = []
-        for plan in super()._ask(case, request, cancel):
+        for plan in self._solve(case, request, cancel):
             plans.append(plan)
             yield plan
         if plans and plans[-1].stage == "settled":
             write_atomically(path, pickle.dumps(plans))
+
+
+def use_cache(folder):
+    """For the pools and comparisons of this process."""
+    CachingWorker.folder = Path(folder)
+    pool.Worker = CachingWorker
+
+
+if __name__ == "__main__":  # the `restoration` command, after the cache's folder
+    use_cache(sys.argv[1])
+    sys.exit(main(sys.argv[2:]))

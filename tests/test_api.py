@@ -8,7 +8,7 @@ import pytest
 import restoration
 from tests.helpers import battery, chain, fault, write_case
 
-PROOF = ["horizon", "cost", "bound", "gap", "start_cost"]
+PROOF = ["horizon", "cost", "bound", "gap", "start_cost", "model"]
 COLUMNS = {
     "visits": ["crew", "action", "target", "depart", "arrive", "start", "end", "stock"],
     "steps": ["minute", "clock", "served_kw", "unserved_kw", "served", "open_switches"],
@@ -68,7 +68,15 @@ def test_empty_tables_keep_their_types(result):
 def test_save_writes_the_run_file(result, tmp_path):
     result.save(str(tmp_path / "run.json"))
     saved = json.loads((tmp_path / "run.json").read_text())
-    assert list(saved) == ["format", "strategy", "unserved_kwh", "visits", "steps", "solves"]
+    assert list(saved) == [
+        "format",
+        "strategy",
+        "unserved_kwh",
+        "visits",
+        "steps",
+        "solves",
+        "physics",
+    ]
     assert (saved["format"], saved["unserved_kwh"]) == (1, result.unserved_kwh)
     assert ["stock" in visit for visit in saved["visits"]] == [True, False]
 

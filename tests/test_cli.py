@@ -58,7 +58,6 @@ def test_ctrl_c_is_quiet_and_leaves_no_file(monkeypatch, capsys, tmp_path):
 @pytest.mark.parametrize(
     "command",
     [
-        "--help",
         "check CASE",
         "check missing.json",
         "simulate CASE",

@@ -35,7 +35,7 @@ def test_links_lead_to_files():
 
 def test_the_source_files_that_pages_and_comments_name_exist():
     sources = [*ROOT.glob("restoration/**/*.py"), *ROOT.glob("assets/**/*.*js")]
-    others = [*ROOT.glob("*.py"), *ROOT.glob("benchmarks/*"), *ROOT.glob("tests/*.py")]
+    others = [*ROOT.glob("*.py"), *ROOT.glob("benchmarks/*"), *ROOT.glob("tests/**/*.*")]
     paths = [path.as_posix() for path in (*sources, *others)]
     missing = [
         f"{page.name}: {name}"

@@ -28,10 +28,10 @@ LAYERS = [
     "studies",
     "planning",
     "milp",
+    "formats",
     "verify",
     "powerflow",
     "network",
-    "formats",
     "case",
 ]
 MOST_FILES = 15

@@ -1,4 +1,4 @@
-"""The top bar. assets/js/top_bar.js fills in its figures, which follow the time cursor."""
+"""The top bar. assets/js/views/top_bar.js fills in its figures, which follow the time cursor."""
 
 from collections.abc import Mapping
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import mip
 
-from restoration.network.trees import Floats
+from restoration.network.arrays import Floats
 
 
 def dropped_weighted_kw(

@@ -13,7 +13,8 @@ import numpy as np
 from restoration.case.model import Source
 from restoration.milp.injections import Term, constraint_live_only
 from restoration.milp.solver import row
-from restoration.network.trees import Floats, Tree, TreeBuilder
+from restoration.network.arrays import Floats
+from restoration.network.trees import Tree, TreeBuilder
 from restoration.network.zone_graph import ZoneGraph, bits
 from restoration.powerflow.limits import SIDES, Tightening
 

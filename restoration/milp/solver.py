@@ -16,11 +16,11 @@ import mip
 import numpy as np
 
 from restoration.formats.files import write_atomically
-from restoration.network.trees import Floats
+from restoration.network.arrays import Floats
 
 # Searches stop on a node count, so that a run repeats exactly. The clock is only a guard.
 GUARD_SECONDS = 15
-TIGHTENED_SHARE = 4  # a model that is tightened for AC gets one in so many of the nodes
+TIGHTENED_SHARE = 8  # a model that is tightened for AC gets one in so many of the nodes
 PROOF_GAP = 1e-4  # how near its bound a plan must be to count as optimal
 
 

@@ -6,11 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from restoration.network.arrays import Floats, Ints
 from restoration.network.zone_graph import ZoneGraph
-
-Floats = NDArray[np.float64]
-Ints = NDArray[np.intp]
-Complexes = NDArray[np.complex128]
 
 # A stretch of a walk round one zone, then the switched line it has come to: (tokens, arc).
 Stretch = tuple[list[int], int | None]

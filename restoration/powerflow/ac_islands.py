@@ -8,10 +8,9 @@ import numpy as np
 
 from restoration.case.model import Case, Source
 from restoration.case.run import Output, Step
-from restoration.network.trees import Floats
+from restoration.network.arrays import Floats
 from restoration.powerflow.ac_solver import Radial, ac_voltages
-from restoration.powerflow.ac_sweep import IslandFlow
-from restoration.powerflow.limits import KVA, PU, loading_kva
+from restoration.powerflow.limits import KVA, PU, IslandFlow, loading_kva
 from restoration.powerflow.linear import PowerFlow
 
 HEAD_ROUNDS = 4  # to find the voltage that a microgrid's generator holds

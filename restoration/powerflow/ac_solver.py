@@ -13,7 +13,7 @@ from power_grid_model import (
 )
 from power_grid_model.errors import PowerGridError
 
-from restoration.network.trees import Complexes, Floats
+from restoration.network.arrays import Complexes, Floats
 
 # In pu on 1 MVA. Below this a line's ends are one node: its admittance would swamp the matrix.
 NO_IMPEDANCE = 1e-7

@@ -4,23 +4,15 @@ A search runs thousands of these, and a library takes ten times as long to set o
 verifier then solves the finished steps again, by `ac_solver`.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
-from restoration.network.trees import Complexes, Floats, Tree
+from restoration.network.arrays import Complexes
+from restoration.network.trees import Tree
+from restoration.powerflow.limits import IslandFlow
 
 # The sweeps stop when neither a voltage nor a flow still changes by this much.
 TOLERANCE_PU, TOLERANCE_KVA = 5e-5, 0.1
 MOST_SWEEPS = 60
-
-
-class IslandFlow(NamedTuple):
-    """All that the planners need of an AC flow, by position in the island's tree."""
-
-    volts: Floats  # pu
-    kva: Floats  # on the line that feeds the position, at its more loaded end
-    losses: complex
 
 
 class AcSweep:

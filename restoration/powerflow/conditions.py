@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from restoration.case.knowledge import Physics
-from restoration.network.trees import Floats
+from restoration.network.arrays import Floats
 from restoration.network.zone_graph import ZoneGraph
 from restoration.powerflow.limits import Tightening
 

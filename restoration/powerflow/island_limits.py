@@ -9,10 +9,11 @@ import numpy as np
 from cachetools import LRUCache
 
 from restoration.case.model import Source
-from restoration.network.trees import Complexes, Floats, Ints, Tree
+from restoration.network.arrays import Complexes, Floats, Ints
+from restoration.network.trees import Tree
 from restoration.network.zone_graph import ZoneGraph
-from restoration.powerflow.ac_sweep import AcSweep, IslandFlow
-from restoration.powerflow.limits import SIDES, SLACK_KVA, SLACK_PU, Tightening
+from restoration.powerflow.ac_sweep import AcSweep
+from restoration.powerflow.limits import SIDES, SLACK_KVA, SLACK_PU, IslandFlow, Tightening
 
 # How far past a limit a planner's AC flow may go. The verifier allows more.
 AC_SLACK_KVA = 0.1

@@ -3,8 +3,11 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
+
+from restoration.network.arrays import Floats
 
 # How far past a limit a finished step may be. Its figures are rounded.
 KVA = 0.5
@@ -41,3 +44,11 @@ class Tightening:
     def __or__(self, newer: "Tightening") -> "Tightening":
         pairs = zip(vars(self).values(), vars(newer).values(), strict=True)
         return Tightening(*(old | new for old, new in pairs))
+
+
+class IslandFlow(NamedTuple):
+    """All that limits are judged on in an AC flow, by position in the island."""
+
+    volts: Floats  # pu
+    kva: Floats  # on the line that feeds the position, at its more loaded end
+    losses: complex

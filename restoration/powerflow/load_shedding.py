@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from restoration.case.model import Source
-from restoration.network.trees import Complexes, Floats, Ints, Tree, TreeBuilder
+from restoration.network.arrays import Complexes, Floats, Ints
+from restoration.network.trees import Tree, TreeBuilder
 from restoration.network.zone_graph import ZoneGraph
 from restoration.powerflow.conditions import Conditions
 from restoration.powerflow.island_limits import AC_SLACK_KVA, IslandLimits, Violation

@@ -6,15 +6,19 @@ from dataclasses import dataclass
 from typing import Literal
 
 from restoration.case.model import Case, Row
+from restoration.case.run import Step
 from restoration.network.islands import Island, find_islands
 from restoration.network.trees import TreeBuilder
 from restoration.network.zone_graph import ZoneGraph
+from restoration.powerflow.ac_islands import LoadedIsland, find_breaches, solve_islands
 from restoration.powerflow.conditions import conditions_at
 from restoration.powerflow.limits import KVA, PU, loading_kva
 from restoration.powerflow.linear import power_flow
 from restoration.powerflow.load_shedding import IslandDispatcher
 
-Kind = Literal["typo", "unreachable", "unfed", "meshed", "capacity", "overload", "voltage", "crews"]
+Kind = Literal[
+    "typo", "unreachable", "unfed", "meshed", "capacity", "overload", "voltage", "ac", "crews"
+]
 NAMED = 5  # ids that a note's text spells out
 
 
@@ -121,6 +125,12 @@ def _limits(case: Case, opened: Sequence[str], island: Island) -> Iterator[Note]
         )
         found.append(("voltage", text, buses))
 
+    if not found:
+        loaded = LoadedIsland(source, flow, demand, Step(0, (), (), {}))
+        breaches = list(find_breaches(case, loaded, *solve_islands(case, [loaded])))
+        if worst := max(breaches, key=lambda breach: breach.excess, default=None):
+            ids = tuple(breach.id for breach in breaches)
+            found.append(("ac", f"breaks a limit under AC: {worst}", ids))
     if found:
         relieved = _local_units_suffice(case, source.bus)
         ending = " unless generators run." if relieved else "; plans may switch or shed load."
@@ -131,7 +141,7 @@ def _limits(case: Case, opened: Sequence[str], island: Island) -> Iterator[Note]
 def _local_units_suffice(case: Case, bus: str) -> bool:
     """Whether generators can keep the island of `bus` in limits. PV and storage do not last."""
     grid = ZoneGraph(case)
-    conditions = conditions_at(grid, 0, "linear")
+    conditions = conditions_at(grid, 0, "ac")
     conditions.p_max[[kind in ("pv", "storage") for kind in grid.unit_kind]] = 0
     island = grid.flood(1 << grid.bus_zone[grid.bus_index[bus]], grid.normal)
     return IslandDispatcher(grid, TreeBuilder(grid), *island, conditions).settle().complete

@@ -14,8 +14,7 @@ from restoration.network.islands import find_islands
 from restoration.network.safety import unsafe_lines
 from restoration.network.zones import Node, wiring, zones_of
 from restoration.powerflow.ac_islands import Breach, LoadedIsland, find_breaches, solve_islands
-from restoration.powerflow.ac_sweep import IslandFlow
-from restoration.powerflow.limits import loading_kva
+from restoration.powerflow.limits import IslandFlow, loading_kva
 from restoration.powerflow.linear import net_demand, power_flow
 from restoration.verify.hazards import Hazard, island_of, lines_among
 

@@ -141,13 +141,21 @@ class Screen:
 class Server:
     """The dashboard in a process of its own. Each browser gets its own storm, so tests share it."""
 
-    def __init__(self, data):
-        self.data = data
+    def __init__(self, data, plan_cache):
+        self.data, self._plan_cache = data, plan_cache
         self._start(port=0)
 
     def _start(self, port):
         options = ["--port", str(port), "--data", str(self.data), "--no-browser"]
-        command = [sys.executable, "-m", "restoration", "serve", "das70", *options]
+        command = [
+            sys.executable,
+            "-m",
+            "tests.plan_cache",
+            self._plan_cache,
+            "serve",
+            "das70",
+            *options,
+        ]
         self.process = subprocess.Popen(command, cwd=ROOT, stdout=subprocess.PIPE, text=True)
         found = (re.search(r"http://\S+", line) for line in self.process.stdout)
         self.url = next(filter(None, found))[0]
@@ -177,8 +185,8 @@ def chromium():
 
 
 @pytest.fixture(scope="session")
-def server(chromium, tmp_path_factory):
-    server = Server(tmp_path_factory.mktemp("storms"))
+def server(chromium, tmp_path_factory, plan_cache):
+    server = Server(tmp_path_factory.mktemp("storms"), plan_cache)
     yield server
     server.process.terminate()
     server.process.communicate()

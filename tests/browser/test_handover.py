@@ -4,6 +4,8 @@ import pytest
 from openpyxl import load_workbook
 from playwright.sync_api import expect
 
+from tests.helpers import ROOT
+
 pytestmark = pytest.mark.browser
 
 
@@ -40,14 +42,27 @@ def test_the_sheets_are_shown_searched_downloaded_and_printed(screen, tmp_path):
     assert stranger.status == 403
 
 
-def test_an_ac_breach_shows_outside_the_ac_tab(screen, tmp_path):
-    for clock in ("12:15", "12:30", "12:45"):
-        screen.press("Step")
-        expect(screen["#clock"]).to_have_text(clock)
+def test_a_stored_linear_plan_shows_its_breaches_until_it_is_planned_under_ac(screen, tmp_path):
+    expect(screen["#physics"]).to_have_text("AC power flow")
+    screen.press("Your exercises")
+    with screen.page.expect_file_chooser() as chooser:
+        screen.press("Import a file")
+    chooser.value.set_files(ROOT / "tests" / "released" / "f3f48b5" / "dispatch.json")
+    expect(screen["#physics"]).to_have_text("linear power flow")
     expect(screen["[data-tab=AC]"]).to_have_attribute("data-warnings", re.compile("[1-9]"))
     screen.tab("Hand over")
     expect(screen["#handover-order"]).to_contain_text("AC CHECK")
     assert "AC CHECK" in fetched(screen, "switching-order.csv", tmp_path).read_text("utf-8-sig")
+
+    screen.tab("Dispatch")
+    screen.press("Re-plan under AC")
+    expect(screen["#physics"]).to_have_text("AC power flow")
+    screen.settle()
+    screen["[data-tab=AC]"].click()
+    expect(screen["#ac-verdict"]).to_contain_text("Every limit holds under AC")
+    expect(screen["#ac-margins"]).to_contain_text(re.compile(r"Lowest voltage0\.9\d\d puBus"))
+    screen.press("Highest loading")
+    expect(screen["#ac-key [aria-pressed=true]"]).to_have_text("Loading")
 
 
 def test_the_demo_plays_to_the_comparison_and_keeps_the_users_storm(screen):

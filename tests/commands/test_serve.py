@@ -20,14 +20,14 @@ def serve(monkeypatch):
 def test_the_default_is_das70_on_loopback(serve, argv):
     assert main(argv) == 0
     options = {"host": "127.0.0.1", "port": 8050, "data": None, "open_browser": True}
-    serve.assert_called_once_with(load_case("das70"), token=None, **options)
+    serve.assert_called_once_with(load_case("das70"), token=None, physics="ac", **options)
 
 
 def test_flags_reach_the_server(serve):
     flags = ["--host", "localhost", "--port", "8120", "--data", "storms", "--no-browser"]
-    assert main([*flags, "--token", "sesame", "ieee123"]) == 0
+    assert main([*flags, "--token", "sesame", "--physics", "linear", "ieee123"]) == 0
     options = {"host": "localhost", "port": 8120, "data": Path("storms"), "open_browser": False}
-    serve.assert_called_once_with(load_case("ieee123"), token="sesame", **options)
+    serve.assert_called_once_with(load_case("ieee123"), token="sesame", physics="linear", **options)
 
 
 def test_the_token_may_come_from_the_environment(serve, monkeypatch):

@@ -30,7 +30,10 @@ def test_the_choices_reach_the_run(command, tmp_path, capsys):
 def test_exact_prints_each_proof_and_writes_each_model(command, tmp_path, capsys):
     assert main([*command, "--planner=exact", "--solver=highs", "--write-model=m.mps"]) == 0
     said = capsys.readouterr()
-    assert "12:00, optimal: cost " in said.out and "gap 0.00%; model in m-15.mps" in said.out
+    assert (
+        "12:00, optimal: cost " in said.out
+        and "gap 0.00%, in the linear model; model in m-15.mps" in said.out
+    )
     assert said.err == ""
     assert sorted(path.name for path in tmp_path.glob("m*")) == ["m-0.mps", "m-15.mps"]
 

@@ -54,7 +54,7 @@ def test_times_are_assessing_and_sheets_provisional_until_the_patrol_reports(sta
     assert times["5"] == [snapshot.case.settings.clock(back), "Estimated"]
     order, crew = work_sheets(snapshot)
     assert order.notes == (
-        "Chain, as of 12:15.",
+        "Chain, as of 12:15. Planned under AC power flow.",
         "For study and training: not switching authority.",
     )
     own = [row[0] for row in order.rows if row[3] == "C" or "rew C" in row[4]]

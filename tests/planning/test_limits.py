@@ -21,10 +21,11 @@ METHODS = {"fast": Method(), "exact": Method("exact", NO_HURRY, start="nothing")
 
 @pytest.fixture(params=METHODS)
 def solve(request, play):
-    """`exact` starts from nothing, so that the plan is the joint model's own."""
+    """On the linear model, whose sums can be done by hand. `exact` starts from nothing, so
+    that the plan is the joint model's own."""
 
     def solve(case):
-        run = play(case, method=METHODS[request.param])
+        run = play(case, method=METHODS[request.param], physics="linear")
         assert request.param == "fast" or run.solves[0].proof.status == "optimal"
         return run
 

@@ -60,11 +60,17 @@ def test_both_are_off_unless_the_case_asks(verified, method):
 
 @planners
 def test_cold_loads_are_picked_up_in_stages(verified, method):
-    run = verified(outage(settings=COLD), method)
+    run = verified(outage(settings=COLD), method, physics="linear")
     # Three at twice their load, one more when those have warmed, and then the last.
     assert loads_on(run)[4:9] == [0, 3, 3, 4, 4]
     assert given(run)[4:9] == [0, 600, 600, 500, 500]
     assert loads_on(run)[-1] == 5
+
+
+@planners
+def test_cold_loads_are_picked_up_in_stages_under_ac(play, method):
+    case = outage(settings=COLD).replace(sources=[substation(kw=610)])
+    assert loads_on(play(case, method=method))[4:9] == [0, 3, 3, 4, 4]
 
 
 @planners

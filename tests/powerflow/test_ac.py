@@ -80,11 +80,12 @@ def test_case33bw_gives_the_published_figures():
 
 
 @pytest.mark.parametrize("planner", ["fast", "exact", "rule"])
-def test_the_margin_narrows_the_limits_but_not_past_a_setpoint(play, planner):
+@pytest.mark.parametrize(("physics", "v_min"), [("linear", 0.9), ("ac", 0.89)])
+def test_the_margin_narrows_the_limits_but_not_past_a_setpoint(play, planner, physics, v_min):
     def served(margin):
-        settings = {"v_min_pu": 0.9, "v_max_pu": 1, "v_margin_pu": margin}
+        settings = {"v_min_pu": v_min, "v_max_pu": 1, "v_margin_pu": margin}
         case = chain(**two_bus_tables(settings=settings, faults=[fault("L0-1")]))
-        return "1" in play(case, method=Method(planner)).steps[-1].served
+        return "1" in play(case, method=Method(planner), physics=physics).steps[-1].served
 
     assert (served(0.005), served(0.02)) == (True, False)
 

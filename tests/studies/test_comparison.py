@@ -84,13 +84,13 @@ def test_the_report_keeps_a_cases_text_as_text(played):
 def test_only_storms_that_asked_see_a_comparison_and_few_are_kept(monkeypatch):
     monkeypatch.setattr(comparisons, "COMPARISONS_KEPT", 1)
     kept, calm = comparisons.ComparisonRunner(), LoadedCase(chain(), "calm")
-    one, two = (SimpleNamespace(id=id, loaded=calm) for id in (1, 2))
+    one, two = (SimpleNamespace(physics="ac", id=id, loaded=calm) for id in (1, 2))
     kept.start(one)
     wait_for(lambda: kept.status(one).stage == "done")
     assert kept.status(two) is None
     kept.start(two)
     assert kept.status(two).stage == "done"
-    kept.start(SimpleNamespace(id=3, loaded=LoadedCase(chain(), "another")))
+    kept.start(SimpleNamespace(physics="ac", id=3, loaded=LoadedCase(chain(), "another")))
     assert kept.status(one) is None
     kept.close()
 

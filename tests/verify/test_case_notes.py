@@ -66,3 +66,10 @@ def test_only_columns_that_look_like_typos_are_noted():
         "In settings, 'isolation_mins' is ignored; did you mean 'isolation_minutes'?",
         "In buses, 'Priorty' is ignored; did you mean 'priority'?",
     ]
+
+
+def test_a_limit_that_only_the_losses_break():
+    lines = [line(f"L{n}-{n + 1}", r_ohm=1, rating_kva=502) for n in range(5)]
+    [note] = find_notes(chain(lines=lines))
+    assert (note.kind, note.ids) == ("ac", ("L0-1",))
+    assert "under AC: line L0-1 carries 504.6 kVA, past its limit of 502" in note.text

@@ -1,4 +1,4 @@
-"""What a scene holds besides in a drill. assets/js/drill.js shows it."""
+"""What a scene holds besides in a drill. assets/js/views/training/drill.js shows it."""
 
 from typing import Any
 

@@ -2,10 +2,14 @@
 
 import math
 
+import numpy as np
+
 from restoration.formats.importers.radial import Forest
 from restoration.formats.importers.raw_feeder import FeederError, RawFeeder
+from restoration.powerflow.ac_solver import Radial, ac_voltages
 
 ROOM = 1.3  # a limit that has to move leaves this much, for losses and for back-feeding
+AC_ROOM = 1.1  # and at least this much beyond the AC flow
 COLLAPSE_PU = 0.4
 
 
@@ -56,9 +60,28 @@ def fit_limits(raw: RawFeeder, forest: Forest) -> None:
     """Move each limit that the healthy feeder breaks on its substations alone."""
     flow = forest.below({bus: complex(n.kw, n.kvar) for bus, n in raw.nodes.items()})
     _fit_taps(raw, forest, flow)
-    _fit_supplies(raw, flow)
-    _fit_ratings(raw, forest, flow)
-    _fit_voltage(raw, forest, flow)
+    sent, volts = _ac_flow(raw, forest) or (flow, {})
+    _fit_supplies(raw, flow, sent)
+    _fit_ratings(raw, forest, flow, sent)
+    _fit_voltage(raw, forest, flow, volts)
+
+
+def _ac_flow(raw: RawFeeder, forest: Forest) -> tuple[dict[str, complex], dict[str, float]] | None:
+    """By bus: the kVA sent towards it, with the losses, and its voltage. None with no solution."""
+    buses = [*raw.supplies, *forest.fed]
+    position = {bus: n for n, bus in enumerate(buses)}
+    parents = [position[forest.parent(bus) if bus in forest.feed else bus] for bus in buses]
+    ohms = np.array([forest.feed[bus].z if bus in forest.feed else 0j for bus in buses])  # at 1 kV
+    drawn = np.array([complex(raw.nodes[bus].kw, raw.nodes[bus].kvar) for bus in buses])
+    radial = Radial(parents, ohms, drawn)
+    if (volts := ac_voltages(radial, 1, np.array([s.v_pu for s in raw.supplies.values()]))) is None:
+        return None
+    sent, sizes = (volts[parents] * radial.below(drawn / volts)).tolist(), np.abs(volts).tolist()
+    return dict(zip(buses, sent, strict=True)), dict(zip(buses, sizes, strict=True))
+
+
+def _with_room(linear: float, ac: float) -> float:
+    return max(ROOM * linear, AC_ROOM * ac)
 
 
 def _fit_taps(raw: RawFeeder, forest: Forest, flow: dict[str, complex]) -> None:
@@ -85,15 +108,15 @@ def _fit_taps(raw: RawFeeder, forest: Forest, flow: dict[str, complex]) -> None:
     )
 
 
-def _fit_supplies(raw: RawFeeder, flow: dict[str, complex]) -> None:
+def _fit_supplies(raw: RawFeeder, flow: dict[str, complex], sent: dict[str, complex]) -> None:
     ample = float(math.ceil(2 * sum(abs(flow[bus]) for bus in raw.supplies)))
     unsized = [bus for bus, s in raw.supplies.items() if s.kw is None or s.kvar is None]
     raw.note(f"Assumed {ample:,.0f} kW or kvar, twice the load, for the substation at", unsized)
     for bus, supply in raw.supplies.items():
         kw, kvar = (ample if size is None else size for size in (supply.kw, supply.kvar))
-        p, q = flow[bus].real, flow[bus].imag
-        supply.kw = kw if p <= kw else math.ceil(ROOM * p)
-        supply.kvar = kvar if q <= kvar else math.ceil(ROOM * q)
+        p, q = sent[bus].real, sent[bus].imag
+        supply.kw = kw if p <= kw else math.ceil(_with_room(flow[bus].real, p))
+        supply.kvar = kvar if q <= kvar else math.ceil(_with_room(flow[bus].imag, q))
         if p > kw or q > kvar:
             raw.notes.append(
                 f"The healthy feeder breaks the limits of the substation at bus {bus}, "
@@ -102,17 +125,21 @@ def _fit_supplies(raw: RawFeeder, flow: dict[str, complex]) -> None:
             )
 
 
-def _fit_ratings(raw: RawFeeder, forest: Forest, flow: dict[str, complex]) -> None:
+def _fit_ratings(
+    raw: RawFeeder, forest: Forest, flow: dict[str, complex], sent: dict[str, complex]
+) -> None:
     raised = []
     for bus, branch in forest.feed.items():
-        if branch.kva and abs(flow[bus]) > branch.kva:
-            raised.append(f"{branch.id} ({abs(flow[bus]) / branch.kva:.0%})")
-            branch.kva = math.ceil(ROOM * abs(flow[bus]))
-    text = f"The healthy feeder breaks these ratings; raised each to {ROOM:g} times its flow"
+        if branch.kva and abs(sent[bus]) > branch.kva:
+            raised.append(f"{branch.id} ({abs(sent[bus]) / branch.kva:.0%})")
+            branch.kva = math.ceil(_with_room(abs(flow[bus]), abs(sent[bus])))
+    text = f"The healthy feeder breaks these ratings; raised each to {ROOM:g} times its load"
     raw.note(text, raised)
 
 
-def _fit_voltage(raw: RawFeeder, forest: Forest, flow: dict[str, complex]) -> None:
+def _fit_voltage(
+    raw: RawFeeder, forest: Forest, flow: dict[str, complex], ac: dict[str, float]
+) -> None:
     held = {bus: supply.v_pu for bus, supply in raw.supplies.items()}
     volts = dict(held)
     for bus in forest.fed:
@@ -125,11 +152,13 @@ def _fit_voltage(raw: RawFeeder, forest: Forest, flow: dict[str, complex]) -> No
             f"the voltage at bus {low} would be {volts[low]:.2f} pu with no fault; "
             "check the units of the loads and impedances"
         )
-    if volts[low] < raw.v_min_pu + 1e-4:
-        limit = math.floor(100 * (held[low] - ROOM * (held[low] - volts[low])) - 0.5) / 100
+    real = {bus: min(pu, ac.get(bus, pu)) for bus, pu in volts.items()}
+    if real[low := min(real, key=real.__getitem__)] < raw.v_min_pu + 1e-4:
+        drop = _with_room(held[low] - volts[low], held[low] - real[low])
+        limit = math.floor(100 * (held[low] - drop) - 0.5) / 100
         raw.notes.append(
             f"The healthy feeder breaks its voltage limit of {raw.v_min_pu:g} pu, with "
-            f"{volts[low]:.3f} pu at bus {low}; lowered the limit to {limit:g} pu."
+            f"{real[low]:.3f} pu at bus {low}; lowered the limit to {limit:g} pu."
         )
         raw.v_min_pu = limit
     if high > raw.v_max_pu:

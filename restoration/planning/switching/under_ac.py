@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from restoration.milp.dispatch import Period
-from restoration.network.trees import Floats, TreeBuilder
+from restoration.network.arrays import Floats
+from restoration.network.trees import TreeBuilder
 from restoration.network.zone_graph import Part, ZoneGraph
 from restoration.powerflow.conditions import Conditions
 from restoration.powerflow.limits import Tightening

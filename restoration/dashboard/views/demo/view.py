@@ -1,4 +1,4 @@
-"""The guided demo's button and caption bar. assets/js/views/demo/ plays it."""
+"""The guided demo's button and caption bar. assets/js/views/demo.js plays it."""
 
 from typing import Any
 

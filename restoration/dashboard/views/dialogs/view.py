@@ -1,4 +1,4 @@
-"""One dialog at a time lies over the page. assets/js/ui/dialog.js opens and closes it."""
+"""One dialog at a time lies over the page. assets/js/views/dialogs.js opens and closes it."""
 
 from collections.abc import Callable
 from typing import Any

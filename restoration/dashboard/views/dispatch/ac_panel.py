@@ -23,7 +23,7 @@ def layout() -> html.Div:
 
 
 def key() -> html.Div:
-    """For under the map. assets/js/ac.js fills it in."""
+    """For under the map. assets/js/views/dispatch/ac.js fills it in."""
     modes = [
         html.Button(mode.capitalize(), className="button", **data(ac={"mode": mode}))
         for mode in ("voltage", "loading")

@@ -1,4 +1,4 @@
-"""Parts of the editor's forms. assets/js/feeder/ sends what they hold."""
+"""Parts of the editor's forms. assets/js/views/editor/ sends what they hold."""
 
 from collections.abc import Mapping
 from typing import Any

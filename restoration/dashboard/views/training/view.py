@@ -39,7 +39,7 @@ def watching_bar() -> html.Div:
 
 
 def join_form() -> html.Div:
-    """What a class's link opens on. assets/js/join.js works it."""
+    """What a class's link opens on. assets/js/views/training/classes.js works it."""
     form = [
         html.H2("Join the exercise"),
         html.P("You are the dispatcher. Your instructor sees your name and your progress."),
