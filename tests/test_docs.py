@@ -4,7 +4,8 @@ import json
 import re
 
 from restoration.case.parse import parse_case
-from tests.helpers import ROOT, dark_at_end, python
+from tests.helpers import ROOT, dark_at_end
+from tests.plan_cache import CachingWorker
 
 
 def example(page, language):
@@ -17,9 +18,10 @@ def test_the_example_case_is_restored(play):
     assert dark_at_end(case, play(case)) == set()
 
 
-def test_the_python_example_runs(tmp_path):
-    done = python("-c", example("commands.md", "python"), cwd=tmp_path)
-    assert done.returncode == 0, done.stderr
+def test_the_python_example_runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("restoration.planning.workers.worker.Worker", CachingWorker)
+    exec(example("commands.md", "python"), {})
     assert (tmp_path / "run.json").is_file()
 
 

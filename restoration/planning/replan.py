@@ -1,13 +1,13 @@
 """One re-plan: from the present state and the crews' routes to a verified plan."""
 
 import time
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 from typing import Literal
 
 from restoration.case.choices import amended, without_sources
 from restoration.case.knowledge import Knowledge
-from restoration.case.run import Plan, Stage, Step, Visit
+from restoration.case.run import Plan, Stage, Step, Visit, left_dark
 from restoration.planning.context import PlanningContext
 from restoration.planning.jobs import Jobs, Routes
 from restoration.planning.locks import with_locks
@@ -15,6 +15,7 @@ from restoration.planning.present import find_present
 from restoration.planning.request import Poll, carry_on
 from restoration.planning.schedule import NetworkState, ScheduleSimulator
 from restoration.planning.switching.steps import StepScheduler
+from restoration.powerflow.conditions import LEAST_PRIORITY
 from restoration.verify.overloads import unservable_loads
 from restoration.verify.plan import verify_plan
 
@@ -76,6 +77,25 @@ class Replan:
         states = self.simulator.states(schedule)
         steps = self._scheduler.steps(states, self.last_step(max(states)), solver=solver)
         return self.with_notices(self.verified(self.simulator.visits(schedule), steps, stage))
+
+    def settled(
+        self, routes: Routes, to_normal: Callable[[Routes], Routes], *, solver: bool
+    ) -> Plan:
+        """The routes' plan, going on to the normal configuration if that leaves less dark.
+
+        Routes are chosen on the loads as they stand now, which may be far from those at the end.
+        """
+        case, plan = self.context.case, self.plan(routes, "settled", solver=solver)
+        if self.present.knowledge.unchecked or not left_dark(case, plan.steps):
+            return plan
+        if (further := to_normal(routes)) == routes:
+            return plan
+
+        def served_at_end(each: Plan) -> float:
+            buses = (case.bus[name] for name in each.steps[-1].served)
+            return round(sum(bus.p_kw * max(bus.priority, LEAST_PRIORITY) for bus in buses), 6)
+
+        return max(plan, self.plan(further, "settled", solver=solver), key=served_at_end)
 
     def with_notices(self, plan: Plan) -> Plan:
         """Saying what a full plan leaves undone for good, and why."""

@@ -44,11 +44,14 @@ def rule_plans(replan: Replan, *, solver: bool = True) -> Iterator[Plan]:
         else:
             idle.update(first)
     search = RouteSearch(simulator, replan.values, replan.context.costs, 0, replan.poll)
-    if replan.values.loss(*dispatcher.state_at(simulator.playable(routes)[1])):
+    last = dispatcher.state_at(simulator.playable(routes)[1])
+    if replan.values.falls_short(last):  # it must not end on a tie that is too weak
+        replan.values.confirm([last], solver=False)
+    if replan.values.loss(*last):
         routes = min(routes, search.back_to_normal(routes), key=search.cost)
     yield replan.plan(routes, "first", solver=False)
     replan.values.confirm(simulator.states(simulator.playable(routes)[1]).values(), solver=solver)
-    yield replan.plan(routes, "settled", solver=solver)
+    yield replan.settled(routes, search.back_to_normal, solver=solver)
 
 
 class RuleDispatcher:

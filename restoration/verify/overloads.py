@@ -7,6 +7,7 @@ import networkx as nx
 import numpy as np
 from networkx.utils import UnionFind
 
+from restoration.case.cold_load import cold_buses
 from restoration.case.knowledge import Physics
 from restoration.case.model import Case
 from restoration.case.run import Plan, Step, left_dark
@@ -80,6 +81,7 @@ def unservable_loads(case: Case, plan: Plan) -> Iterator[str]:
     *before, last = plan.steps
     if (dark := left_dark(case, plan.steps)) is None:
         return
+    cold = cold_buses(case, [each.served for each in before])
     step = replace(last, open_switches=_reaching_all(case, plan))
     unsafe = unsafe_lines(plan.knowledge, plan.visits, last.minute)
     for island in find_islands(case, step.open_switches):
@@ -88,7 +90,8 @@ def unservable_loads(case: Case, plan: Plan) -> Iterator[str]:
             continue
         if found := overload(case, [*before, step], own[0], plan.knowledge.physics):
             here = left_dark(case, [replace(last, served=tuple(case.bus.keys() - own))])
-            yield f"{here}: serving it would {found.reason}."
+            how = "picking it up cold" if cold.intersection(own) else "serving it"
+            yield f"{here}: {how} would {found.reason}."
 
 
 def _reaching_all(case: Case, plan: Plan) -> tuple[str, ...]:

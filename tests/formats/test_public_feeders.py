@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from restoration.formats.importers.feeder_file import import_path
+from restoration.planning.request import Method
 from restoration.studies.random_storm import add_storm
 from restoration.verify.case_notes import find_notes
 from tests.helpers import dark_at_end
@@ -38,4 +39,7 @@ def test_it_imports_healthy_and_recovers_from_a_storm(name, play):
     assert (len(feeder.open_at_start), find_notes(feeder)) == (ties, [])
     case = add_storm(feeder, faults=3, crews=2, seed=1)
     assert case.tripped
-    assert dark_at_end(case, play(case)) == set()
+    run = play(case)
+    assert dark_at_end(case, run) == set()
+    if "oberrhein" in name:  # hundreds of manual ties that look good, and sag under AC
+        assert run.unserved_kwh < 1.1 * play(case, method=Method("rule")).unserved_kwh

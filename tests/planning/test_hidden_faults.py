@@ -17,24 +17,24 @@ def before(run, minute):
     )
 
 
-def assert_moving_the_last_fault_changes_only_the_future(case):
+def assert_moving_the_last_fault_changes_only_the_future(play, case):
     hidden = max(case.faults, key=lambda fault: case.patrol_minute.get(fault.line, 0))
     report = case.patrol_minute[hidden.line]
     sound = case.patrol_minute.keys() - {fault.line for fault in case.faults}
     elsewhere = max(line for line in sound if case.patrol_minute[line] >= report)
     moved = hidden.replace(line=elsewhere, repair_minutes=200)
     other = case.replace(faults=[moved if fault == hidden else fault for fault in case.faults])
-    run, other_run = play_afresh(case), play_afresh(other)
+    run, other_run = play(case), play_afresh(other)
     assert before(run, report) == before(other_run, report)
     assert run.visits != other_run.visits
 
 
 @pytest.mark.parametrize("name", ["das70", "ieee123"])
-def test_on_the_bundled_cases(name):
-    assert_moving_the_last_fault_changes_only_the_future(load_case(name))
+def test_on_the_bundled_cases(play, name):
+    assert_moving_the_last_fault_changes_only_the_future(play, load_case(name))
 
 
 @pytest.mark.parametrize("seed", range(2))
-def test_on_random_storms(seed):
+def test_on_random_storms(play, seed):
     case = add_storm(random_feeder(seed, 24), faults=3, crews=2, seed=seed)
-    assert_moving_the_last_fault_changes_only_the_future(case)
+    assert_moving_the_last_fault_changes_only_the_future(play, case)

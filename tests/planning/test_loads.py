@@ -11,7 +11,19 @@ from restoration.planning.simulate import simulate
 from restoration.studies.random_feeder import random_feeder
 from restoration.studies.random_storm import add_storm
 from restoration.verify.plan import verify_run
-from tests.helpers import NO_HURRY, bus, chain, fault, generator, substation, switch
+from tests.helpers import (
+    NO_HURRY,
+    bus,
+    chain,
+    chain_data,
+    dark_at_end,
+    fault,
+    first_served,
+    generator,
+    line,
+    substation,
+    switch,
+)
 
 METHODS = [Method(), Method("rule"), Method("exact", NO_HURRY, start="nothing")]
 planners = pytest.mark.parametrize("method", METHODS, ids=lambda method: method.planner)
@@ -97,6 +109,11 @@ def test_a_load_that_wanted_nothing_is_not_cold(verified, method):
     assert given(verified(case, method)) == [0] * 5 + [500]
 
 
+def test_a_load_too_large_to_pick_up_cold_is_named(play):
+    run = play(outage(settings=COLD).replace(sources=[substation(kw=590)]))
+    assert "picking it up cold would overload SUB: 600 kW of load on 590 kW" in run.solves[0].notice
+
+
 def test_who_is_cold():
     case, on = outage(settings=COLD), ("1",)
     histories = [[()], [(), ()], [(), (), on], [(), (), on, on], [(), on, ()]]
@@ -122,5 +139,17 @@ def test_random_storms_with_both(verified, seed, planner):
         profiles=[*case.profiles, *day["profiles"]],
         settings=case.settings.replace(**COLD),
     )
-    run = verified(case, Method(planner, NO_HURRY, node_limit=10), strategy=STRATEGIES[seed])
+    run = verified(case, Method(planner, NO_HURRY, node_limit=1), strategy=STRATEGIES[seed])
     assert verify_run(case, run) == []
+
+
+@pytest.mark.parametrize("planner", ["fast", "rule"])
+def test_a_tie_that_carries_todays_light_load_is_not_left_to_carry_the_peak(play, planner):
+    case = chain(
+        lines=[*chain_data()["lines"], line("L0-5", rating_kva=150)],
+        switches=[*chain_data()["switches"], switch("RCS-tie", "L0-5", "0", closed=False)],
+        faults=[fault("L2-3", 180)],
+        **following((0, 0.5), (150, 1)),
+    )
+    run = play(case, method=Method(planner))
+    assert first_served(run, "4") < 60 and dark_at_end(case, run) == set()

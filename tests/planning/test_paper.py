@@ -35,12 +35,10 @@ def test_all_load_comes_back_with_little_unserved(play, name, physics, most_kwh)
     assert [solve.minute for solve in run.solves] == [0, *(p.minute for p in case.patrols)]
 
 
-def test_the_same_seed_gives_the_same_run_in_any_process(monkeypatch):
-    case, runs = load_case("das70"), []
-    for hash_seed in "12":
-        monkeypatch.setenv("PYTHONHASHSEED", hash_seed)
-        runs.append(replace(play_afresh(case, seed=5), solves=()))
-    assert runs[0] == runs[1]
+def test_the_same_seed_gives_the_same_run_in_any_process(monkeypatch, play):
+    case, warm = load_case("das70"), play(load_case("das70"))
+    monkeypatch.setenv("PYTHONHASHSEED", "271828")
+    assert replace(play_afresh(case), solves=()) == replace(warm, solves=())
 
 
 def test_the_five_node_example_of_section_ii_b(play):

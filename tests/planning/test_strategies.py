@@ -53,7 +53,7 @@ def test_the_papers_storms(play, name, strategy, planner):
 @pytest.mark.parametrize("seed", range(8))
 def test_random_storms(play, seed, planner):
     case = add_storm(random_feeder(seed, 9), faults=2, crews=1 + seed % 3, seed=seed)
-    method = Method(planner, NO_HURRY, node_limit=10)
+    method = Method(planner, NO_HURRY, node_limit=1)
     run = play(case, strategy=STRATEGIES[seed % 4], method=method, repair_scale=0.55 + seed / 8)
     assert dark_at_end(case, run) == set()
     assert_solver_gave_bounds(run)

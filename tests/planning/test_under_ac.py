@@ -25,6 +25,7 @@ from restoration.powerflow.ac_solver import Radial, ac_voltages
 from restoration.powerflow.ac_sweep import AcSweep
 from restoration.powerflow.conditions import conditions_at
 from restoration.studies.random_feeder import random_feeder
+from restoration.studies.random_storm import add_storm
 from restoration.training.lessons import lessons
 from restoration.verify.plan import verify_run
 from restoration.verify.step import step_violations
@@ -204,3 +205,8 @@ def test_no_load_that_was_shed_could_be_put_back(play, seed):
 def test_the_lessons_hold(play, name, strategy):
     case = lessons()[name].case
     assert dark_at_end(case, play(case, strategy=strategy)) == set()
+
+
+def test_the_rule_does_not_end_on_a_weak_tie(play):
+    case = add_storm(random_feeder(1, 70), faults=3, crews=2, seed=1)
+    assert dark_at_end(case, play(case, method=Method("rule"))) == set()

@@ -1,14 +1,15 @@
 """The fast planner: search routes on upper bounds of each state, and confirm those that matter."""
 
 from collections.abc import Iterator
+from itertools import chain
 
 from restoration.case.run import Plan
 from restoration.planning.fast.annealing import RouteSearch
 from restoration.planning.fast.local_search import local_search
 from restoration.planning.fast.priority_list import PriorityListSearch
-from restoration.planning.jobs import Routes
+from restoration.planning.jobs import DEPOT, Routes
 from restoration.planning.replan import Replan
-from restoration.planning.schedule import NetworkState
+from restoration.planning.schedule import NetworkState, without
 
 # Effort is counted in moves tried, never in seconds, so that a run repeats exactly.
 FIRST_TRIES = 500
@@ -20,6 +21,10 @@ MANY_REPAIRS = 40
 FEW_REPAIRS, FEW_SWITCHES = 8, 16
 FRESH_STARTS = 5
 MOST_CONFIRMATIONS = 12
+# Under AC many ties prove too weak. After so many routes have cost this much more than the upper
+# bound promised, the search stops trusting it, and confirms each step that it takes.
+MOST_MISLED, MISLEADING = 3, 1.02
+CAUTIOUS_CONFIRMATIONS = 30
 
 
 def fast_plans(replan: Replan, seed: int, *, solver: bool = True) -> Iterator[Plan]:
@@ -27,7 +32,7 @@ def fast_plans(replan: Replan, seed: int, *, solver: bool = True) -> Iterator[Pl
     planner = FastPlanner(replan, seed)
     yield replan.plan(planner.first_routes(), "first", solver=False)
     planner.improve()
-    yield replan.plan(planner.confirmed_routes(solver=solver), "settled", solver=solver)
+    yield replan.settled(planner.confirmed_routes(solver=solver), planner.to_normal, solver=solver)
 
 
 class FastPlanner:
@@ -39,6 +44,7 @@ class FastPlanner:
         self._search = RouteSearch(
             simulator, replan.values, replan.context.costs, seed, replan.poll
         )
+        self.to_normal = self._search.back_to_normal
         self._share = MANY_REPAIRS / max(MANY_REPAIRS, self._repairs)
         # While reports are still to come, only the routes' first jobs will stand.
         most = MOST_TRIES // 3 if replan.present.knowledge.unchecked else MOST_TRIES
@@ -76,16 +82,46 @@ class FastPlanner:
 
     def confirmed_routes(self, *, solver: bool) -> Routes:
         """The best routes whose states serve what the search took them to."""
-        search, tried = self._search, []
+        search, tried, misled = self._search, [], 0
         for _ in range(MOST_CONFIRMATIONS):
             self._found.append(routes := search.prune(self._best()))
+            promised = search.cost(routes)
             if not self._confirm(routes, solver=solver):
                 return routes
             tried.append(routes)
+            misled += search.cost(routes) > MISLEADING * promised
+            if misled == MOST_MISLED and self._replan.present.knowledge.physics == "ac":
+                return self._cautious_routes(tried)
             self._found.append(search.anneal(routes, self._tries // 4, heat=0.2))
         # The upper bound keeps favouring ties that prove overloaded, so use verified routes.
         self._confirm(routes := search.back_to_normal(min(tried, key=search.cost)))
         return min(routes, *tried, key=search.cost)
+
+    def _cautious_routes(self, tried: list[Routes]) -> Routes:
+        """From the best routes so far, and from the same with no switching but back to normal."""
+        search, jobs = self._search, self._replan.jobs
+        best = min(tried, key=search.cost)
+        bare = without(best, *range(jobs.repairs.stop, len(jobs.table)))
+        starts = (search.back_to_normal(best), search.back_to_normal(bare))
+        found = [best, *(self._descend(start, new_jobs=False) for start in starts)]
+        found.append(self._descend(min(found, key=search.cost), new_jobs=True))
+        return min(found, key=search.cost)
+
+    def _descend(self, routes: Routes, *, new_jobs: bool) -> Routes:
+        """Takes a random move only if it still gains once its states are confirmed."""
+        search, left = self._search, CAUTIOUS_CONFIRMATIONS
+        self._confirm(routes)
+        for _ in range(self._tries):
+            if (moved := search.moves.any(routes)) is None:
+                continue
+            if not (new_jobs or {*chain(*moved)} <= {DEPOT, *chain(*routes)}):
+                continue
+            if search.cost(moved) < search.cost(routes):
+                left -= self._confirm(moved)
+                routes = min(routes, moved, key=search.cost)
+                if not left:
+                    break
+        return routes
 
     def _improve_large(self, lists: PriorityListSearch) -> None:
         for heat in (1, 0.4):

@@ -125,6 +125,10 @@ class StateValues:
             self._loss.clear()
         return changed
 
+    def falls_short(self, state: NetworkState) -> bool:
+        """Whether a limit keeps this state from its upper bound. It confirms nothing."""
+        return StateValues(self._evaluator).confirm([state], solver=False)
+
     def _estimate(self, part: Part, last: int) -> None:
         choice = self._evaluator.estimated(part, last & part.free)
         self.confirmed[part] = Configuration(choice.closed, choice.score)
