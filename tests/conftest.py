@@ -32,6 +32,9 @@ QUICK = [
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
+        # A file's tests share its fixtures, and the browser's share one server and warm pages.
+        group = "browser" if item.get_closest_marker("browser") else item.path.stem
+        item.add_marker(pytest.mark.xdist_group(group))
         if any(item.path.is_relative_to(ROOT / "tests" / name) for name in QUICK):
             item.add_marker("quick")
 

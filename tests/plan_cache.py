@@ -22,6 +22,8 @@ def canonical(value):
         return [canonical(item) for name, item in vars(value).items() if name != "seconds"]
     if isinstance(value, dict):
         return [(key, canonical(item)) for key, item in value.items()]
+    if type(value) is int:
+        return float(value)
     if isinstance(value, frozenset):
         return sorted(value)
     return [canonical(item) for item in value] if isinstance(value, tuple) else value
