@@ -14,6 +14,8 @@ from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
+from restoration.commands.common import add_physics
+
 OPENER = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 TIMES: dict[str, list[float]] = defaultdict(list)
 PANELS = ("side-body", "curve", "check", "compare-intro", "handover-order")
@@ -136,10 +138,11 @@ def main() -> None:
     parser.add_argument("--trainees", type=int, default=20)
     parser.add_argument("--think", type=float, default=1, help="seconds before each command")
     parser.add_argument("--port", default="0")
+    add_physics(parser)
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         serve = ["serve", "--port", options.port, "--data", folder, "--no-browser"]
-        command = [sys.executable, "-m", "restoration", *serve]
+        command = [sys.executable, "-m", "restoration", *serve, "--physics", options.physics]
         with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
             try:
                 found = (re.search(r"http://\S+", line) for line in server.stdout or ())

@@ -7,10 +7,11 @@ import random
 from statistics import mean, median
 from typing import NamedTuple
 
-from restoration.case.knowledge import scripted_knowledge
+from restoration.case.knowledge import Physics, scripted_knowledge
 from restoration.case.model import Case
 from restoration.case.run import unserved_kwh
 from restoration.case.strategies import as_reported
+from restoration.commands.common import add_physics
 from restoration.milp.solver import SolverError, joint_model
 from restoration.planning.request import SOLVERS, Method
 from restoration.planning.workers.worker import Worker
@@ -37,10 +38,15 @@ def small_storm(seed: int) -> Case:
 
 
 def trial(
-    worker: Worker, seed: int, solver: str, seconds: float, nodes: int | None = None
+    worker: Worker,
+    seed: int,
+    solver: str,
+    seconds: float,
+    nodes: int | None = None,
+    physics: Physics = "ac",
 ) -> Trial:
     case, method = small_storm(seed), Method("exact", seconds, solver, node_limit=nodes)
-    plans = list(worker.plans(case, scripted_knowledge(case, 0), None, method=method))
+    plans = list(worker.plans(case, scripted_knowledge(case, 0, physics), None, method=method))
     # The first with a proof is the fast planner's settled plan, which the solver has to beat.
     fast, exact = next(plan for plan in plans if plan.proof), plans[-1]
     ours, best = (unserved_kwh(case, plan.steps, weighted=True) for plan in (fast, exact))
@@ -69,6 +75,7 @@ def main() -> None:
     parser.add_argument("--storms", type=int, default=200, help="seeds from 0 (default: 200)")
     parser.add_argument("--time-limit", type=float, default=10, help="seconds (default: 10)")
     parser.add_argument("--solvers", nargs="+", choices=SOLVERS, default=["cbc", "highs"])
+    add_physics(parser)
     args = parser.parse_args()
     try:
         for solver in args.solvers:
@@ -81,7 +88,10 @@ def main() -> None:
     print("|---" * len(COLUMNS) + "|")
     with Worker() as worker:
         for solver in args.solvers:
-            trials = [trial(worker, seed, solver, args.time_limit) for seed in range(args.storms)]
+            trials = [
+                trial(worker, seed, solver, args.time_limit, physics=args.physics)
+                for seed in range(args.storms)
+            ]
             print("|", " | ".join(summary(solver, trials)), "|", flush=True)
 
 

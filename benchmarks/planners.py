@@ -8,6 +8,7 @@ from statistics import mean, median
 
 from measure import Played, benchmark_case, play_cold, print_table
 
+from restoration.case.knowledge import Physics
 from restoration.case.model import Case
 from restoration.planning.request import Method
 from restoration.studies.random_storm import add_storm
@@ -17,10 +18,10 @@ EXACT_BUSES = 200
 LONGER = 100
 
 
-def side_by_side(names: Sequence[str], storms: int, time_limit: float) -> None:
+def side_by_side(names: Sequence[str], storms: int, time_limit: float, physics: Physics) -> None:
     head = ["case", "planner", "first, median", "worst", "settled, median", "worst", "peak MB"]
     head += ["own storm, weighted kWh", "all storms, mean", "less than `rule`", "notices"]
-    print_table(head, (row for name in names for row in _rows(name, storms, time_limit)))
+    print_table(head, (row for name in names for row in _rows(name, storms, time_limit, physics)))
 
 
 def _storms(case: Case, count: int) -> list[Case]:
@@ -29,12 +30,15 @@ def _storms(case: Case, count: int) -> list[Case]:
     return [case, *(add_storm(case, **size, seed=seed) for seed in range(1, count))]
 
 
-def _rows(name: str, count: int, time_limit: float) -> Iterator[list[object]]:
+def _rows(name: str, count: int, time_limit: float, physics: Physics) -> Iterator[list[object]]:
     if (case := benchmark_case(name)) is None:
         return
     rule = 0.0
     for planner in ("rule", "fast", "exact")[: 3 if len(case.buses) <= EXACT_BUSES else 2]:
-        runs = [play_cold(storm, Method(planner, time_limit)) for storm in _storms(case, count)]
+        runs = [
+            play_cold(storm, Method(planner, time_limit), physics=physics)
+            for storm in _storms(case, count)
+        ]
         solves = [solve for run in runs for solve in run.solves]
         stages = [solve.first_seconds for solve in solves], [solve.seconds for solve in solves]
         energy = mean(run.weighted_kwh for run in runs)
@@ -62,35 +66,37 @@ def ac_beside_linear(names: Sequence[str], storms: int) -> None:
         cells: list[object] = [name]
         for stage in ("first_seconds", "seconds"):
             linear, ac = (
-                mean(getattr(solve, stage) for run in runs for solve in run.solves)
+                [getattr(solve, stage) for run in runs for solve in run.solves]
                 for runs in zip(*pairs, strict=True)
             )
-            cells += [f"{linear:.3f} s", f"{ac:.3f} s", f"{ac / linear:.2f}"]
+            cells += [f"{seconds:.2f} s" for seconds in (mean(linear), mean(ac), max(ac))]
+            cells.append(f"{mean(ac) / mean(linear):.2f}")
         return [*cells, *(f"{run.weighted_kwh:,.0f}" for run in pairs[0])]
 
-    head = ["case", "first, linear", "AC", "ratio", "settled, linear", "AC", "ratio"]
+    head = ["case", "first, linear", "AC", "AC, worst", "ratio"]
+    head += ["settled, linear", "AC", "AC, worst", "ratio"]
     cases = ((name, benchmark_case(name)) for name in names)
     rows = (row(name, case) for name, case in cases if case)
     print_table([*head, "own storm, linear kWh", "AC kWh"], rows)
 
 
-def whole_command(names: Sequence[str]) -> None:
+def whole_command(names: Sequence[str], physics: Physics) -> None:
     def seconds(name: str) -> str:
         started = time.perf_counter()
-        command = [sys.executable, "-m", "restoration", "simulate", name]
+        command = [sys.executable, "-m", "restoration", "simulate", name, "--physics", physics]
         subprocess.run(command, check=True, capture_output=True)
         return f"{time.perf_counter() - started:.1f} s"
 
     print_table(["case", "`restoration simulate`, start to exit"], ([n, seconds(n)] for n in names))
 
 
-def unaided(names: Sequence[str], solver: str) -> None:
+def unaided(names: Sequence[str], solver: str, physics: Physics) -> None:
     """`exact` from no plan at all, with 100 times the fast planner's mean time at each re-plan."""
 
     def row(name: str, case: Case) -> list[object]:
-        fast = play_cold(case, Method())
+        fast = play_cold(case, Method(), physics=physics)
         limit = LONGER * mean(solve.seconds for solve in fast.solves)
-        exact = play_cold(case, Method("exact", limit, solver, start="nothing"))
+        exact = play_cold(case, Method("exact", limit, solver, start="nothing"), physics=physics)
         energies = (f"{run.weighted_kwh:,.0f}" for run in (fast, exact))
         return [name, solver, f"{limit:.0f} s", *energies, *_outcomes(exact)]
 

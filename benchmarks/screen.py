@@ -16,6 +16,7 @@ from typing import Any
 from classroom import Browser
 from measure import benchmark_case, memory_mb, print_table
 
+from restoration.case.knowledge import Physics
 from restoration.case.model import Case
 from restoration.formats.case_json import dump_case
 
@@ -26,13 +27,13 @@ REST_MS = 700  # for the panels to catch up, as they would between a person's cl
 
 
 @contextmanager
-def served(case: Case) -> Iterator[tuple[str, int]]:
+def served(case: Case, physics: Physics) -> Iterator[tuple[str, int]]:
     """A server of its own on loopback. Yields its address and its process id."""
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "case.json")
         file.write_text(json.dumps(dump_case(case)))
         serve = ["serve", str(file), "--port", "0", "--data", folder, "--no-browser"]
-        command = [sys.executable, "-m", "restoration", *serve]
+        command = [sys.executable, "-m", "restoration", *serve, "--physics", physics]
         with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
             try:
                 found = (re.search(r"http://\S+", line) for line in server.stdout or ())
@@ -114,7 +115,7 @@ def _rate(frames: Sequence[float]) -> list[str]:
     return [f"{1000 / statistics.mean(frames):.0f}", f"{max(frames):.0f} ms"]
 
 
-def clicks_and_frames(names: Sequence[str]) -> None:
+def clicks_and_frames(names: Sequence[str], physics: Physics) -> None:
     path = next(filter(None, map(shutil.which, BROWSERS)), None)
     if path is None:
         return print(f"Skipped the screen: it needs one of {', '.join(BROWSERS)} on PATH.\n")
@@ -128,7 +129,7 @@ def clicks_and_frames(names: Sequence[str]) -> None:
         for name in names:
             if not (case := benchmark_case(name)):
                 continue
-            with served(case) as (address, pid):
+            with served(case, physics) as (address, pid):
                 page = browser.new_page(viewport={"width": 1920, "height": 1080})
                 session = Session(page, address)
                 for n in range(REPORTS):
@@ -148,12 +149,12 @@ def clicks_and_frames(names: Sequence[str]) -> None:
     return print_table(["case", "page load", *head, "server MB", "planners MB"], motion)
 
 
-def by_reports(name: str, count: int) -> None:
+def by_reports(name: str, count: int, physics: Physics) -> None:
     """One storm whose log keeps growing: each line in turn is reported damaged, then withdrawn."""
     if not (case := benchmark_case(name)):
         return
     sizes = {}
-    with served(case) as (address, pid):
+    with served(case, physics) as (address, pid):
         browser = Browser(address)
         browser.secret = browser.post("sync", "api/sync", {})["secret"]
         for n in range(count):
