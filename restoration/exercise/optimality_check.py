@@ -66,8 +66,7 @@ class OptimalityChecker:
     def _finish(self, plan: Plan) -> None:
         if plan.proof is None:  # a stand-in made with no solver, which proves nothing
             return self.fail(plan.notice.split(". This plan")[0])
-        # What is said of the plan itself is on screen already, and stays true of a better one.
+        # What is said of the plan on screen is there already. A better one has its own notice.
         notice = plan.notice.removesuffix(self._shown.notice).strip()
-        gains = plan.proof.cost < plan.proof.start_cost
-        better = replace(plan, notice=self._shown.notice) if gains else None
+        better = plan if plan.proof.cost < plan.proof.start_cost else None
         self.check = OptimalityCheck(self.check.time_limit, "done", 0, plan.proof, better, notice)

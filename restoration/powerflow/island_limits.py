@@ -20,7 +20,7 @@ AC_SLACK_KVA = 0.1
 AC_SLACK_PU = 1e-5
 NEAR = 0.85  # of a limit: from here on, it is tightened for the solver
 COLLAPSE_CUT = 0.2  # of the load on an island with no AC solution, to be shed before the next try
-BUSES_KEPT = 300_000  # in all the AC flows that are cached: about 15 MB
+BUSES_KEPT = 300_000  # in all the AC flows that are cached: about 20 MB
 
 _solved: LRUCache[object, IslandFlow] = LRUCache(BUSES_KEPT, lambda flow: len(flow.volts) + 20)
 _lock = threading.Lock()
@@ -43,7 +43,7 @@ class IslandLimits:
     def __init__(self, grid: ZoneGraph, tree: Tree, leader: int) -> None:
         source = grid.units[leader]
         assert isinstance(source, Source)
-        self._grid, self._tree, self._leader = grid, tree, leader
+        self._tree, self._leader = tree, leader
         self._v_min, self._v_max = grid.case.planning_voltages
         self.setpoint = source.v_pu if source.kind == "substation" else None
         self.capacity = complex(source.p_max_kw, source.q_max_kvar or 0)  # the leader's
@@ -52,9 +52,15 @@ class IslandLimits:
     def _sweep(self) -> AcSweep:
         return AcSweep(self._tree, self.setpoint, self._v_max)
 
+    @cached_property
+    def _wiring(self) -> tuple[object, ...]:
+        """All that an AC flow depends on, but the demand."""
+        tree = self._tree
+        return self.setpoint, self._v_max, tree.end.tobytes(), tree.r.tobytes(), tree.x.tobytes()
+
     def ac_flow(self, demand: Complexes, flow: Complexes) -> IslandFlow | None:
         """Most islands carry the same load in many steps, and in one plan after another."""
-        key = self._grid, self._leader, self._tree.lines.tobytes(), demand.tobytes()
+        key = self._wiring, demand.tobytes()
         with _lock:
             found = _solved.get(key)
         if found is None and (found := self._sweep.solve(demand, flow)):

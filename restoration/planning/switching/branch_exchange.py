@@ -1,7 +1,7 @@
 """Choose remote switches with no solver, by exchanging one branch of the tree at a time."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +26,7 @@ class StepSetting:
     move_cost: float  # in weighted kW
     conditions: Conditions  # with loads that are on weighted up, to keep them on
     estimated: dict[tuple[int, int], tuple[float, bool]] = field(default_factory=dict)
+    bounds: dict[tuple[int, int], float] = field(default_factory=dict)
 
 
 class SwitchChoice(NamedTuple):
@@ -43,6 +44,9 @@ class BranchExchange:
         self.grid, self.trees, self.conditions = grid, trees, conditions
         self._feeders = FeederSplit(grid, trees)
         self._estimated: dict[tuple[int, int], tuple[float, bool]] = {}
+        self._linear = None
+        if conditions.ac:
+            self._linear = BranchExchange(grid, trees, replace(conditions, ac=False))
 
     def best(
         self, part: Part, starts: Iterable[int], setting: StepSetting | None = None
@@ -95,6 +99,28 @@ class BranchExchange:
             score += weighted_kw
         return SwitchChoice(score, closed, short)
 
+    def bound(self, part: Part, closed: int, setting: StepSetting | None) -> float:
+        """The score on the linear model, or more. What a feeder usually sheds is cached for long,
+        and is the least that it sheds in a step with the same loads and no more supply."""
+        if setting is None:
+            return self.judge(part, closed, None).score
+        grid, now, usual = self.grid, setting.conditions, self.conditions
+        score, same = (
+            -self._switching_cost(part, closed, setting),
+            np.array_equal(now.load, usual.load),
+        )
+        for own, hub, inside in self._feeders.split(part.zones, closed):
+            if (own, inside) not in setting.bounds:
+                units, buses = grid.units_in(own | hub), grid.buses_in(own)
+                if same and (now.p_max <= usual.p_max)[units].all():
+                    extra = float((now.weighted_kw - usual.weighted_kw)[buses].sum())
+                    setting.bounds[own, inside] = self._usual(own, hub, inside)[0] + extra
+                else:
+                    lossless = replace(now, ac=False)
+                    setting.bounds[own, inside] = self._estimate(own, hub, inside, lossless)[0]
+            score += setting.bounds[own, inside]
+        return score
+
     def _usual(self, own: int, hub: int, inside: int) -> tuple[float, bool]:
         """The weighted kW that a feeder serves, and whether it serves all its load."""
         if (own, inside) not in self._estimated:
@@ -141,9 +167,16 @@ class BranchExchange:
             here = best
             # Only a move on a feeder that is short, or one that saves switching, can gain.
             undo = (here.closed ^ setting.before) & part.free if setting else 0
-            for closed in self._moves(part, here.closed, self.grid.switches_at(here.short) | undo):
-                if ceiling - self._switching_cost(part, closed, setting) > best.score + 1e-6:
-                    tries -= 1
+            moves = self._moves(part, here.closed, self.grid.switches_at(here.short) | undo)
+            bounds = [(ceiling - self._switching_cost(part, c, setting), c) for c in moves]
+            if self._linear:  # an AC flow is run only for what the linear model finds promising
+                worth_trying = [closed for bound, closed in bounds if bound > best.score + 1e-6]
+                bounds = [(self._linear.bound(part, c, setting), c) for c in worth_trying]
+                bounds.sort(reverse=True)
+                tries -= len(bounds)
+            for bound, closed in bounds:
+                if bound > best.score + 1e-6:
+                    tries -= not self._linear
                     if (found := self.judge(part, closed, setting)).score > best.score + 1e-6:
                         best = found
             if best is here:

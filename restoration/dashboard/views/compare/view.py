@@ -8,6 +8,7 @@ from dash.exceptions import PreventUpdate
 from restoration.app.comparisons import ComparisonStatus
 from restoration.app.permissions import Ticket
 from restoration.app.queries import comparison_of
+from restoration.case.knowledge import PHYSICS_NAMES
 from restoration.dashboard.panels import ON_CHANGE, Dashboard
 from restoration.dashboard.widgets import button, next_tick, progress_bar, sends, tab_bar
 from restoration.exercise.refusal import RefusedError
@@ -111,6 +112,10 @@ def _findings(comparison: Comparison) -> list[Any]:
         html.Table([_head(table), html.Tbody(rows)], className="summary", hidden=not rows),
         *(html.P(text, className="muted") for text in details(comparison)),
         *(html.P(text, className="warning small") for text in warnings(comparison)),
+        html.P(
+            f"Planned under {PHYSICS_NAMES[comparison.physics]} power flow.",
+            className="muted small",
+        ),
     ]
 
 
