@@ -17,7 +17,7 @@ MEANINGS = {
 
 
 def storm_table(storms: Sequence[StormResult]) -> Table:
-    """One row a storm: each way's priority-weighted unserved kWh, and each gain in percent."""
+    """One row a storm: each approach's weighted unserved kWh, and each gain in percent."""
     approaches = (OURS, *RIVALS.values())
     head = [
         f"{approach.strategy}_{approach.planner}_kwh".replace("-", "_") for approach in approaches

@@ -43,7 +43,10 @@ def overload(case: Case, steps: Sequence[Step], bus: str, physics: Physics) -> H
     flow = power_flow(case, step.open_switches, island.leader.bus, demand)
     loaded = LoadedIsland(island.leader, flow, demand, step)
     if (worst := _worst_breach(case, loaded, physics)) is None:
-        return None
+        if (surplus := -loaded.given.imag) <= 0:
+            return None
+        reason = f"send {surplus:,.0f} kvar back into {island.leader.id}, which cannot absorb any"
+        return Hazard(reason, everywhere)
     if worst.kind == "unsolved":
         return Hazard(f"overload the feeder of {worst.id}: its voltage would collapse", everywhere)
     if worst.kind.startswith("source"):

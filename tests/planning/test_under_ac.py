@@ -210,3 +210,8 @@ def test_the_lessons_hold(play, name, strategy):
 def test_the_rule_does_not_end_on_a_weak_tie(play):
     case = add_storm(random_feeder(1, 70), faults=3, crews=2, seed=1)
     assert dark_at_end(case, play(case, method=Method("rule"))) == set()
+
+
+def test_a_leading_load_that_nothing_can_absorb_is_named(play):
+    case = two_loads(buses=[bus("0", 0, kw=0), bus("1", 1), bus("2", 2, q_kvar=-40)])
+    assert "bus 2: serving it would send 40 kvar back into SUB" in play(case).solves[0].notice

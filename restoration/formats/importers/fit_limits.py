@@ -9,7 +9,7 @@ from restoration.formats.importers.raw_feeder import FeederError, RawFeeder
 from restoration.powerflow.ac_solver import Radial, ac_voltages
 
 ROOM = 1.3  # a limit that has to move leaves this much, for losses and for back-feeding
-AC_ROOM = 1.1  # and at least this much beyond the AC flow
+AC_ROOM = 1.02  # and at least this much beyond the AC flow
 COLLAPSE_PU = 0.4
 
 

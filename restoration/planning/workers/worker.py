@@ -1,7 +1,6 @@
 """A long-lived planner process that can be killed, so that no solver can take the app down."""
 
 import contextlib
-import math
 import os
 import pickle
 import queue
@@ -107,7 +106,7 @@ class Worker:
             self._restart()
         self._send((case, request))
         deadline, told, finished = time.monotonic() + SILENCE_SECONDS, False, False
-        time_up = math.inf
+        strict = False  # the deadline is a time limit, which no sign of life puts off
         try:
             while True:
                 if cancel.is_set() and not told:
@@ -116,11 +115,11 @@ class Worker:
                 try:
                     kind, content = self._answers.get(timeout=0.02)
                 except queue.Empty:
-                    if time.monotonic() > time_up:
+                    if time.monotonic() <= deadline:
+                        continue
+                    if strict:
                         raise TimeUpError("overran its time limit and was stopped") from None
-                    if time.monotonic() > deadline:
-                        raise WorkerError("stopped answering") from None
-                    continue
+                    raise WorkerError("stopped answering") from None
                 finished = kind in ("done", "failed")
                 if kind == "done":
                     return
@@ -132,11 +131,10 @@ class Worker:
                     if kind == "plan":
                         yield content
                     if kind == "deadline":
-                        time_up = time.monotonic() + content
-                    busy = content if kind == "alive" else 0
-                    deadline = time.monotonic() + SILENCE_SECONDS + busy
-                    if time_up < math.inf:
-                        deadline = math.inf
+                        deadline, strict = time.monotonic() + content, True
+                    elif not strict:
+                        busy = content if kind == "alive" else 0
+                        deadline = time.monotonic() + SILENCE_SECONDS + busy
         finally:
             if not finished:
                 self._restart()
@@ -178,15 +176,14 @@ class Worker:
 
 
 def _settled_unaided(plan: Plan, proof: Proof, error: WorkerError) -> tuple[Plan, str]:
+    """The exact planner's last plan as its settled one, and the notice that says so."""
     if isinstance(error, TimeUpError) and proof.status == "unproven":
         proof = replace(proof, status="time limit")
-    which = (
-        "the best plan it found" if proof.cost < proof.start_cost else "the plan it started from"
-    )
+    improved = proof.cost < proof.start_cost
+    which = "the best plan it found" if improved else "the plan it started from"
     doubt = ", not proven best" * (proof.status != "optimal")
-    return replace(
-        plan, stage="settled", proof=proof
-    ), f"The solver {error}. This is {which}{doubt}."
+    notice = f"The solver {error}. This is {which}{doubt}."
+    return replace(plan, stage="settled", proof=proof), notice
 
 
 @contextlib.contextmanager
