@@ -109,6 +109,15 @@ def test_a_load_that_wanted_nothing_is_not_cold(verified, method):
     assert given(verified(case, method)) == [0] * 5 + [500]
 
 
+@pytest.mark.parametrize("planner", ["fast", "rule"])
+def test_small_loads_wait_while_a_large_one_is_picked_up_cold(play, planner):
+    """Cold, the mill fits only with the houses off. They matter more, so they come on first."""
+    houses = [bus(str(n), n, kw=40, priority=9) for n in range(1, 5)]
+    case = outage(settings=COLD, buses=[bus("0", 0, kw=0), *houses, bus("5", 5, kw=280)])
+    run = play(case, method=Method(planner))
+    assert first_served(run, "1") < first_served(run, "5") and dark_at_end(case, run) == set()
+
+
 def test_a_load_too_large_to_pick_up_cold_is_named(play):
     run = play(outage(settings=COLD).replace(sources=[substation(kw=590)]))
     assert "picking it up cold would overload SUB: 600 kW of load on 590 kW" in run.solves[0].notice
