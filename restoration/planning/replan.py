@@ -75,7 +75,9 @@ class Replan:
     def plan(self, routes: Routes, stage: Literal["first", "settled"], *, solver: bool) -> Plan:
         _, schedule = self.simulator.playable(routes)
         states = self.simulator.states(schedule)
-        steps = self._scheduler.steps(states, self.last_step(max(states)), solver=solver)
+        steps = self._scheduler.steps(
+            states, self.last_step(max(states)), solver=solver, quick=stage == "first"
+        )
         return self.with_notices(self.verified(self.simulator.visits(schedule), steps, stage))
 
     def settled(

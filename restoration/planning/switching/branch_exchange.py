@@ -44,9 +44,9 @@ class BranchExchange:
         self.grid, self.trees, self.conditions = grid, trees, conditions
         self._feeders = FeederSplit(grid, trees)
         self._estimated: dict[tuple[int, int], tuple[float, bool]] = {}
-        self._linear = None
+        self.linear = None  # under AC, the same search on the linear model
         if conditions.ac:
-            self._linear = BranchExchange(grid, trees, replace(conditions, ac=False))
+            self.linear = BranchExchange(grid, trees, replace(conditions, ac=False))
 
     def best(
         self, part: Part, starts: Iterable[int], setting: StepSetting | None = None
@@ -169,14 +169,14 @@ class BranchExchange:
             undo = (here.closed ^ setting.before) & part.free if setting else 0
             moves = self._moves(part, here.closed, self.grid.switches_at(here.short) | undo)
             bounds = [(ceiling - self._switching_cost(part, c, setting), c) for c in moves]
-            if self._linear:  # an AC flow is run only for what the linear model finds promising
+            if self.linear:  # an AC flow is run only for what the linear model finds promising
                 worth_trying = [closed for bound, closed in bounds if bound > best.score + 1e-6]
-                bounds = [(self._linear.bound(part, c, setting), c) for c in worth_trying]
+                bounds = [(self.linear.bound(part, c, setting), c) for c in worth_trying]
                 bounds.sort(reverse=True)
                 tries -= len(bounds)
             for bound, closed in bounds:
                 if bound > best.score + 1e-6:
-                    tries -= not self._linear
+                    tries -= not self.linear
                     if (found := self.judge(part, closed, setting)).score > best.score + 1e-6:
                         best = found
             if best is here:

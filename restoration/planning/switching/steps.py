@@ -16,7 +16,11 @@ from restoration.planning.costs import DROP_HOURS, Costs
 from restoration.planning.present import PresentState
 from restoration.planning.request import Poll
 from restoration.planning.schedule import NetworkState
-from restoration.planning.switching.branch_exchange import MICROGRID_MOVES, StepSetting
+from restoration.planning.switching.branch_exchange import (
+    MICROGRID_MOVES,
+    BranchExchange,
+    StepSetting,
+)
 from restoration.planning.switching.multi_period import is_short, refine_dispatch
 from restoration.planning.switching.state_values import SOLVER_LOADS, WHOLE_LOADS, StateValues
 from restoration.planning.switching.under_ac import served_by
@@ -48,10 +52,12 @@ class StepScheduler:
         *,
         solver: bool,
         held: int | None = None,
+        quick: bool = False,
     ) -> list[Step]:
         """The steps from the present one to minute `last`, given the state from each minute.
 
         With a `held` mask, the remote switches stand as it says, but for what safety demands.
+        If `quick`, they are chosen on the linear model until the last state, and AC only sheds.
         """
         grid, present = self._grid, self._present
         closed = grid.closed_mask(present.open_switches) if held is None else held
@@ -77,7 +83,10 @@ class StepScheduler:
             lasts = LAST_STEP_HOURS if n == len(intervals) - 1 else hours
             setting = StepSetting(closed, self._costs.remote_move / lasts, weighted)
             parts = grid.parts(grid.spread(*state), state.shut, free)
-            if held is None:
+            if quick and n < len(intervals) - 1 and (linear := self._values.exchange.linear):
+                lossless = replace(setting, conditions=replace(weighted, ac=False))
+                chosen = sum(self._exchanged(linear, part, lossless) for part in parts)
+            elif held is None:
                 chosen = sum(self._switches(part, setting, solver=solver) for part in parts)
             else:
                 chosen = sum(self._values.exchange.radial(part, closed) for part in parts)
@@ -147,23 +156,26 @@ class StepScheduler:
             p_max[u] = min(unit.p_max_kw, spare / hours)
         return replace(conditions, p_max=p_max)
 
-    def _switches(self, part: Part, setting: StepSetting, *, solver: bool) -> int:
-        values, grid = self._values, self._grid
+    def _exchanged(self, exchange: BranchExchange, part: Part, setting: StepSetting) -> int:
         if not part.free:
             return part.shut
-        known = values.confirmed.get(part)
-        starts = [setting.before, *([known.closed] if known else []), grid.normal]
-        choice = values.exchange.best(part, starts, setting)
+        known = self._values.confirmed.get(part)
+        starts = [setting.before, *([known.closed] if known else []), self._grid.normal]
+        return exchange.best(part, starts, setting).closed
+
+    def _switches(self, part: Part, setting: StepSetting, *, solver: bool) -> int:
+        values, grid = self._values, self._grid
+        exchanged = self._exchanged(values.exchange, part, setting)
         loads = values.loads(part)
-        if not solver or loads > SOLVER_LOADS:
-            return choice.closed
+        if not (solver and part.free) or loads > SOLVER_LOADS:
+            return exchanged
         whole = loads <= WHOLE_LOADS
         served = partial(
             served_by, grid, values.trees, part, conditions=setting.conditions, whole=whole
         )
-        weighted_kw, tightening = served(choice.closed)
+        weighted_kw, tightening = served(exchanged)
         if weighted_kw >= setting.conditions.weighted_kw[grid.buses_in(part.zones)].sum() - 1e-6:
-            return choice.closed
+            return exchanged
         found = solve_one_step(
             grid,
             values.trees,
@@ -182,12 +194,12 @@ class StepScheduler:
             return setting.move_cost * (moves + MICROGRID_MOVES * len(list(islands)))
 
         if found is None:
-            return choice.closed
+            return exchanged
         # The model lets a dead section keep a loop, and power flow needs a tree.
         closed = values.exchange.radial(part, found.closed)
         gained = served(closed)[0] if setting.conditions.ac else found.weighted_kw
-        better = gained - price(closed) > weighted_kw - price(choice.closed) + 1e-6
-        return closed if better else choice.closed
+        better = gained - price(closed) > weighted_kw - price(exchanged) + 1e-6
+        return closed if better else exchanged
 
     def _dispatch(
         self,
