@@ -2,19 +2,24 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from typing import Annotated
+
+from pydantic import PlainSerializer
 
 from restoration.case.model import Case, Crew
 
 CRITICAL_PRIORITY = 100
+# Stored in order, so that the same plan is always the same bytes.
+IdSet = Annotated[frozenset[str], PlainSerializer(sorted, return_type=list[str])]
 
 
 @dataclass(frozen=True)
 class Choices:
     added_crews: tuple[Crew, ...] = ()
     delays: Mapping[str, float] = field(default_factory=dict)  # a crew sets out no sooner
-    lost: frozenset[str] = frozenset()  # generators
+    lost: IdSet = frozenset()  # generators
     locked: Mapping[str, bool] = field(default_factory=dict)  # whether each switch stays closed
-    critical: frozenset[str] = frozenset()  # buses
+    critical: IdSet = frozenset()  # buses
     pins: Mapping[str, str] = field(default_factory=dict)  # only this crew visits a line or switch
 
 

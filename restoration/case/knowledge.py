@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-from restoration.case.choices import Choices
+from restoration.case.choices import Choices, IdSet
 from restoration.case.model import Case
 
 # Under `ac` a step keeps its limits in the linear model and in an AC flow. `linear` is the paper's.
@@ -32,9 +32,9 @@ class Damage:
 @dataclass(frozen=True)
 class Knowledge:
     minute: float
-    unchecked: frozenset[str]
+    unchecked: IdSet
     damage: tuple[Damage, ...]  # one a line at most; repaired ones may stay listed
-    tripped: frozenset[str] = frozenset()  # breakers that tripped now: open for this step
+    tripped: IdSet = frozenset()  # breakers that tripped now: open for this step
     choices: Choices = field(default_factory=Choices)
     physics: Physics = "linear"  # as in a stored plan that names none
 

@@ -29,6 +29,8 @@ def played(shared_services):
 
 def test_an_imported_exercise_shows_what_the_original_did(played, shared_services):
     user, content = played
+    unchecked = json.loads(content)["events"][0]["plan"]["knowledge"]["unchecked"]
+    assert unchecked[1:] and unchecked == sorted(unchecked)
     id = shared_services.exercises.import_file("another", gzip.compress(content))
     assert (
         shared_services.exercises.export(shared_services.exercises.catalog.find("another", id))
