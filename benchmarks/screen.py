@@ -23,6 +23,7 @@ from restoration.formats.case_json import dump_case
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")
 REPORTS = 5
 PLAY_MS = 20_000
+ROAM_REST_MS = 300  # long enough for the map to be sized anew, which counts
 REST_MS = 700  # for the panels to catch up, as they would between a person's clicks
 
 
@@ -74,9 +75,18 @@ class Session:
         box = self.page.locator(selector).bounding_box()
         return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
 
+    def healthy_line(self, share: float) -> Sequence[float]:
+        """Where the pointer's tip names a line with no fault."""
+        for at in self.page.evaluate("(share) => stopwatch.lines(share)", share):
+            self.page.mouse.move(*at)
+            tip = self.page.locator("#stage .tip")
+            if tip.is_visible() and re.match(r"Line (?!.*Repair|.*Damaged)", tip.text_content()):
+                return list(at)
+        raise LookupError("no line can be clicked")
+
     def report(self, n: int) -> None:
         """Damage on an unchecked line, then undo and redo."""
-        self.click(self.page.evaluate("(s) => stopwatch.line(s)", (n + 0.5) / REPORTS), card="card")
+        self.click(self.healthy_line((n + 0.5) / REPORTS), card="card")
         self.click(self.middle("#card .danger"), seen="busy", held="moved", first="planned")
         self.settle()
         self.page.keyboard.press("Escape")
@@ -107,8 +117,8 @@ class Session:
             mouse.up()
             for _ in range(20):
                 mouse.wheel(0, 120 * way)
-                self.page.wait_for_timeout(30)
-            self.page.wait_for_timeout(REST_MS)
+                self.page.wait_for_timeout(16)
+            self.page.wait_for_timeout(ROAM_REST_MS)
 
 
 def _rate(frames: Sequence[float]) -> list[str]:

@@ -37,18 +37,16 @@ window.stopwatch = {
     });
   },
 
-  // Where to click for an unchecked line, this share of the way through them.
-  line(share) {
+  // Where lines are on screen: first the unchecked ones, from this share of the way through them.
+  lines(share) {
     const { network, state, root } = map();
     const box = root.getBoundingClientRect();
-    const lines = network.lines.filter((line) => state.unchecked.has(line.index));
-    for (const line of [...lines.slice(share * lines.length), ...network.lines]) {
+    const unchecked = network.lines.filter((line) => state.unchecked.has(line.index));
+    const spots = [...unchecked.slice(share * unchecked.length), ...network.lines].map((line) => {
       const { x, y } = map().toScreen(line);
-      const at = { x: Math.round(x), y: Math.round(y) };
-      const free = document.elementFromPoint(box.x + at.x, box.y + at.y)?.closest(".graph");
-      const hit = map().clickTarget(map().pick(at)) === line;
-      if (free && hit && !state.faults.has(line)) return [box.x + at.x, box.y + at.y];
-    }
+      return [box.x + x, box.y + y];
+    });
+    return spots.slice(0, 200).filter((at) => document.elementFromPoint(...at)?.closest(".graph"));
   },
 
   // Each frame's milliseconds, and whether the clock was running or waiting for a plan.

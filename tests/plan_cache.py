@@ -34,8 +34,9 @@ class CachingWorker(Worker):
 
     folder: Path
 
-    def __init__(self):
-        """The process starts when a plan is missing."""
+    def __init__(self, *, low_priority=False):
+        """The process starts when a plan is missing, and never waits behind other tests."""
+        self._low_priority = False
         self._closed, self._packed, self._process = False, None, None
 
     def wait_until_ready(self):
@@ -64,7 +65,7 @@ class CachingWorker(Worker):
         for plan in self._solve(case, request, cancel):
             plans.append(plan)
             yield plan
-        if plans and plans[-1].stage == "settled":
+        if plans and (plans[-1].stage, plans[-1].knowledge) == ("settled", request.knowledge):
             write_atomically(path, pickle.dumps(plans))
 
 

@@ -24,6 +24,7 @@ LAYERS = [
     "training",
     "editor",
     "handover",
+    "explain",
     "exercise",
     "studies",
     "planning",

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from restoration.app.permissions import User
+from restoration.app.reported_storm import reported_storm
 from restoration.exercise.events.drill import StartDrill
 from restoration.exercise.events.orders import Preview
 from restoration.exercise.events.registry import parse_event
@@ -102,6 +103,12 @@ def _plan_with_margin(user: User, command: Command) -> None:
     user.services.exercises.open(user.key("keep"), id)
 
 
+def _compare(user: User, command: Command) -> None:
+    exercise = user.exercise("compare")
+    case = reported_storm(exercise.snapshot()) if command.get("storm") == "reported" else None
+    user.services.comparisons.start(exercise, case)
+
+
 def _lesson(user: User, command: Command) -> tuple[Lesson, str]:
     """With the name that its instructor knows it by."""
     manager = user.services.exercises
@@ -171,7 +178,8 @@ HANDLERS: dict[str, Handler] = {
     "plan_with_margin": _plan_with_margin,
     "check": lambda user, command: user.exercise("check").check(command.get("seconds")),
     "end_check": lambda user, _: user.exercise("check").end_check(),
-    "compare": lambda user, _: user.services.comparisons.start(user.exercise("compare")),
+    "compare": _compare,
+    "forget_compare": lambda user, _: user.services.comparisons.forget(user.exercise("compare")),
     "end_compare": lambda user, _: user.services.comparisons.stop(user.exercise("compare")),
     "train": _train,
     "open_class": _open_class,

@@ -1,4 +1,4 @@
-"""Comparisons made for the dashboard: one a case, shown only to the exercises that asked for it."""
+"""Comparisons for the dashboard: one a storm, shown only to the exercises that asked for it."""
 
 import contextlib
 import threading
@@ -8,7 +8,9 @@ from functools import partial
 from typing import Literal, NamedTuple
 
 from restoration.case.knowledge import Physics
+from restoration.case.model import Case
 from restoration.exercise.session import Exercise
+from restoration.exercise.storage.store import digest_of
 from restoration.planning.request import CancelledError
 from restoration.planning.workers.background import BackgroundQueue
 from restoration.studies.comparison import Comparison, compare
@@ -47,14 +49,17 @@ class ComparisonRunner:
     def close(self) -> None:
         self._queue.close()
 
-    def start(self, exercise: Exercise) -> None:
-        """Start the comparison of this case, join it, or take it up where it stopped."""
-        key = _key(exercise)
+    def start(self, exercise: Exercise, case: Case | None = None) -> None:
+        """Start the comparison of a case's storm, join it, or take it up where it stopped. With
+        no case, it is the one that the exercise last asked for, or else the exercise's own."""
+        shown = self.status(exercise)
+        case = case or (shown.comparison.case if shown else exercise.loaded.whole_case)
+        key = digest_of(case), exercise.physics
+        if shown and shown.digest != key[0]:
+            self.forget(exercise)
         with self._lock:
             if key not in self._comparisons:
-                self._comparisons[key] = _SharedComparison(
-                    Comparison(exercise.loaded.whole_case, physics=key[1])
-                )
+                self._comparisons[key] = _SharedComparison(Comparison(case, physics=key[1]))
             self._comparisons.move_to_end(key)
             if len(self._comparisons) > COMPARISONS_KEPT:
                 self._comparisons.popitem(last=False)[1].cancel.set()
@@ -74,15 +79,24 @@ class ComparisonRunner:
                 if not shared.waiting:
                     shared.cancel.set()
 
-    def status(self, exercise: Exercise) -> ComparisonStatus | None:
-        key = _key(exercise)
+    def forget(self, exercise: Exercise) -> None:
+        """Stop showing it any comparison."""
+        self.stop(exercise)
         with self._lock:
-            shared = self._comparisons.get(key)
-            if shared is None or exercise.id not in shared.asked:
-                return None
-            seen = partial(
-                ComparisonStatus, exercise.loaded.digest, shared.comparison, failure=shared.failure
+            for shared in self._comparisons.values():
+                shared.asked.discard(exercise.id)
+
+    def status(self, exercise: Exercise) -> ComparisonStatus | None:
+        with self._lock:
+            own = (
+                (digest, shared)
+                for (digest, physics), shared in self._comparisons.items()
+                if physics == exercise.physics and exercise.id in shared.asked
             )
+            if (found := next(own, None)) is None:
+                return None
+            digest, shared = found
+            seen = partial(ComparisonStatus, digest, shared.comparison, failure=shared.failure)
             if not shared.comparison.left:
                 return seen("done")
             if exercise.id not in shared.waiting:
@@ -100,7 +114,3 @@ class ComparisonRunner:
         with self._lock:
             shared.failure = f"The comparison failed ({cause})."
             shared.waiting.clear()
-
-
-def _key(exercise: Exercise) -> tuple[str, Physics]:
-    return exercise.loaded.digest, exercise.physics

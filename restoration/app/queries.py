@@ -11,6 +11,8 @@ from restoration.exercise.storage.catalog import CatalogEntry
 from restoration.training.class_manager import Classroom, Trainee
 from restoration.training.debrief import Debrief
 
+EVENTS_SEARCHED = 50
+
 
 def offered_cases(user: User) -> Mapping[str, str]:
     """Their names may give their faults away, so they are not in the page's layout."""
@@ -33,6 +35,15 @@ def own_exercises(user: User) -> tuple[list[CatalogEntry], int]:
     key = user.key("keep")
     found = user.services.exercises.catalog.exercises(key.owner)
     return [each for each in found if not each.blank or each.id == key.exercise], key.exercise
+
+
+def last_news(user: User, entry: CatalogEntry) -> str:
+    """The last report or choice in one of the user's exercises, to tell it from its namesakes."""
+    user.key("keep")
+    manager = user.services.exercises
+    events = manager.catalog.last_events(entry.id, EVENTS_SEARCHED)
+    news = next((event for event in events if not event.silent), None)
+    return news.describe(manager.loaded_case(entry.digest).case)[0] if news else ""
 
 
 def exercise_file(user: User, id: object) -> tuple[str, bytes]:

@@ -17,8 +17,9 @@ IdSet = Annotated[frozenset[str], PlainSerializer(sorted, return_type=list[str])
 class Choices:
     added_crews: tuple[Crew, ...] = ()
     delays: Mapping[str, float] = field(default_factory=dict)  # a crew sets out no sooner
-    lost: IdSet = frozenset()  # generators
-    locked: Mapping[str, bool] = field(default_factory=dict)  # whether each switch stays closed
+    lost: IdSet = frozenset()  # sources and batteries
+    # Whether each switch is to be closed. A manual one that stands otherwise needs a crew first.
+    locked: Mapping[str, bool] = field(default_factory=dict)
     critical: IdSet = frozenset()  # buses
     pins: Mapping[str, str] = field(default_factory=dict)  # only this crew visits a line or switch
 
@@ -34,6 +35,11 @@ def amended(case: Case, choices: Choices) -> Case:
     return case.replace(crews=(*case.crews, *crews), buses=buses)
 
 
-def without_sources(case: Case, names: Collection[str]) -> Case:
-    kept = [source for source in case.sources if source.id not in names]
-    return case if len(kept) == len(case.sources) else case.replace(sources=kept)
+def without_units(case: Case, names: Collection[str]) -> Case:
+    """Less these sources and batteries."""
+    if not any(unit.id in names for unit in case.units):
+        return case
+    return case.replace(
+        sources=[source for source in case.sources if source.id not in names],
+        storage=[battery for battery in case.storage if battery.id not in names],
+    )

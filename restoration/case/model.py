@@ -7,6 +7,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
+from restoration.case.phrases import whole_minute
+
 CASE_FORMAT = 1
 MAX_MINUTES = 30 * 24 * 60
 ASSESSORS = "assessors"  # stands as the crew in the visits that assessors make
@@ -85,7 +87,7 @@ class Settings(Row):
     def clock(self, minute: float) -> str:
         """The time of day, such as `13:45`, or `01:30 +1d` past midnight."""
         hours, minutes = map(int, self.start.split(":"))
-        day, rest = divmod(hours * 60 + minutes + round(minute), 24 * 60)
+        day, rest = divmod(hours * 60 + minutes + whole_minute(minute), 24 * 60)
         return f"{rest // 60:02}:{rest % 60:02}" + (f" +{day}d" if day else "")
 
 
@@ -144,6 +146,10 @@ class Storage(Row):
     charge_efficiency: Share
     discharge_efficiency: Share
 
+    @property
+    def kind(self) -> Literal["storage"]:
+        return "storage"
+
     def drain(self, p_kw: float, hours: float) -> float:
         """The kWh that leave the store at this output. Negative while charging."""
         return (
@@ -166,6 +172,13 @@ class Depot(Row):
 class Resource(Row):
     id: Id
     size: Amount
+    # Before the column had a meaning, a file could hold anything under this name.
+    name: Annotated[str | None, BeforeValidator(lambda v: v if v is None else str(v))] = None
+
+    @property
+    def label(self) -> str:
+        """What a reader sees. A bare letter would mean nothing to them."""
+        return self.name or (self.id if self.id[2:] else f"type {self.id}")
 
 
 class Crew(Row):
@@ -255,6 +268,11 @@ class Case(Row):
     def patrol_minute(self) -> dict[str, float]:
         """For each patrolled line, the minute of its report."""
         return {line: patrol.minute for patrol in self.patrols for line in patrol.lines}
+
+    @property
+    def calm(self) -> bool:
+        """Whether it has no storm."""
+        return not (self.faults or self.tripped or self.patrols)
 
     @cached_property
     def open_at_start(self) -> frozenset[str]:

@@ -1,5 +1,6 @@
-"""Counts and lists of ids, as every layer's messages give them."""
+"""Counts, lists of ids and rounded figures, as every layer's messages give them."""
 
+import math
 from collections.abc import Sequence
 
 
@@ -10,3 +11,23 @@ def count(n: int, noun: str) -> str:
 def some(names: Sequence[str], most: int = 4) -> str:
     rest = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(names[:most]) + rest
+
+
+def whole_minute(minute: float) -> int:
+    """Halves go up, so that two times a whole number of minutes apart read so."""
+    return math.floor(minute + 0.5)
+
+
+def kwh_more(one: float, other: float) -> int:
+    """The difference between two energies as they are shown, so that it can be checked by eye."""
+    return round(one) - round(other)
+
+
+def minutes_later(one: float, other: float) -> int:
+    """The same for two times on the clock."""
+    return whole_minute(one) - whole_minute(other)
+
+
+def share_served(kw: float, demand: float) -> str:
+    """Rounded down, so that 100% means everyone."""
+    return f"{math.floor(100 * kw / demand + 1e-6) if demand else 100}%"

@@ -16,6 +16,7 @@ SYMBOLS = {
     "depot": "warehouse",
     "crew": "truck",
     "working": "wrench",
+    "standing_by": "pause",
     "fault": "xmark",
     "repaired": "check",
     "add_crew": "plus",

@@ -34,8 +34,8 @@ def lights(ids: Iterable[str], kind: str | None = None) -> dict[str, Any]:
 
 
 def opens(kind: str, id: str) -> dict[str, Any]:
-    """Makes a click on an element open the card of this thing on the map."""
-    return data(opens={"kind": kind, "id": id})
+    """Makes a click or Enter on an element open the card of this thing on the map."""
+    return {"tabIndex": 0, **data(opens={"kind": kind, "id": id})}
 
 
 def button(label: str, symbol: str, look: str = "", **props: Any) -> html.Button:
@@ -85,5 +85,5 @@ def field(label: str, name: str, value: float | str) -> html.Label:
 
 
 def materials(case: Case, name: str, units: Mapping[str, int]) -> html.Fieldset:
-    boxes = [field(r.id, f"{name}.{r.id}", units.get(r.id, 0)) for r in case.resources]
+    boxes = [field(r.label, f"{name}.{r.id}", units.get(r.id, 0)) for r in case.resources]
     return html.Fieldset([html.Legend("Materials"), *boxes], hidden=not boxes)

@@ -1,6 +1,7 @@
 """Edits to the storm: faults, the breakers that they trip, and patrols. Each says what it did."""
 
 import math
+import random
 from collections.abc import Collection, Sequence
 
 import networkx as nx
@@ -14,10 +15,14 @@ from restoration.network.zones import wiring, zones_of
 from restoration.studies import random_storm as storms
 
 REPAIR_MINUTES = 60
+SEEDS = 1_000_000
 
 
 def seed_storm(edit: CaseEdit) -> str:
-    faults, crews, seed = (_whole(edit, name) for name in ("faults", "crews", "seed"))
+    """A blank seed gives a new storm each time, and blank sizes suit the feeder."""
+    faults = _whole(edit, "faults", storms.usual_faults(edit.case))
+    crews = _whole(edit, "crews", storms.usual_crews(faults))
+    seed = _whole(edit, "seed", random.randrange(SEEDS))
     try:
         edit.data = dump_case(storms.add_storm(edit.case, faults=faults, crews=crews, seed=seed))
     except ValueError as error:
@@ -154,7 +159,9 @@ def _downstream(case: Case, line: str) -> list[str]:
     return [line]
 
 
-def _whole(edit: CaseEdit, field: str) -> int:
+def _whole(edit: CaseEdit, field: str, if_blank: int) -> int:
+    if edit.command.get(field) == "":
+        return if_blank
     try:
         return int(text := str(edit.command.get(field)))
     except ValueError:

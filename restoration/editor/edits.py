@@ -53,6 +53,7 @@ _EDITS: tuple[Callable[[CaseEdit], str], ...] = (
     equipment.add_crew,
     equipment.set_crew,
     equipment.remove_crew,
+    equipment.name_materials,
 )
 KINDS = {edit.__name__: edit for edit in _EDITS}
 

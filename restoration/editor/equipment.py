@@ -2,7 +2,7 @@
 
 from restoration.case.choices import CRITICAL_PRIORITY
 from restoration.editor.case_edit import CaseEdit
-from restoration.exercise.refusal import RefusedError
+from restoration.exercise.refusal import RefusedError, clean_name
 from restoration.studies.random_storm import CAPACITY
 
 GENERATOR_SHARE = 0.1  # of the feeder's load, for a new generator
@@ -120,3 +120,12 @@ def remove_crew(edit: CaseEdit) -> str:
 
 def _is_storage(edit: CaseEdit) -> bool:
     return any(unit.id == edit.command.get("id") for unit in edit.case.storage)
+
+
+def name_materials(edit: CaseEdit) -> str:
+    """`names` has them by id. One that it leaves out has no name."""
+    if not isinstance(names := edit.command.get("names", {}), dict):
+        raise RefusedError("Nothing changed. The names should be given by material.")
+    for row in edit.data["resources"]:
+        row["name"] = clean_name(names[row["id"]]) if row["id"] in names else None
+    return "Named the materials."

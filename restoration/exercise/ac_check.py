@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from cachetools import LRUCache, cached
 
-from restoration.case.choices import without_sources
+from restoration.case.choices import without_units
 from restoration.case.phrases import count
 from restoration.case.run import Plan
 from restoration.exercise.loaded_case import LoadedCase
@@ -53,7 +53,7 @@ class AcSummary(NamedTuple):
 
 
 def ac_step(snapshot: Snapshot, n: int) -> AcStep:
-    """Of the user's choices, only a generator that is out of service moves a flow."""
+    """Of the user's choices, only a unit that is out of service moves a flow."""
     steps = snapshot.plan.steps
     return _check(snapshot.loaded, snapshot.out_of_service(steps[n])).step(steps, n)
 
@@ -119,4 +119,4 @@ def _stretches(solved: dict[int, AcStep], kind: str) -> list[Stretch]:
 
 @lru_cache(CHECKS_KEPT)
 def _check(loaded: LoadedCase, lost: frozenset[str]) -> AcCheck:
-    return AcCheck(without_sources(loaded.case, lost))
+    return AcCheck(without_units(loaded.case, lost))

@@ -27,8 +27,8 @@ class History:
         with self._store.transaction():
             id = self._store.add_event(self._exercise, head, event)
             branch = self.branch._replace(tip=id)
-            if self.ahead:
-                branch = Branch(max(self.branches) + 1, clean_name(fork_name[:NAME_LENGTH]), id)
+            if self.ahead or event.forks:
+                branch = Branch(max(self.branches) + 1, self._free_name(fork_name), id)
             self._store.set_branch(self._exercise, branch)
             self._store.set_head(self._exercise, branch.number, id)
             if plan:
@@ -40,7 +40,7 @@ class History:
 
     def retrace(self, event: Event) -> bool:
         """Move on to this event if it has followed the head before, on whichever branch."""
-        id = self.tree.child(self.log[-1].id, event)
+        id = None if event.forks else self.tree.child(self.log[-1].id, event)
         if id is not None:
             branches = (self.branch, *self.branches.values())
             self._move(next(b for b in branches if self.tree.holds(b, id)).number, id)
@@ -88,6 +88,13 @@ class History:
         self._store.delete_branch(self._exercise, branch.number, own)
         self.tree.remove(own)
         del self.branches[branch.number]
+
+    def _free_name(self, wish: str) -> str:
+        """With a number after it, if another branch has it."""
+        taken = {branch.name for branch in self.branches.values()}
+        endings = ("", *(f" ({n})" for n in range(2, len(taken) + 2)))
+        names = (clean_name(wish[: NAME_LENGTH - len(end)] + end) for end in endings)
+        return next(name for name in names if name not in taken)
 
     def _find(self, number: object) -> Branch:
         if type(number) is not int or number not in self.branches:

@@ -1,12 +1,14 @@
 """A case made ready for exercises."""
 
 from collections.abc import Collection
-from functools import cached_property
+from functools import cached_property, lru_cache, partial
 
+from restoration.case.choices import without_units
 from restoration.case.model import Case
 from restoration.case.run import Step
 from restoration.exercise.customers import count_customers
-from restoration.network.islands import leading_source, live_islands
+from restoration.network.feeders import NormalTrees
+from restoration.network.islands import live_islands
 from restoration.network.zones import zones_of
 from restoration.planning.context import PlanningContext
 
@@ -20,6 +22,7 @@ class LoadedCase:
         self.hidden_faults = case.faults  # for the script alone
         self.customers = count_customers(case)
         self.zones = zones_of(self.case)
+        self._without = lru_cache(4)(partial(without_units, self.case))
 
     @property
     def whole_case(self) -> Case:
@@ -31,14 +34,17 @@ class LoadedCase:
         """Shared by every exercise on this case, for the plans that a click waits for."""
         return PlanningContext(self.case)
 
+    @cached_property
+    def trees(self) -> NormalTrees:
+        return NormalTrees(self.case)
+
     def supply(
         self, step: Step, unsafe: Collection[str], lost: Collection[str] = ()
     ) -> list[str | None]:
         """For each zone, the source that holds its island's voltage, or None if it is dead."""
         supply: list[str | None] = [None] * len(self.zones.zones)
-        for island in live_islands(self.case, step, unsafe):
-            firm = island.substations + island.generators
-            if leader := leading_source(source for source in firm if source.id not in lost):
+        for island in live_islands(self._without(frozenset(lost)), step, unsafe):
+            if leader := island.leader:
                 for zone in island.zones:
                     supply[zone] = leader.id
         return supply

@@ -1,4 +1,4 @@
-"""An exercise's events as a tree. A branch is a named path from the root to a leaf."""
+"""An exercise's events as a tree. A branch is a named path from the root."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,6 +7,7 @@ from typing import ClassVar, NamedTuple, Self
 from pydantic import BaseModel, ConfigDict
 
 from restoration.case.knowledge import Knowledge
+from restoration.case.model import Case
 from restoration.exercise.reported_state import ReportedState
 
 FIRST_BRANCH = "Main"
@@ -21,16 +22,22 @@ class LoggedEvent(BaseModel):
     # False only if the plan on screen is sure to stay safe until the next one is ready.
     needs_hold: ClassVar[bool] = True
     in_drill: ClassVar[bool] = False  # a log holds only a drill's events, or none of them
+    forks: ClassVar[bool] = False  # starts a branch even at the end of the open one
 
     @property
     def priced(self) -> bool:
         """Whether the log should say what it costs, against the settled plan before it."""
         return False
 
+    @property
+    def silent(self) -> bool:
+        """Whether only the clock moved, so that the log has nothing to say."""
+        return False
+
     def apply(self, before: ReportedState) -> ReportedState:
         raise NotImplementedError
 
-    def describe(self) -> list[str]:
+    def describe(self, case: Case) -> list[str]:
         """Sentences for the log."""
         raise NotImplementedError
 

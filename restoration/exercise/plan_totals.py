@@ -13,6 +13,7 @@ class PlanTotals(NamedTuple):
     """A plan's unserved energy, and when it has the load back and the work done."""
 
     unserved_kwh: float
+    weighted_kwh: float
     restored: int | None  # the minute from which all load is served
     last_job: float | None
 
@@ -24,8 +25,9 @@ def common_end(case: Case, *plans: Plan) -> int:
 def plan_totals(case: Case, plan: Plan, end: int) -> PlanTotals:
     """Energy is counted from minute 0 to `end`, so that plans of unlike length compare."""
     ends = [visit.end for visit in plan.visits if visit.action in JOBS]
-    kwh = unserved_kwh(case, steps_until(case, plan.steps, end))
-    return PlanTotals(kwh, all_served_from(case, plan), max(ends, default=None))
+    steps = steps_until(case, plan.steps, end)
+    kwh = unserved_kwh(case, steps), unserved_kwh(case, steps, weighted=True)
+    return PlanTotals(*kwh, all_served_from(case, plan), max(ends, default=None))
 
 
 def all_served_from(case: Case, plan: Plan) -> int | None:

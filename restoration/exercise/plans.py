@@ -71,7 +71,8 @@ class ExercisePlans:
         self.stop()
         if not self._final(entry):
             previous, deliver = self._last_full_plan(before), partial(self._deliver, entry)
-            task = ReplanTask(self._case, entry.replans, previous, deliver, self._fail)
+            baseline = log[log.index(entry) - 1].reported.knowledge if entry.event.priced else None
+            task = ReplanTask(self._case, entry.replans, previous, deliver, self._fail, baseline)
             self._task = entry.id, task
             self._pool.submit(task)
 
@@ -80,8 +81,9 @@ class ExercisePlans:
             self._task[1].cancel.set()
         self._task, self.failure = None, ""
 
-    def _deliver(self, entry: Entry, task: ReplanTask, plan: Plan) -> None:
-        change = describe_change(task.case, plan, task.previous, priced=entry.event.priced)
+    def _deliver(self, entry: Entry, task: ReplanTask, plan: Plan, against: Plan | None) -> None:
+        baseline = against if entry.event.priced else None
+        change = describe_change(task.case, plan, task.previous, baseline)
         with self._lock:
             if task.cancel.is_set():
                 return

@@ -102,7 +102,7 @@ class Exercise:
                 elif event.needs_hold:
                     plan = self._hold(snapshot, event)
                 clock = snapshot.case.settings.clock(snapshot.minute)
-                what = (event.describe() or ["Played on"])[0].removesuffix(".")
+                what = (event.describe(snapshot.case) or ["Played on"])[0].removesuffix(".")
                 id = self._history.append(event, plan, change, f"{clock} {what}")
                 if plan:
                     self._plans.note(id, plan, change)
@@ -126,6 +126,11 @@ class Exercise:
                 raise RefusedError("Only a settled plan can be checked.")
             if snapshot.finished:
                 raise RefusedError("The storm is over: nothing more is planned.")
+            for name, closed in snapshot.reported.choices.locked.items():
+                if snapshot.case.switch[name].kind == "manual" and closed == (
+                    name in snapshot.step.open_switches
+                ):
+                    raise RefusedError(f"The plan can be checked once a crew has moved {name}.")
             self.end_check()
             self._checker = new = OptimalityChecker(
                 self.loaded.case, snapshot.reported.knowledge, snapshot.plan, limit

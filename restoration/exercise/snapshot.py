@@ -78,13 +78,13 @@ class Snapshot:
                 return crew
         raise RefusedError(f"There is no crew {name!r:.60}.")
 
-    def reported_at(self, step: Step) -> ReportedState:
-        """What was known and chosen when a step of the plan began, or is now if it is to come."""
-        return next(e.reported for e in reversed(self.log) if e.reported.minute <= step.minute)
+    def known_at(self, minute: float) -> ReportedState:
+        """What was known and chosen at a minute, or is now if that is to come."""
+        return next(e.reported for e in reversed(self.log) if e.reported.minute <= minute)
 
     def out_of_service(self, step: Step) -> frozenset[str]:
-        """The generators that cannot lead an island in this step."""
-        lost = self.reported_at(step).choices.lost
+        """The units that give nothing in this step, and cannot lead an island."""
+        lost = self.known_at(step.minute).choices.lost
         return lost | stopped_generators(self.case, step) if self.drill else lost
 
     def supply(self, step: Step) -> list[str | None]:

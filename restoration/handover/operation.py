@@ -2,10 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from restoration.case.model import Case
 from restoration.case.phrases import count
+from restoration.exercise.text.wording import SWITCH_NOUNS
 
 Action = Literal[
     "trip",  # a breaker, or a substation that no switch parts from a fault
@@ -23,7 +24,14 @@ Action = Literal[
     "confirm",  # the last line: the network is back to normal
     "hold",  # the last line: it cannot go back yet
 ]
-_SWITCHES = {"breaker": "breaker", "remote": "remote switch", "manual": "manual switch"}
+
+
+class Aftermath(NamedTuple):
+    """The network as an operation leaves it."""
+
+    closed: int  # a bit mask of switches
+    running: int  # and of units
+    shed: frozenset[str]
 
 
 @dataclass(frozen=True)
@@ -38,6 +46,7 @@ class Operation:
     customers: int = 0  # picked up, or dropped if negative
     note: str = ""
     returning: bool = False  # part of the return to normal
+    after: Aftermath | None = field(default=None, compare=False)  # None if it moves nothing
 
     @property
     def by(self) -> str:
@@ -54,7 +63,7 @@ def instruction(case: Case, op: Operation) -> str:
             return op.note or f"Breaker {names} has tripped. Check open."
         case "open" | "close":
             switch = case.switch[names]
-            what = f"{_SWITCHES[switch.kind]} {names} on {switch.line} at bus {switch.at}"
+            what = f"{SWITCH_NOUNS[switch.kind]} {names} on {switch.line} at bus {switch.at}"
             state = "open" if op.action == "open" else "closed"
             return f"{op.action.upper()} {what}. Check {state}."
         case "energize":

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping
 
-from restoration.case.choices import without_sources
+from restoration.case.choices import without_units
 from restoration.case.model import Case
 from restoration.case.phrases import some
 from restoration.case.run import Output, Plan, Step
@@ -23,7 +23,9 @@ def normal_step(case: Case, plan: Plan, unsafe: Collection[str]) -> Step:
         raise NotYetError(f"it must wait until every line is checked and repaired ({lines})")
     if held := [s for s, closed in choices.locked.items() if closed != case.switch[s].closed]:
         raise NotYetError(f"it must wait until the lock is taken off {some(sorted(held))}")
-    case = without_sources(case, choices.lost)
+    if off := [s.id for s in case.sources if s.kind == "substation" and s.id in choices.lost]:
+        raise NotYetError(f"it must wait until {some(off)} has its supply back")
+    case = without_units(case, choices.lost)
     opened = tuple(switch.id for switch in case.switches if not switch.closed)
     islands = [island for island in find_islands(case, opened) if island.leader]
     reached = {bus for island in islands for bus in island.buses}

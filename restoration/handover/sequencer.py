@@ -9,7 +9,7 @@ from typing import Any
 
 from restoration.case.run import Step
 from restoration.exercise.customers import Customers, dark_buses
-from restoration.handover.operation import Action, Operation
+from restoration.handover.operation import Action, Aftermath, Operation
 from restoration.handover.state import SwitchingState, live_zones, state_of
 from restoration.network.zone_graph import ZoneGraph, bits, mask_of
 
@@ -59,8 +59,12 @@ class Sequencer:
         for unit in bits(self._running & ~new.running & self._substations):
             self._running ^= 1 << unit
             name = grid.units[unit].id
-            note = f"Substation {name} is off: no remote switch parts it from the danger."
-            self._log("trip", [name], note=note)
+            why = (
+                "it has lost its supply"
+                if name in lost
+                else "no remote switch parts it from the danger"
+            )
+            self._log("trip", [name], note=f"Substation {name} is off: {why}.")
         self._units("stop", self._running & ~self._units_in(steady), new)
         # Remote switches break the load and make it, so that crews switch dead lines if they can.
         opening = self._closed & ~new.closed
@@ -150,8 +154,9 @@ class Sequencer:
     def _log(self, action: Action, targets: Iterable[str], **details: Any) -> None:
         before, self._on = self._on, self._customers_on()
         gained = self._on - before
+        after = Aftermath(self._closed, self._running, frozenset(self._shed))
         self.operations.append(
-            Operation(self.minute, action, tuple(targets), customers=gained, **details)
+            Operation(self.minute, action, tuple(targets), customers=gained, after=after, **details)
         )
 
     def _customers_on(self) -> int:

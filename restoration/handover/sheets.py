@@ -10,6 +10,7 @@ from restoration.exercise.snapshot import Snapshot
 from restoration.exercise.text.wording import units_text
 from restoration.formats.tables.spreadsheets import Cell, Table
 from restoration.handover.operation import Operation, effect, instruction
+from restoration.handover.operations_log import operations_log
 from restoration.handover.outages import Outage, find_outages, indices, is_out
 from restoration.handover.switching_order import switching_order
 
@@ -55,7 +56,7 @@ def work_sheets(snapshot: Snapshot) -> list[Table]:
             jobs.append(["", RETURN, order[-1][1].note, len(order)])
         else:
             jobs.append(["", RETURN, "Report to Control, and stand down on its word.", len(order)])
-        start = f"Starts from {crew.depot} with {units_text(crew.stock)}."
+        start = f"Starts from {crew.depot} with {units_text(snapshot.case, crew.stock)}."
         head_ = ("No.", "Time", "Status", "Instruction", "Order no.")
         numbered = [[n, *job] for n, job in enumerate(jobs, 1)]
         sheets.append(Table(f"Crew {crew.id}", head_, numbered, (*notes, start)))
@@ -103,6 +104,17 @@ def restoration_times(snapshot: Snapshot) -> Table:
     return Table("Restoration times", head, rows, (*_notes(snapshot), *_estimate(snapshot)))
 
 
+def log_table(snapshot: Snapshot) -> Table:
+    clock = snapshot.case.settings.clock
+    rows: list[list[Cell]] = [
+        [clock(each.minute), each.kind, each.by, " ".join(each.said), each.effect]
+        for each in operations_log(snapshot)
+    ]
+    return Table(
+        "Operations log", ("Time", "Kind", "By", "Event", "Effect"), rows, (heading(snapshot),)
+    )
+
+
 def _restoration(snapshot: Snapshot, outages: Sequence[Outage]) -> tuple[str, str]:
     """The time from which the bus stays on, and what that time does not tell."""
     if not outages:
@@ -142,7 +154,9 @@ def _crew_rows(snapshot: Snapshot, crew: str, own: Numbered) -> Iterator[list[Ce
             trip = f"Drive to {visit.target}. Due at {clock(visit.arrive)}."
             yield row(visit.depart, trip, until=visit.arrive)
         if visit.action == "restock":
-            yield row(visit.start, f"RESTOCK. Leave with {units_text(visit.stock or {})}.")
+            yield row(
+                visit.start, f"RESTOCK. Leave with {units_text(snapshot.case, visit.stock or {})}."
+            )
         for n, op in [each for each in left if _part_of(snapshot, each[1], visit)]:
             left.remove((n, op))
             yield row(op.minute, _crew_wording(snapshot, op), n)
@@ -170,7 +184,9 @@ def _crew_wording(snapshot: Snapshot, op: Operation) -> str:
 def _repair(snapshot: Snapshot, visit: Visit) -> str:
     damage = snapshot.reported.damage.get(visit.target)
     needs = (
-        f", with {units_text(damage.needs)}" if damage and damage.reported <= visit.start else ""
+        f", with {units_text(snapshot.case, damage.needs)}"
+        if damage and damage.reported <= visit.start
+        else ""
     )
     return f"REPAIR {visit.target}: {visit.end - visit.start:g} min{needs}."
 
@@ -195,9 +211,10 @@ def _estimate(snapshot: Snapshot) -> tuple[str, ...]:
 
 
 FILES: dict[str, Callable[[Snapshot], list[Table]]] = {
-    "hand-over.xlsx": lambda m: [*work_sheets(m), figures(m), restoration_times(m)],
+    "hand-over.xlsx": lambda m: [*work_sheets(m), figures(m), restoration_times(m), log_table(m)],
     "switching-order.csv": lambda m: work_sheets(m)[:1],
     "crew-sheets.csv": lambda m: work_sheets(m)[1:],
     "restoration-times.csv": lambda m: [restoration_times(m)],
     "outage-figures.csv": lambda m: [figures(m)],
+    "operations-log.csv": lambda m: [log_table(m)],
 }

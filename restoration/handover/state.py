@@ -26,7 +26,12 @@ def state_of(
 ) -> SwitchingState:
     """Generators that a person has `started` run even with no load."""
     closed = grid.closed_mask(step.open_switches)
-    hot = grid.substations & ~grid.spread(grid.zone_mask(unsafe), closed & grid.manual)
+    fed = (
+        u for u, unit in enumerate(grid.units) if unit.kind == "substation" and unit.id not in lost
+    )
+    hot = mask_of(grid.unit_zone[u] for u in fed) & ~grid.spread(
+        grid.zone_mask(unsafe), closed & grid.manual
+    )
     active = mask_of(grid.bus_zone[grid.bus_index[bus]] for bus in active_buses(grid.case, step))
     running = mask_of(u for u, unit in enumerate(grid.units) if unit.id in started)
     kw = dict[int, int]()

@@ -54,7 +54,7 @@ class ZoneGraph:
         self.rating = np.array([line.rating_kva or np.inf for line in case.lines])
 
         self.units: tuple[Source | Storage, ...] = case.units
-        self.unit_kind = [source.kind for source in case.sources] + ["storage"] * len(case.storage)
+        self.unit_kind = [unit.kind for unit in case.units]
         self.unit_bus = [self.bus_index[unit.bus] for unit in self.units]
         self._index_zones()
         self.unit_zone = [self.bus_zone[bus] for bus in self.unit_bus]

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from restoration.case.roads import Roads
 from restoration.case.run import Action, Visit
 from restoration.network.zone_graph import ZoneGraph, bits
+from restoration.planning.locks import Locks
 from restoration.planning.present import PresentState, diverted
 
 Route = tuple[int, ...]  # job numbers, in the order that one crew does them
@@ -43,7 +44,7 @@ class Leg(NamedTuple):
 
 
 class Jobs:
-    def __init__(self, grid: ZoneGraph, roads: Roads, present: PresentState) -> None:
+    def __init__(self, grid: ZoneGraph, roads: Roads, present: PresentState, locks: Locks) -> None:
         self.case, self.present, self._roads = grid.case, present, roads
         self.table = [Job(Kind.DEPOT, "", 0, 0)]
         for damage in present.waiting:
@@ -55,7 +56,7 @@ class Jobs:
         # For each manual switch, the number of its OPEN job; its two closing jobs follow it.
         self.opening: dict[int, int] = {}
         choices = present.knowledge.choices
-        self.movable = grid.manual & ~grid.switch_mask(choices.locked)
+        self.movable = grid.manual & ~grid.switch_mask(locks.held)
         for switch in bits(self.movable):
             self.opening[switch] = len(self.table)
             name, work = self.case.switches[switch].id, self.case.settings.switch_minutes
@@ -63,11 +64,31 @@ class Jobs:
                 Job(k, name, work, switch) for k in (Kind.OPEN, Kind.CLOSE, Kind.CLOSE_DEAD)
             ]
         self.closings = {n for n, job in enumerate(self.table) if job.action == "close"}
+        # Jobs that the user requires are in no route: each crew does its own before its route.
+        self.required = range(len(self.table), len(self.table) + len(locks.to_move))
+        for name, shut in locks.to_move.items():
+            kind, work = Kind.CLOSE if shut else Kind.OPEN, self.case.settings.switch_minutes
+            self.table.append(Job(kind, name, work, grid.switch_index[name]))
         self.able = [self._able(job, choices.pins.get(job.target)) for job in self.table]
         self._depots = [depot.id for depot in self.case.depots]
         self._trips: dict[tuple[int | str, str], float] = {}
         self._detours: dict[tuple[int | str, str], tuple[float, str]] = {}
         self._legs: dict[tuple[int, Route], tuple[Leg, ...] | None] = {}
+        self._firsts = self._share_required()
+
+    def _share_required(self) -> list[Route]:
+        """Each to the crew that can be there soonest."""
+        firsts: list[Route] = [()] * len(self.present.crews)
+        free = [state.free for state in self.present.crews]
+        place: list[int | str] = list(range(len(free)))
+        for number in self.required:
+            job = self.table[number]
+            there, crew = min(
+                (free[c] + self.trip(place[c], job.target), c) for c in self.able[number]
+            )
+            firsts[crew] += (number,)
+            free[crew], place[crew] = there + job.minutes, job.target
+        return firsts
 
     def _able(self, job: Job, pinned: str | None) -> list[int]:
         """The crews that may do this job."""
@@ -109,7 +130,7 @@ class Jobs:
         room: float | None = None
         here: int | str = crew
         legs, chosen = [], False
-        for number in route:
+        for number in self._firsts[crew] + route:
             if number == DEPOT:
                 chosen = True
                 continue
@@ -187,12 +208,22 @@ class Jobs:
                 return
             yield self.table[leg.job]
 
+    def routes_from(self, other: "Jobs", routes: Routes) -> Routes:
+        """Those jobs and crews of another re-plan's routes that this one has too."""
+        number = {job[:2]: n for n, job in enumerate(self.table) if n not in self.required}
+        crews = (state.crew.id for state in other.present.crews)
+        named = {
+            crew: [other.table[n][:2] for n in r] for crew, r in zip(crews, routes, strict=True)
+        }
+        own = (named.get(state.crew.id, ()) for state in self.present.crews)
+        return tuple(tuple(number[job] for job in jobs if job in number) for jobs in own)
+
     def routes_of(self, visits: Sequence[Visit]) -> Routes:
         """The jobs of an earlier plan that are still to do."""
         number = {
             (job.action, job.target): n
             for n, job in enumerate(self.table)
-            if job.kind is not Kind.CLOSE_DEAD
+            if job.kind is not Kind.CLOSE_DEAD and n not in self.required
         }
         now = self.present.knowledge.minute
         ahead = sorted((v for v in visits if v.start >= now), key=lambda v: (v.depart, v.end))

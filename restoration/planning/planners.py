@@ -6,6 +6,7 @@ from restoration.case.run import Plan
 from restoration.planning.context import PlanningContext
 from restoration.planning.exact.planner import exact_plans
 from restoration.planning.fast.planner import fast_plans
+from restoration.planning.fast.pricing import priced_plans
 from restoration.planning.replan import Replan
 from restoration.planning.request import Poll, Request, carry_on
 from restoration.planning.rule import rule_plans
@@ -17,4 +18,7 @@ def make_plans(context: PlanningContext, request: Request, poll: Poll = carry_on
         return rule_plans(replan, solver=request.solver)
     if request.method.planner == "exact" and request.solver:
         return exact_plans(replan, request.seed, request.method)
+    if request.baseline is not None and request.previous is not None:
+        without = Replan(context, request.baseline, request.previous, poll)
+        return priced_plans(replan, without, request.previous, request.seed, solver=request.solver)
     return fast_plans(replan, request.seed, solver=request.solver)

@@ -63,7 +63,9 @@ def find_present(
             opened.add(visit.target)
         elif visit.action == "close" and visit.end <= now:
             opened.discard(visit.target)
-    locked = knowledge.choices.locked
+    locked = {
+        s: on for s, on in knowledge.choices.locked.items() if case.switch[s].kind != "manual"
+    }
     opened = opened - locked.keys() | {name for name in locked if not locked[name]}
     hours = settings.step_minutes / 60
     energy = [

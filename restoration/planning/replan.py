@@ -5,12 +5,12 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 from typing import Literal
 
-from restoration.case.choices import amended, without_sources
+from restoration.case.choices import amended, without_units
 from restoration.case.knowledge import Knowledge
 from restoration.case.run import Plan, Stage, Step, Visit, left_dark
 from restoration.planning.context import PlanningContext
 from restoration.planning.jobs import Jobs, Routes
-from restoration.planning.locks import with_locks
+from restoration.planning.locks import find_locks
 from restoration.planning.present import find_present
 from restoration.planning.request import Poll, carry_on
 from restoration.planning.schedule import NetworkState, ScheduleSimulator
@@ -41,13 +41,14 @@ class Replan:
     ) -> None:
         self._started, self.previous, self.poll = time.perf_counter(), previous, poll
         choices = knowledge.choices
-        case = without_sources(amended(context.case, choices), choices.lost)
+        case = without_units(amended(context.case, choices), choices.lost)
         self.present = present = find_present(case, context.roads, knowledge, previous)
-        case, overruled = with_locks(case, present)
+        self.locks = locks = find_locks(case, present)
+        case, overruled = locks.case, locks.overruled
         self._notice = " ".join(f"{s} is locked closed, but safety comes first." for s in overruled)
-        key = repr((case.crews, case.sources, choices.critical, choices.locked, overruled))
+        key = repr((case.crews, case.units, choices.critical, choices.locked, overruled))
         self.context = context = context.variant(case, key)
-        self.jobs = Jobs(context.grid, context.roads, present)
+        self.jobs = Jobs(context.grid, context.roads, present, locks)
         self.simulator = ScheduleSimulator(context.grid, self.jobs, {})
         self.values = context.values(present.boundary, present.energy, knowledge.physics)
         self._scheduler = StepScheduler(self.values, present, context.costs, poll)

@@ -51,6 +51,8 @@ class Request:
     seed: int = 0
     method: Method = FAST
     solver: bool = True  # False once the solver has failed
+    # For the fast planner: what was known before a what-if. Its plan comes before the settled one.
+    baseline: Knowledge | None = None
 
 
 class Poll(Protocol):

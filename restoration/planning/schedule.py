@@ -149,7 +149,11 @@ class ScheduleSimulator:
             assert schedule is not None
             if not schedule.stuck:
                 return routes, schedule
-            routes = without(routes, schedule.stuck[0])
+            # Only another closing can be in the way of one that the user requires.
+            chosen = [job for job in schedule.stuck if job not in self.jobs.required]
+            fewer = without(routes, *(chosen[:1] or self.jobs.closings))
+            assert fewer != routes
+            routes = fewer
 
     def states(self, schedule: Schedule) -> dict[int, NetworkState]:
         """The state from each step boundary at which it may change, starting with the present."""

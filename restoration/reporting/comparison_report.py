@@ -11,6 +11,7 @@ from restoration.reporting.comparison_pages import PAGES, Block, Chart, Legend, 
 from restoration.reporting.findings import MEANINGS, details, headline, warnings
 from restoration.studies.comparison import Comparison, results
 
+STYLES = ("theme.css", "base.css", "charts.css", "compare.css")
 _DRAW = """for (const plot of document.querySelectorAll("[data-figure]")) {
   const config = { responsive: true, displayModeBar: false };
   Plotly.newPlot(plot, { ...JSON.parse(plot.dataset.figure), config });
@@ -19,7 +20,7 @@ _DRAW = """for (const plot of document.querySelectorAll("[data-figure]")) {
 
 def report_html(comparison: Comparison) -> str:
     name, styles = escape(comparison.case.name), bundled_folder("assets") / "css"
-    css = "".join((styles / f).read_text(encoding="utf-8") for f in ("base.css", "compare.css"))
+    css = "".join((styles / f).read_text(encoding="utf-8") for f in STYLES)
     method = (
         f"Planned by the {comparison.method.planner} planner with seed {comparison.seed}, "
         f"under {PHYSICS_NAMES[comparison.physics]} power flow."
@@ -53,7 +54,10 @@ def _page(key: str, blocks: list[Block]) -> str:
 
 def _block(block: Block) -> str:
     if isinstance(block, Legend):
-        names = (f'<b style="color:{c}">{escape(name)}</b> ' for name, c in block.colours.items())
+        names = (
+            f'<b class="series" style="color:{c}">{escape(name)}</b> '
+            for name, c in block.colours.items()
+        )
         return f'<p class="key muted">{"".join(names)}{escape(block.text)}</p>'
     title = f'<h3 class="label">{escape(block.title)}</h3>'
     if isinstance(block, Chart):

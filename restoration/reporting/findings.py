@@ -1,5 +1,6 @@
 """A comparison in plain words, whichever way it came out."""
 
+from restoration.case.phrases import kwh_more
 from restoration.case.run import left_dark
 from restoration.studies.comparison import (
     Comparison,
@@ -44,7 +45,7 @@ def details(comparison: Comparison) -> list[str]:
             if trial in found:
                 said.append(_contrast(subject, ours, found[trial]))
         if HINDSIGHT in found:
-            gain = round(ours.unserved_kwh - found[HINDSIGHT].unserved_kwh)
+            gain = kwh_more(ours.unserved_kwh, found[HINDSIGHT].unserved_kwh)
             worth = f"a further {gain:,} kWh" if gain > 0 else "nothing more"
             said.append(f"Knowing every fault from the start would save {worth}.")
         left = (left_dark(case, run.steps) for run in comparison.runs.values())
@@ -72,7 +73,7 @@ def warnings(comparison: Comparison) -> list[str]:
 
 
 def _contrast(subject: str, ours: TrialResult, theirs: TrialResult) -> str:
-    saved, other = round(theirs.unserved_kwh - ours.unserved_kwh), _AGAINST[theirs.trial]
+    saved, other = kwh_more(theirs.unserved_kwh, ours.unserved_kwh), _AGAINST[theirs.trial]
     share = f" ({abs(saved) / theirs.unserved_kwh:.0%})" if theirs.unserved_kwh else ""
     if saved > 0:
         text = f"{subject} saves {saved:,} kWh{share} of the energy lost by {other}"
@@ -86,7 +87,7 @@ def _contrast(subject: str, ours: TrialResult, theirs: TrialResult) -> str:
         link = "but" if saved * sooner < 0 else "and"
         text += f", {link} has everyone back {when if sooner else 'at the same time'}"
     # The planners minimise the weighted figure, so say when it points the other way.
-    if saved * round(theirs.weighted_kwh - ours.weighted_kwh) < 0:
+    if saved * kwh_more(theirs.weighted_kwh, ours.weighted_kwh) < 0:
         text += f". Weighted by priority it does {'worse' if saved > 0 else 'better'}"
     return f"{text}."
 

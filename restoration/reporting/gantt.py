@@ -41,7 +41,7 @@ def crew_gantt(case: Case, visits: Sequence[Visit], now: float, end: float) -> F
     }
     moves = [visit for visit in jobs if visit.action in SWITCHING]
     switching = _bars([(row[v.crew], v.end, v.end + end / 200) for v in moves], 0.95) | {
-        "marker": {"color": "#ffffff", "line": {"width": 0}},
+        "marker": {"color": "#ffffff", "line": {"width": 0}},  # the theme's ink, in charts.css
         "hovertext": [_tip(case, visit) for visit in moves],
     }
     named = case.crews[:: len(case.crews) // (MAX_LABELLED_CREWS + 1) + 1]
@@ -57,7 +57,7 @@ def crew_gantt(case: Case, visits: Sequence[Visit], now: float, end: float) -> F
 def _tip(case: Case, visit: Visit) -> str:
     start, end = map(case.settings.clock, (visit.start, visit.end))
     if visit.action in SWITCHING:
-        return plain(f"{visit.crew}: preparing from {start}, to {job_text(visit)} at {end}")
+        return plain(f"{visit.crew}: at the switch from {start}, to {job_text(visit)} at {end}")
     return plain(f"{visit.crew}: {job_text(visit)}, {start} to {end}")
 
 
@@ -65,8 +65,6 @@ def _label(visit: Visit, end: float) -> str:
     """The fullest label that fits the bar on a laptop."""
     room = LETTERS_ACROSS * (visit.end - visit.start) / end
     labels = [visit.target] if visit.action == "repair" else [job_text(visit), visit.action]
-    if visit.action in SWITCHING:
-        labels = [*(f"prepare to {label}" for label in labels), "prepare", "prep"]
     return plain(next((label for label in labels if len(label) <= room), ""))
 
 

@@ -7,7 +7,7 @@ from restoration.case.model import Case, Crew
 from restoration.case.roads import Point, Roads
 from restoration.case.run import Run
 from restoration.exercise.text.wording import job_text
-from restoration.reporting.axes import Figure, figure, plain
+from restoration.reporting.axes import TEXT, Figure, figure, plain
 
 CREW_COLOURS = (
     *("#56b4e9", "#e69f00", "#22c79a", "#e08fc4"),
@@ -15,6 +15,7 @@ CREW_COLOURS = (
 )
 _SYMBOLS = {"repair": "circle", "open": "diamond", "close": "diamond", "restock": "square"}
 MAX_NUMBERED_STOPS = 24
+WIRE = "rgba(128,144,168,0.4)"
 
 
 def crew_colour(n: int) -> str:
@@ -29,8 +30,8 @@ def route_map(case: Case, run: Run) -> Figure:
     repaired = {visit.target for visit in run.visits if visit.action == "repair"}
     left = [fault.line for fault in case.faults if fault.line not in repaired]
     traces = [
-        _scatter(wires, "lines", line={"color": "#364459", "width": 1}, hoverinfo="skip"),
-        _marks(roads, [depot.id for depot in case.depots], "square-open", "#eaf0f8", 15),
+        _scatter(wires, "lines", line={"color": WIRE, "width": 1}, hoverinfo="skip"),
+        _marks(roads, [depot.id for depot in case.depots], "square-open", TEXT, 15),
         _marks(roads, left, "x", "#ff5449", 8),
         *(_route(case, roads, run, crew, crew_colour(n)) for n, crew in enumerate(case.crews)),
     ]

@@ -1,16 +1,25 @@
 """The served-load curve: the past solid, the plan dashed, the previous plan faint."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from restoration.case.model import Case
-from restoration.case.run import Plan, served_kw, step_at
+from restoration.case.run import Plan, Step, served_kw, step_at
 from restoration.reporting.axes import FAINT, LIVE, Figure, figure, plain
 
 OTHER = "#e08fc4"
 _SHARES = {"range": [0, 106], "tickvals": [0, 50, 100], "ticktext": ["0", "50%", "100%"]}
 
 
-def served_curve(case: Case, plan: Plan, previous: Plan | None, now: float, end: float) -> Figure:
+def served_curve(
+    case: Case,
+    plan: Plan,
+    previous: Plan | None,
+    now: float,
+    end: float,
+    returning: Sequence[tuple[float, Step]] = (),
+) -> Figure:
+    """`returning` has the network after each line of the return to normal."""
     past = _trace("So far", case, plan, 0, now, {"color": LIVE, "width": 2.5})
     traces = [past | {"fill": "tozeroy", "fillcolor": "rgba(86,180,233,0.16)"}]
     if previous:
@@ -18,7 +27,7 @@ def served_curve(case: Case, plan: Plan, previous: Plan | None, now: float, end:
         traces.insert(0, _trace("Previous plan", case, previous, plan.knowledge.minute, end, faint))
     if plan.stage != "hold":
         dashed = {"color": LIVE, "width": 2, "dash": "6px,4px"}
-        traces.append(_trace("Plan", case, plan, now, end, dashed))
+        traces.append(_trace("Plan", case, plan, now, end, dashed, returning))
     return figure(traces, case.settings, end, _SHARES)
 
 
@@ -32,16 +41,26 @@ def overlaid_curves(
 
 
 def _trace(
-    name: str, case: Case, plan: Plan, start: float, end: float, line: dict[str, Any]
+    name: str,
+    case: Case,
+    plan: Plan,
+    start: float,
+    end: float,
+    line: dict[str, Any],
+    after: Sequence[tuple[float, Step]] = (),
 ) -> dict[str, Any]:
-    minutes = range(case.settings.boundary(start), int(end) + 1, case.settings.step_minutes)
-    kw = [served_kw(case, step_at(plan.steps, minute)) for minute in minutes]
-    demand = map(case.demand_kw, minutes)
+    boundaries = range(case.settings.boundary(start), int(end) + 1, case.settings.step_minutes)
+    points: list[tuple[float, Step]] = [(m, step_at(plan.steps, m)) for m in boundaries]
+    if after:
+        points = [*(p for p in points if p[0] < after[0][0]), *after, (end, after[-1][1])]
+    minutes = [minute for minute, _ in points]
+    kw = [served_kw(case, step) for _, step in points]
+    demand = (case.demand_kw(step.minute) for _, step in points)
     return {
         "type": "scatter",
         "mode": "lines",
         "name": name,
-        "x": list(minutes),
+        "x": minutes,
         "y": [100 * p / whole if whole else 100 for p, whole in zip(kw, demand, strict=True)],
         "text": [
             f"{case.settings.clock(m)}: {p:,.0f} kW" for m, p in zip(minutes, kw, strict=True)

@@ -63,7 +63,7 @@ def costliest(
         else:
             tick = log[turn.end]
             unaware = before.reported.at(tick.reported.minute).knowledge
-            standing = at(log[turn.end - 1].id if tick.event.describe() else tick.id).plan
+            standing = at(tick.id if tick.event.silent else log[turn.end - 1].id).plan
             after = hint_planner.plan(loaded, unaware, standing)
             kwh = cost(case, after, window) - cost(case, advice(before), window)
         prices.append((100 * kwh / score.gain, turn))
@@ -98,7 +98,7 @@ def _turns(log: tuple[Entry, ...]) -> list[_Turn]:
         elif isinstance(event, Surprise):
             start = n
         elif event is None or isinstance(event, Tick):
-            quiet = turns and turns[-1].end == start and not log[start].event.describe()
+            quiet = turns and turns[-1].end == start and log[start].event.silent
             if quiet and event is not None and not orders and not turns[-1].orders:
                 start = turns.pop().start
             turns.append(_Turn(start, n, orders))
@@ -115,7 +115,7 @@ def _missing(
         if moves := list(_moves(snapshot, plan)):
             return snapshot.minute, moves
         snapshot = played_on(snapshot, Tick())
-        if snapshot.log[-1].event.describe():
+        if not snapshot.log[-1].event.silent:
             plan = advice(snapshot)
     return None, []
 

@@ -54,7 +54,7 @@ class HintPlanner:
     def _ask(self, loaded: LoadedCase, knowledge: Knowledge, previous: Plan) -> Future[Plan]:
         future: Future[Plan] = Future()
 
-        def deliver(_: ReplanTask, plan: Plan) -> None:
+        def deliver(_: ReplanTask, plan: Plan, _against: Plan | None) -> None:
             if plan.stage == "settled":
                 self._settle(future, plan)
 

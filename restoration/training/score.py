@@ -76,7 +76,7 @@ def taken_over(hint_planner: HintPlanner, snapshot: Snapshot, news: Sequence[Dri
     while todo or snapshot.reported.unchecked:
         snapshot = _hear(snapshot, todo.pop(0) if todo else Tick())
         known, plan = snapshot.reported.knowledge, snapshot.plan
-        if snapshot.log[-1].event.describe():
+        if not snapshot.log[-1].event.silent:
             snapshot = replace(snapshot, plan=hint_planner.plan(loaded, known, plan))
         elif snapshot.minute > plan.steps[-1].minute:
             snapshot = replace(snapshot, plan=Replan(loaded.context, known, plan).hold())

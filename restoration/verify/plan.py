@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 
-from restoration.case.choices import amended, without_sources
+from restoration.case.choices import amended, without_units
 from restoration.case.knowledge import Damage, Physics, scripted_knowledge
 from restoration.case.model import ASSESSORS, Case
 from restoration.case.run import Plan, Run, Step, Visit, unserved_kwh
@@ -40,7 +40,7 @@ def verify_plan(case: Case, plan: Plan) -> list[str]:
     out = set(known.choices.lost)
     if plan.stage == "ordered":
         out |= {s.id for s in case.sources if s.kind == "generator" and s.id not in plan.running}
-    case = without_sources(amended(case, known.choices), out)
+    case = without_units(amended(case, known.choices), out)
     never = dict.fromkeys(known.unchecked, math.inf)
     found = list(
         _violations(case, plan.visits, plan.steps, known.damage, never, known.minute, known.physics)
@@ -48,24 +48,29 @@ def verify_plan(case: Case, plan: Plan) -> list[str]:
     present = [step for step in plan.steps if step.minute == case.settings.boundary(known.minute)]
     if not present or not known.tripped.issubset(present[0].open_switches):
         found.append("the present step is missing, or closes a breaker that has just tripped")
-    found += _against_choices(plan)
+    found += _against_choices(case, plan)
     if plan.stage in ("first", "settled"):
         found += _unfinished(case, plan.visits, plan.steps, known.damage)
     return found
 
 
-def _against_choices(plan: Plan) -> Iterator[str]:
+def _against_choices(case: Case, plan: Plan) -> Iterator[str]:
     now, choices = plan.knowledge.minute, plan.knowledge.choices
+    by_hand = sorted((v for v in plan.visits if v.action in ("open", "close")), key=lambda v: v.end)
+    closed = {switch.id: switch.closed for switch in case.switches if switch.kind == "manual"}
+    closed |= {visit.target: visit.action == "close" for visit in by_hand if visit.start < now}
+    to_move = {name for name, shut in choices.locked.items() if closed.get(name, shut) != shut}
     for visit in (v for v in plan.visits if v.start >= now and v.action != "divert"):
-        if visit.target in choices.locked:
+        if visit.target in choices.locked and visit.target not in to_move:
             yield f"{visit.crew} visits {visit.target}, which is locked"
         if plan.stage != "ordered" and choices.pins.get(visit.target, visit.crew) != visit.crew:
             yield f"{visit.crew} visits {visit.target}, which is pinned to another crew"
         if now < choices.delays.get(visit.crew, 0) > visit.depart + EPS:
             yield f"{visit.crew} sets out while it is delayed"
-    for step in (step for step in plan.steps if step.minute >= now):
-        for name, closed in choices.locked.items():
-            if not closed and name not in step.open_switches:
+    for name in (name for name, shut in choices.locked.items() if not shut):
+        opened = [visit.end for visit in by_hand if visit.target == name]
+        for step in (step for step in plan.steps if step.minute >= max([now, *opened])):
+            if name not in step.open_switches:
                 yield f"minute {step.minute}: {name} is locked open"
 
 

@@ -3,7 +3,7 @@ import pytest
 from restoration.case.choices import Choices
 from restoration.case.run import steps_until, unserved_kwh
 from restoration.case.strategies import as_reported
-from restoration.exercise.events.what_if import active_what_ifs
+from restoration.exercise.events.in_force import active_what_ifs
 from restoration.exercise.refusal import RefusedError
 from restoration.formats.case_files import load_case
 from restoration.planning.workers.pool import WorkerPool

@@ -8,3 +8,6 @@
  */
 export const frameAt = ({ frames }, minute) =>
   frames.findLast((frame) => frame.minute <= minute) ?? frames[0];
+
+/** @param {import("./types.js").Scene} scene The furthest that the time cursor can go. */
+export const lastMinute = ({ end, returning }) => returning.at(-1)?.minute ?? end;

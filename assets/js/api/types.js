@@ -18,6 +18,10 @@
  * @property {Unit[]} units
  * @property {string[]} leaders The ids of the sources that can lead an island.
  * @property {{ id: string, x: number, y: number }[]} depots
+ * @property {{ from: number, lines: number[] }[]} runs Lines end to end from a bus, each run before
+ *   those that branch from it. A line that is in none is a tie.
+ * @property {{ name: string, line: number, buses: number[], box: number[] }[]} feeders Each with
+ *   its first line, and its left, top, right and bottom on the schematic.
  */
 
 /**
@@ -25,6 +29,7 @@
  * @property {string} id
  * @property {number} x
  * @property {number} y
+ * @property {[column: number, row: number]} slot On the schematic.
  * @property {number} zone
  * @property {number} kw
  * @property {number} priority
@@ -61,15 +66,17 @@
  * @typedef {object} MapFrame
  * @property {number} minute
  * @property {number[]} supply By zone: an index into `leaders`, or -1 if the zone is dead.
+ * @property {Record<number, number>} colours By leader: the number of its island's colour.
  * @property {number[]} open Switch indices.
  * @property {string[]} tags The ids of the switches that have a clearance tag.
  * @property {number[]} shed The indices of live buses whose load is shed.
  * @property {Record<string, number>} output In kW, by unit id.
+ * @property {boolean} metered False if `output` says only which units run.
  */
 
 /**
- * With the kW served and demanded, and the customers out.
- * @typedef {MapFrame & { kw: number, demand: number, out: number }} Frame
+ * With the share and the kW served, and the customers out, in words.
+ * @typedef {MapFrame & { figures: { served: string, load: string, out: string } }} Frame
  */
 
 /**
@@ -78,7 +85,20 @@
  * @property {number} reported
  * @property {number | null} repaired Null if no repair is planned.
  * @property {string} work The repair's time and materials, in words.
+ * @property {string | null} done `repaired`, on the clock.
  */
+
+/**
+ * @typedef {object} WhatIf
+ * @property {string} choice
+ * @property {Kind} thing
+ * @property {string} id
+ * @property {string} text
+ * @property {number} since
+ * @property {number | null} until
+ */
+
+/** @typedef {{ label: string, command: Command, lines: string[] }} FollowUp */
 
 /**
  * One trip of a crew, and the job at its end.
@@ -88,7 +108,10 @@
  * @property {number} depart
  * @property {number} arrive
  * @property {number} end
- * @property {string} job
+ * @property {string} job In words.
+ * @property {string} target The id of a line, switch or depot.
+ * @property {string} there `arrive`, on the clock.
+ * @property {string} done `end`, on the clock.
  */
 
 /**
@@ -100,9 +123,9 @@
  * @property {{ until: number | null, lines: number[] }[]} checks Line indices, by the minute until
  *   which they are unchecked: null if they still are.
  * @property {Fault[]} faults
- * @property {{ choice: string, thing: Kind, id: string, text: string }[]} choices The what-ifs in
- *   force.
- * @property {{ id: string, depot: string }[]} crews
+ * @property {WhatIf[]} choices Those in force.
+ * @property {WhatIf[]} lifted Those that were.
+ * @property {{ id: string, depot: string, since: number }[]} crews
  * @property {Leg[][]} tracks In the order of `crews`.
  */
 
@@ -129,6 +152,10 @@
  * @property {number} branches How many there are.
  * @property {number} unchecked How many lines are.
  * @property {number | null} restored The minute at which all load is back, if the plan gets there.
+ * @property {string | null} restoredAt The same, on the clock.
+ * @property {boolean} calm Whether the case has no storm, and no fault has been reported.
+ * @property {{ minute: number, text: string }[]} returning Once the storm is over, each line of the
+ *   return to normal. `frames` and `tracks` go on through them.
  * @property {Frame[]} frames
  * @property {{ name: string, watching: boolean }} standing The trainee whose exercise it is, and
  *   whether their instructor is the one who looks at it.
@@ -174,6 +201,7 @@
  * The case in the editor.
  * @typedef {object} Draft
  * @property {string} name
+ * @property {boolean} calm Whether it has no storm.
  * @property {Geometry} network
  * @property {MapScene} scene
  * @property {string | null} undoes

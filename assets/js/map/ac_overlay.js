@@ -1,14 +1,25 @@
-// @ts-nocheck
-// AC voltages or loadings over the wires. Width, marks and figures say what the colours say.
+// AC voltages or loadings on the wires. Width, marks and figures say what the colours say.
 import { whole } from "../ui/format.js";
-import { COLOUR } from "./palette.js";
-import { lineState } from "./state.js";
+import { node } from "./graph.js";
+import { RAMP_STEPS } from "./stylesheet.js";
 
-export const RAMP = ["#4f6bdc", "#3f97e0", "#2fbfc9", "#5ad48d", "#b5e04f", "#fde725"]; // ever lighter
-export const BEYOND = COLOUR.fault;
+/** @import { AcValues } from "../api/types.js" */
+/** @import { Bus, Line, Network } from "./network.js" */
+/** @import { Overlay } from "./network_map.js" */
+/** @typedef {"voltage" | "loading"} Mode */
+/**
+ * The ramp runs from `calm` to `tight`. A value past a limit by less than the check allows is in it.
+ * @typedef {object} Scale
+ * @property {number} calm
+ * @property {number} tight
+ * @property {(value: number) => boolean} breaks
+ * @property {(value: number) => string} text
+ * @property {string} beyond
+ */
+
 const SPAN_FOR_FIGURES = 75; // pixels that a typical line must take
 
-// The ramp runs from `calm` to `tight`. A value past a limit by less than the check allows is in it.
+/** @type {Record<Mode, (values: AcValues) => Scale>} */
 export const SCALES = {
   voltage: ({ limits: [low, high] }) => ({
     calm: high,
@@ -26,67 +37,54 @@ export const SCALES = {
   }),
 };
 
+/** @type {(network: Network, values: AcValues, mode: Mode) => Overlay} */
 export function acOverlay(network, values, mode) {
   const scale = SCALES[mode](values);
-  const strain = (value) => (value - scale.calm) / (scale.tight - scale.calm);
-  const band = (value) =>
-    scale.breaks(value)
-      ? RAMP.length
-      : Math.max(0, Math.min(RAMP.length - 1, Math.floor(strain(value) * RAMP.length)));
-  const readingOf = ({ index }) => values[mode][index];
-  const live = network.lines.filter(({ index }) => values.kva[index] !== null);
-  const bands = Map.groupBy(live, (line) => {
-    if (mode === "voltage") return Math.max(...line.ends.map((bus) => band(readingOf(bus))));
-    return readingOf(line) === null ? -1 : band(readingOf(line));
+  /** @type {(Bus | Line)[]} */
+  const things = mode === "voltage" ? network.buses : network.lines;
+  const readings = things.map((thing) => {
+    const value = values[mode][thing.index];
+    if (value === null) return null;
+    const strain = (value - scale.calm) / (scale.tight - scale.calm);
+    const step = Math.max(0, Math.min(RAMP_STEPS - 1, Math.floor(strain * RAMP_STEPS)));
+    return { thing, value, strain, step: scale.breaks(value) ? RAMP_STEPS : step };
   });
-  const worstFirst = (mode === "voltage" ? network.buses : live)
-    .filter((thing) => readingOf(thing) !== null)
-    .sort(
-      (a, b) =>
-        band(readingOf(b)) - band(readingOf(a)) || strain(readingOf(b)) - strain(readingOf(a)),
-    );
+  const worstFirst = readings
+    .filter((each) => each !== null)
+    .sort((a, b) => b.step - a.step || b.strain - a.strain);
 
-  function draw(layer, view, state) {
-    const segments = (lines) => lines.map((line) => line.ends.map(view.toScreen));
-    // A live line with no flow loses its island's colour, which would pass for one of the scale.
-    const idle = network.lines.filter(
-      (line) => values.kva[line.index] === null && lineState(state, line) === "live",
-    );
-    layer.stroke(segments([...live, ...idle]), COLOUR.ground, 7.5 * view.size);
-    layer.stroke(segments(idle), COLOUR.ink, 1.2 * view.size, [2, 5]);
-    for (const [n, lines] of [...bands].sort(([a], [b]) => a - b)) {
-      layer.stroke(
-        segments(lines),
-        [...RAMP, BEYOND][n] ?? COLOUR.muted,
-        (2.6 + 0.7 * n) * view.size,
-      );
-    }
-    for (const thing of worstFirst.filter((each) => scale.breaks(readingOf(each)))) {
-      layer.shape("diamond", view.toScreen(thing), 4 * view.size, BEYOND, COLOUR.ink, 1.2);
-    }
-  }
+  return {
+    look(line, state) {
+      // A live line with no flow loses its island's colour, which would pass for one of the scale.
+      if (values.kva[line.index] === null) return state === "live" ? "no-flow" : "";
+      const read = mode === "voltage" ? line.ends : [line];
+      const step = Math.max(...read.map(({ index }) => readings[index]?.step ?? -1));
+      return step < 0 ? "unrated" : step < RAMP_STEPS ? `strain${step}` : "beyond";
+    },
 
-  function label(labels, view) {
-    worstFirst.forEach((thing, n) => {
-      const [at, broken] = [view.toScreen(thing), scale.breaks(readingOf(thing))];
-      if (!view.shows(at) || !(n === 0 || broken || view.span > SPAN_FOR_FIGURES)) return;
-      const look = { rank: n === 0 ? -1 : broken ? 1 : 2, colour: broken ? "#ff9a92" : COLOUR.ink };
-      labels.add(scale.text(readingOf(thing)), at, 7 * view.size, look);
-    });
-  }
+    marks: ({ view, labels }) =>
+      worstFirst.flatMap(({ thing, value, step }, n) => {
+        const broken = step === RAMP_STEPS;
+        if (!view.shows(thing) || !(n === 0 || broken || view.span > SPAN_FOR_FIGURES)) return [];
+        const wish = { rank: n === 0 ? -1 : broken ? 1 : 2, look: broken ? "alarm" : "" };
+        labels.add(scale.text(value), thing, 7 * view.size, wish);
+        return broken ? node(`breach:${thing.id}`, "breach", thing) : [];
+      }),
 
-  function details({ kind, index, ends }) {
-    const pu = (list, n) => values[list][n].toFixed(4);
-    if (kind === "bus" && values.voltage[index] !== null) {
-      return [`AC ${pu("voltage", index)} pu (linear ${pu("linear", index)})`];
-    }
-    if (kind !== "line" || values.kva[index] === null) return [];
-    const share = values.loading[index];
-    return [
-      `AC ${whole(values.kva[index])} kVA, ${share === null ? "no rating" : `${SCALES.loading().text(share)} of its rating`}`,
-      `AC ${ends.map((bus) => pu("voltage", bus.index)).join(" to ")} pu`,
-    ];
-  }
-
-  return { draw, label, details };
+    details(thing) {
+      /** @type {(list: "voltage" | "linear", bus: Bus) => string | undefined} */
+      const pu = (list, { index }) => values[list][index]?.toFixed(4);
+      if (thing.kind === "bus" && pu("voltage", thing)) {
+        return [`AC ${pu("voltage", thing)} pu (linear ${pu("linear", thing)})`];
+      }
+      const [kva, share] = [values.kva[thing.index], values.loading[thing.index]];
+      if (thing.kind !== "line" || kva === null) return [];
+      const rated =
+        share === null ? "no rating" : `${SCALES.loading(values).text(share)} of its rating`;
+      return [
+        `AC ${whole(kva)} kVA, ${rated}`,
+        `AC ${thing.ends.map((bus) => pu("voltage", bus)).join(" to ")} pu`,
+      ];
+    },
+  };
 }

@@ -1,51 +1,86 @@
-// @ts-nocheck
-// Crews, on a layer of their own: it is all that most frames of the animation redraw.
-import { COLOUR } from "./palette.js";
+// What lies over the network: crews and their trips, what-if badges, and highlights.
+import { edge, node, segment } from "./graph.js";
+import { textWidth } from "./labels.js";
+import { symbolOf } from "./symbols.js";
 
-// Returns what it drew and where, for picking.
-export function drawCrews(layer, view, crews) {
-  const unit = view.badge;
-  const trips = crews.filter((crew) => crew.driving);
-  const routes = trips.map((crew) => [view.toScreen(crew), view.toScreen(crew.goal)]);
-  layer.stroke(routes, "#eaf0f8b0", 1.8, [0.1, 6]);
-  layer.font(11 * unit, 700);
+/** @import { Element } from "./graph.js" */
+/** @import { Crew, Network, Point, Thing } from "./network.js" */
+/** @import { View } from "./network_map.js" */
+/** @import { State } from "./state.js" */
+/** @typedef {Point & { w: number, h: number }} Tag With half its width and height. */
 
-  const drawn = [];
-  for (const crew of crews) {
-    const spot = view.toScreen(crew);
-    const [w, h] = [layer.pen.measureText(crew.id).width / 2 + 13 * unit, 9 * unit];
-    const at = freeSpot({ x: spot.x, y: spot.y - 24 * unit }, w, h, drawn);
-    drawn.push({ thing: crew, ...at, w, h, spot, radius: w });
-    if (crew.leg) layer.stroke([[spot, at]], COLOUR.ink, 1.2);
-    if (crew.driving) layer.shape("disc", spot, 2.5 * unit, COLOUR.ink, COLOUR.ground, 1);
-  }
-  for (const tag of drawn) drawTag(layer, tag, unit);
-  return drawn;
+export const CREW_PX = { text: 11, height: 18, icon: 24 };
+export const BADGE_PX = 15;
+
+/** @type {(view: View, network: Network, state: State, minute: number) => Element[]} */
+export function crewsAndBadges(view, network, state, minute) {
+  /** @type {Map<Thing | undefined, Tag>} */
+  const tags = new Map();
+  const px = view.badge / view.zoom;
+  const crews = network.crews.flatMap((crew) => {
+    if (crew.since > minute) return [];
+    const width = textWidth(crew.id, CREW_PX.text) + CREW_PX.icon + 4;
+    const wish = {
+      x: crew.x,
+      y: crew.y - 24 * px,
+      w: (width / 2) * px,
+      h: (CREW_PX.height / 2) * px,
+    };
+    const tag = freeSpot(wish, [...tags.values()], 2 * px, view.schematic && !crew.leg ? 9 : 3);
+    tags.set(crew, tag);
+    return crewElements(crew, tag, width);
+  });
+  const clearances = state.frame.tags.map((id) => ({
+    choice: "tag",
+    on: network.find(id, "switch"),
+  }));
+  const marks = [...state.choices.filter(({ choice }) => choice !== "lose"), ...clearances];
+  const badges = [...Map.groupBy(marks, ({ on }) => on)].flatMap(([on, own]) => {
+    if (!on) return [];
+    const [tag, [spot, radius]] = [tags.get(on), symbolOf(view, on)];
+    const [{ x, y }, reach] = tag ? [tag, tag.w] : [spot, radius / view.zoom];
+    return own.map(({ choice }, n) => {
+      const side = choice === "tag" ? 1 : -1; // a tag hangs below, clear of the name
+      const at = { x: x + reach + BADGE_PX * px * (n + 0.25), y: y + side * 0.6 * BADGE_PX * px };
+      return node(`badge:${choice}:${on.kind}:${on.id}`, "badge", at, { data: { icon: choice } });
+    });
+  });
+  return [...crews, ...badges];
 }
 
-// A tag flies above its crew. Tags that would overlap stand three abreast.
-function freeSpot({ x, y }, w, h, tags) {
+/** @type {(crew: Crew, at: Point, width: number) => Element[]} */
+function crewElements(crew, at, width) {
+  const { id, leg, driving } = crew;
+  const look = leg ? (driving ? "driving" : "working") : "standing-by";
+  const tag = node(`crew:${id}`, `crew ${look}`, at, { thing: crew, data: { text: id, width } });
+  if (!leg) return [tag];
+  const spot = node(`spot:${id}`, driving ? "truck" : "joint", crew);
+  const goal = node(`goal:${id}`, "joint", crew.goal);
+  const trip = driving ? [goal, edge(`trip:${id}`, "trip", [spot, goal])] : [];
+  return [tag, spot, edge(`pole:${id}`, "pole", [spot, tag]), ...trip];
+}
+
+/**
+ * A tag flies above its crew. Tags that would overlap stand abreast, then above each other.
+ * @type {(wish: Tag, others: Tag[], gap: number, abreast: number) => Tag}
+ */
+function freeSpot({ x, y, w, h }, others, gap, abreast) {
   for (let n = 0; ; n++) {
-    const at = { x: x + [0, 1, -1][n % 3] * (2 * w + 2), y: y - Math.floor(n / 3) * (2 * h + 2) };
-    const covers = (tag) => Math.abs(tag.x - at.x) < w + tag.w && Math.abs(tag.y - at.y) < 2 * h;
-    if (!tags.some(covers)) return at;
+    const [place, row] = [n % abreast, Math.floor(n / abreast)];
+    const aside = place % 2 ? (place + 1) / 2 : -place / 2;
+    const at = { x: x + aside * (2 * w + gap), y: y - row * (2 * h + gap), w, h };
+    const clear = others.every(
+      (o) => Math.abs(o.x - at.x) >= w + o.w || Math.abs(o.y - at.y) >= 2 * h,
+    );
+    if (clear) return at;
   }
 }
 
-function drawTag(layer, { thing: crew, x, y, w, h }, unit) {
-  const { pen } = layer;
-  const [fill, ink] = crew.leg ? [COLOUR.ink, COLOUR.ground] : ["#33435a", COLOUR.ink];
-  pen.beginPath();
-  pen.roundRect(x - w, y - h, 2 * w, 2 * h, h);
-  Object.assign(pen, { fillStyle: fill, strokeStyle: COLOUR.ground, lineWidth: 1.5 });
-  pen.fill();
-  pen.stroke();
-  layer.icon(
-    crew.leg && !crew.driving ? "working" : "crew",
-    { x: x - w + 11.5 * unit, y },
-    12 * unit,
-    ink,
-  );
-  pen.fillStyle = ink;
-  pen.fillText(crew.id, x + 7 * unit, y + 0.5);
-}
+/** @type {(view: View, group: string, things: Thing[]) => Element[]} */
+export const highlights = (view, group, things) =>
+  things.flatMap((thing) => {
+    const [id, look] = [`lit:${group}:${thing.kind}:${thing.id}`, `lit lit-${group}`];
+    if (thing.kind === "line") return view.crosses(thing.tips) ? segment(id, look, thing.tips) : [];
+    const [at, radius] = symbolOf(view, thing);
+    return view.shows(at) ? node(id, look, at, { data: { width: 2 * (radius + 7) } }) : [];
+  });

@@ -1,70 +1,84 @@
-// @ts-nocheck
 // What the pointer's tip says of each kind of thing: a title, then plain lines.
-import { clock, whole } from "../ui/format.js";
-import { lineState } from "./state.js";
+import { whole } from "../ui/format.js";
+import { isLost, lineState } from "./state.js";
 
-const TYPES = {
+/** @import { Network, Thing } from "./network.js" */
+/** @import { State } from "./state.js" */
+
+const NOUNS = {
+  line: "Line",
+  bus: "Bus",
+  depot: "Depot",
+  crew: "Crew",
   breaker: "Breaker",
   remote: "Remote switch",
   manual: "Manual switch",
   substation: "Substation",
   generator: "Generator",
-  pv: "PV",
-  storage: "Storage",
+  pv: "Solar plant",
+  storage: "Battery",
 };
 
-export const titleOf = (thing) => `${TYPES[thing.type] ?? capital(thing.kind)} ${thing.id}`;
+/** @param {Thing} thing */
+export const titleOf = (thing) => `${NOUNS["type" in thing ? thing.type : thing.kind]} ${thing.id}`;
 
+/** @type {(thing: Thing, network: Network, state: State) => string[]} */
 export const detailsOf = (thing, network, state) => [
-  ...DETAILS[thing.kind](thing, state, network).filter(Boolean),
+  ...facts(thing, network, state).filter((fact) => typeof fact === "string"),
   ...state.choices.filter(({ on }) => on === thing).map(({ text }) => text),
 ];
 
-const capital = (text) => text[0].toUpperCase() + text.slice(1);
-
-function supply({ zone }, state, network) {
-  const leader = state.frame.supply[zone];
-  return leader < 0 ? "Dead" : `Live from ${network.leaders[leader]}`;
+/** @type {(thing: Thing, network: Network, state: State) => unknown[]} Only text is shown. */
+function facts(thing, network, state) {
+  /** @param {{ zone: number }} place */
+  const supply = ({ zone }) => {
+    const leader = state.frame.supply[zone];
+    return leader < 0 ? "Dead" : `Live from ${network.leaders[leader]}`;
+  };
+  switch (thing.kind) {
+    case "line": {
+      const [fault, [from, to]] = [state.faults.get(thing), thing.ends];
+      /** @type {Record<string, string>} */
+      const known = { faulted: `Damaged: ${fault?.work}`, unchecked: "Unchecked, so kept dead" };
+      return [
+        known[lineState(state, thing)] ?? supply(thing),
+        fault?.done && `${fault.mended ? "Repaired at" : "Repair due by"} ${fault.done}`,
+        `Bus ${from.id} to bus ${to.id}${thing.area ? `, patrol area ${thing.area}` : ""}`,
+      ];
+    }
+    case "bus": {
+      const customers = `${state.scene.estimated ? "about " : ""}${whole(thing.customers)}`;
+      const priority = thing.critical ? "Critical load, priority" : "Priority";
+      return [
+        supply(thing) + (state.shed.has(thing.index) ? ", but its load is shed" : ""),
+        thing.kw &&
+          `${whole(thing.kw)} kW, ${customers} customer${thing.customers === 1 ? "" : "s"}`,
+        thing.kw && (thing.critical || thing.priority !== 1) && `${priority} ${thing.priority}`,
+      ];
+    }
+    case "switch":
+      return [
+        `${state.open.has(thing.index) ? "Open" : "Closed"}, normally ${thing.normal ? "closed" : "open"}`,
+        `On ${thing.line.id} at bus ${thing.bus.id}`,
+      ];
+    case "unit": {
+      const kw = state.frame.output[thing.id] ?? 0;
+      const output = `${kw < 0 ? "Charging at" : "Giving"} ${whole(Math.abs(kw))} of ${whole(thing.kw)} kW`;
+      return [
+        !isLost(state, thing) && (state.frame.metered ? output : `Rated ${whole(thing.kw)} kW`),
+        `Bus ${thing.bus.id}: ${supply(thing.bus)}`,
+      ];
+    }
+    case "depot": {
+      const crews = network.crews.filter((crew) => crew.depot === thing).map((crew) => crew.id);
+      return [`Crews: ${crews.join(", ") || "none"}`];
+    }
+    case "crew": {
+      const { leg, driving } = thing;
+      if (!leg) return ["Standing by"];
+      return driving
+        ? [`On the way to ${leg.job}`, `There at ${leg.there}`]
+        : [`On site to ${leg.job}`, `Done at ${leg.done}`];
+    }
+  }
 }
-
-const DETAILS = {
-  line(line, state, network) {
-    const fault = state.faults.get(line);
-    const known = { faulted: `Damaged: ${fault?.work}`, unchecked: "Unchecked, so kept dead" };
-    const repair = fault?.repaired && clock(state.scene, fault.repaired);
-    return [
-      known[lineState(state, line)] ?? supply(line, state, network),
-      repair && (fault.mended ? `Repaired at ${repair}` : `Repair due by ${repair}`),
-      `Bus ${line.ends[0].id} to bus ${line.ends[1].id}${line.area ? `, area ${line.area}` : ""}`,
-    ];
-  },
-  bus: (bus, state, network) => [
-    supply(bus, state, network) + (state.shed.has(bus.index) ? ", load shed" : ""),
-    bus.kw &&
-      `${whole(bus.kw)} kW, ${state.scene.estimated ? "about " : ""}${whole(bus.customers)} customers`,
-    bus.critical
-      ? `Critical load, priority ${bus.priority}`
-      : bus.kw && bus.priority !== 1 && `Priority ${bus.priority}`,
-  ],
-  switch: (row, state) => [
-    `${state.open.has(row.index) ? "Open" : "Closed"}, normally ${row.normal ? "closed" : "open"}`,
-    `On ${row.line.id} at bus ${row.bus.id}`,
-  ],
-  unit(unit, state, network) {
-    const kw = state.frame.output[unit.id] ?? 0;
-    const output = `${kw < 0 ? "Taking" : "Giving"} ${whole(Math.abs(kw))} of ${whole(unit.kw)} kW`;
-    return [output, `Bus ${unit.bus.id}: ${supply(unit.bus, state, network)}`];
-  },
-  depot: (depot, _state, network) => [
-    `Crews: ${
-      network.crews
-        .filter((crew) => crew.depot === depot)
-        .map((crew) => crew.id)
-        .join(", ") || "none"
-    }`,
-  ],
-  crew: ({ leg, driving }, { scene }) => [
-    leg ? `${driving ? "On the way" : "On site"}: ${leg.job}` : "Standing by",
-    leg && `Until ${clock(scene, driving ? leg.arrive : leg.end)}`,
-  ],
-};

@@ -1,50 +1,88 @@
-// @ts-nocheck
-// Labels in order of rank. One that finds no free spot is left out, so they thin as the map
-// zooms out.
-import { COLOUR } from "./palette.js";
+// Places labels in order of rank. One that finds no free spot is left out, so they thin as the
+// map zooms out. Cytoscape would let them overlap.
+import { node } from "./graph.js";
 
+/** @import { Element } from "./graph.js" */
+/** @import { Point } from "./network.js" */
+/** @import { View } from "./network_map.js" */
+/** @typedef {{ rank: number, look?: string, bearing?: number }} Wish Rank 0 is placed first. */
+
+export const LABEL_PX = 10.5;
+const LETTER_WIDTH = 0.6; // of the height
 const CELL = 4;
 const TURNS = [0, 4, 2, -2, 1, -1, 3, -3].map((eighths) => (eighths * Math.PI) / 4);
 
+/** @type {(text: string, height: number) => number} */
+export const textWidth = (text, height) => LETTER_WIDTH * height * text.length;
+
 export class Labels {
-  constructor(layer, view) {
-    Object.assign(this, { layer, view, wanted: [], taken: new Set() });
+  /** @type {(Wish & { text: string, at: Point, gap: number })[]} */
+  #wanted = [];
+  /** @type {Element[]} */
+  #placed = [];
+  #taken = new Set();
+
+  /** @param {View} view */
+  constructor(view) {
+    this.view = view;
   }
 
-  avoid({ x, y }, radius) {
-    for (const cell of cells(x, y, radius - 1, radius - 1)) this.taken.add(cell);
+  /** @type {(at: Point, radius: number) => void} The radius is in pixels. */
+  avoid(at, radius) {
+    for (const cell of this.#cells(at, radius - 1, radius - 1)) this.#taken.add(cell);
   }
 
-  add(text, at, gap, { rank, colour = COLOUR.muted, bearing = -Math.PI / 2 }) {
-    this.wanted.push({ text, at, gap, rank, colour, bearing });
+  /** @type {(text: string, at: Point, gap: number, wish: Wish) => void} */
+  add(text, at, gap, wish) {
+    this.#wanted.push({ ...wish, text, at, gap });
   }
 
-  draw() {
-    const { layer, taken } = this;
-    const size = 10.5 * this.view.text;
-    for (const { text, at, gap, rank, colour, bearing } of this.wanted.sort(
-      (a, b) => a.rank - b.rank,
-    )) {
-      layer.font(size, rank < 2 ? 600 : 400);
-      const [w, h] = [layer.pen.measureText(text).width / 2 + 1, size / 2];
-      for (const turn of rank < 3 ? TURNS : TURNS.slice(0, 2)) {
-        const x = at.x + (gap + w + 3) * Math.cos(bearing + turn);
-        const y = at.y + (gap + h + 3) * Math.sin(bearing + turn);
-        const needed = cells(x, y, w - 1, h - 2);
-        if (needed.some((cell) => taken.has(cell))) continue;
-        for (const cell of needed) taken.add(cell);
-        layer.text(text, { x, y }, colour);
-        break;
+  /** @type {(text: string, at: Point, look: string) => void} Just above `at`, come what may. */
+  pin(text, at, look) {
+    const { zoom, text: scale, shows } = this.view;
+    if (shows(at)) this.#put(text, { x: at.x, y: at.y - (0.75 * LABEL_PX * scale) / zoom }, look);
+  }
+
+  elements() {
+    const { zoom, inSight } = this.view;
+    for (const wish of this.#wanted.sort((a, b) => a.rank - b.rank)) {
+      const { text, at, gap, rank, look = "", bearing = -Math.PI / 2 } = wish;
+      const [w, h] = this.#halfSize(text);
+      const free = (rank < 3 ? TURNS : TURNS.slice(0, 2))
+        .map((turn) => ({
+          x: at.x + ((gap + w + 3) * Math.cos(bearing + turn)) / zoom,
+          y: at.y + ((gap + h + 3) * Math.sin(bearing + turn)) / zoom,
+        }))
+        .filter((spot) => !inSight(at, 0) || inSight(spot, w))
+        .find((spot) => !this.#cells(spot, w - 1, h - 2).some((cell) => this.#taken.has(cell)));
+      if (free) this.#put(text, free, rank < 2 ? `bold ${look}` : look, at);
+    }
+    return this.#placed;
+  }
+
+  /** @type {(text: string, at: Point, look: string, of?: Point) => void} */
+  #put(text, at, look, of = at) {
+    const [w, h] = this.#halfSize(text);
+    for (const cell of this.#cells(at, w - 1, h - 2)) this.#taken.add(cell);
+    const id = `label:${text}:${"id" in of ? of.id : ""}`;
+    this.#placed.push(node(id, `label ${look}`, at, { data: { text } }));
+  }
+
+  /** @param {string} text */
+  #halfSize(text) {
+    const height = LABEL_PX * this.view.text;
+    return [textWidth(text, height) / 2 + 1, height / 2];
+  }
+
+  /** @type {(at: Point, w: number, h: number) => number[]} */
+  #cells(at, w, h) {
+    const [x, y] = [at.x * this.view.zoom, at.y * this.view.zoom];
+    const found = [];
+    for (let i = Math.round((x - w) / CELL); i <= Math.round((x + w) / CELL); i++) {
+      for (let j = Math.round((y - h) / CELL); j <= Math.round((y + h) / CELL); j++) {
+        found.push(i * 2 ** 20 + j);
       }
     }
+    return found;
   }
-}
-
-function cells(x, y, w, h) {
-  const found = [];
-  for (let i = Math.round((x - w) / CELL); i <= Math.round((x + w) / CELL); i++) {
-    for (let j = Math.round((y - h) / CELL); j <= Math.round((y + h) / CELL); j++)
-      found.push(i * 4096 + j);
-  }
-  return found;
 }

@@ -1,15 +1,36 @@
-// @ts-nocheck
 // The network at one minute of a scene.
 import { frameAt } from "../api/scene.js";
+import { between, distance } from "./network.js";
 
-// Returns `last` itself if nothing but the crews has moved since.
+/** @import { Fault, MapFrame, MapScene } from "../api/types.js" */
+/** @import { Line, Network, Point, Thing } from "./network.js" */
+
+/**
+ * @typedef {object} State
+ * @property {MapScene} scene
+ * @property {MapFrame} frame
+ * @property {string} key
+ * @property {Set<number>} unchecked Line indices.
+ * @property {Map<Thing | undefined, Fault & { mended: boolean }>} faults By line.
+ * @property {{ choice: string, text: string, on: Thing | undefined }[]} choices
+ * @property {Set<number>} open Switch indices.
+ * @property {Set<number>} shed Bus indices.
+ */
+
+/**
+ * Returns `last` itself if nothing but the crews has moved since.
+ * @type {(network: Network, scene: MapScene, minute: number, last: State | null) => State}
+ */
 export function stateAt(network, scene, minute, last) {
   const frame = frameAt(scene, minute);
   const checks = scene.checks.filter(({ until }) => until === null || until > minute);
   const faults = scene.faults
     .filter((fault) => fault.reported <= minute)
     .map((fault) => ({ ...fault, mended: fault.repaired !== null && fault.repaired <= minute }));
-  const key = `${checks.length} ${faults.map((fault) => fault.mended)}`;
+  const choices = [...scene.choices, ...scene.lifted].filter(
+    ({ since, until }) => since <= minute && (until === null || minute < until),
+  );
+  const key = String([checks.length, faults.map((f) => f.mended), choices.map((c) => c.text)]);
   if (last?.frame === frame && last.key === key) return last;
   return {
     scene,
@@ -17,29 +38,58 @@ export function stateAt(network, scene, minute, last) {
     key,
     unchecked: new Set(checks.flatMap((check) => check.lines)),
     faults: new Map(faults.map((fault) => [network.find(fault.line, "line"), fault])),
-    choices: scene.choices.map((each) => ({ ...each, on: network.find(each.id, each.thing) })),
+    choices: choices.map((each) => ({ ...each, on: network.find(each.id, each.thing) })),
     open: new Set(frame.open),
     shed: new Set(frame.shed),
   };
 }
 
+/** @type {(state: State, line: Line) => "faulted" | "unchecked" | "dead" | "live"} */
 export function lineState(state, line) {
   if (state.faults.get(line)?.mended === false) return "faulted";
   if (state.unchecked.has(line.index)) return "unchecked";
   return state.frame.supply[line.zone] < 0 ? "dead" : "live";
 }
 
-// Sets each crew's place, the leg that it is on, and whether it is driving.
+/**
+ * The stylesheet's classes for what is in this zone.
+ * @type {(state: State, zone: number) => string}
+ */
+export function supplyLook({ frame }, zone) {
+  const leader = frame.supply[zone];
+  return leader < 0 ? "dead" : `live island${frame.colours[leader]}`;
+}
+
+/** @type {(state: State, thing: Thing) => boolean} */
+export const isLost = (state, thing) =>
+  state.choices.some(({ choice, on }) => on === thing && choice === "lose");
+
+/**
+ * Sets each crew's place, the leg that it is on, and whether it is driving.
+ * @type {(network: Network, scene: MapScene, minute: number) => void}
+ */
 export function moveCrews(network, scene, minute) {
-  network.crews.forEach((crew, n) => {
-    const leg = scene.tracks[n].findLast(({ depart }) => depart <= minute);
-    const [from, to] = leg
-      ? [network.fromKm(leg.from), network.fromKm(leg.to)]
-      : [crew.depot, crew.depot];
-    const driving = Boolean(leg) && minute < leg.arrive;
-    const share = driving ? (minute - leg.depart) / (leg.arrive - leg.depart) : 1;
-    crew.x = from.x + share * (to.x - from.x);
-    crew.y = from.y + share * (to.y - from.y);
-    Object.assign(crew, { driving, goal: to, leg: leg && minute < leg.end ? leg : null });
-  });
+  /** @type {(km: number[]) => Point} */
+  const site = ([x, y]) => ({ x: x * network.scale, y: -y * network.scale });
+  for (const crew of network.crews) {
+    /** @type {Point} */
+    let at = crew.depot;
+    Object.assign(crew, { leg: null, driving: false });
+    for (const leg of scene.tracks[crew.index].filter(({ depart }) => depart <= minute)) {
+      const target = network.find(leg.target) ?? crew.depot;
+      // A trip that was given up ends part of the way there.
+      const whole = distance(site(leg.from), siteOf(target));
+      const goal = between(at, target, whole ? distance(site(leg.from), site(leg.to)) / whole : 1);
+      const driving = minute < leg.arrive;
+      at = driving ? between(at, goal, (minute - leg.depart) / (leg.arrive - leg.depart)) : goal;
+      Object.assign(crew, { driving, goal, leg: minute < leg.end ? leg : null });
+    }
+    Object.assign(crew, { x: at.x, y: at.y });
+  }
+}
+
+/** @type {(thing: Thing) => Point} */
+function siteOf(thing) {
+  if (thing.kind === "line") return between(thing.ends[0].site, thing.ends[1].site, 0.5);
+  return "site" in thing ? thing.site : siteOf(thing.kind === "crew" ? thing.depot : thing.bus);
 }

@@ -1,162 +1,151 @@
-// @ts-nocheck
-// The wires, and on them switches, sources, depots and faults. They keep their size as the map zooms.
-import { Labels } from "./labels.js";
-import { COLOUR, supplyColour } from "./palette.js";
-import { drawWires } from "./wires.js";
+// What stands on the wires: switches, sources, depots, faults, and marks on loads.
+import { node, segment } from "./graph.js";
+import { between, distance } from "./network.js";
+import { isLost, supplyLook } from "./state.js";
 
-const FORMS = { breaker: "square", remote: "disc", manual: "diamond" };
-// How long a typical line must be on screen, in pixels, before each detail is drawn.
+/** @import { Element } from "./graph.js" */
+/** @import { Point, Switch, Thing } from "./network.js" */
+/** @import { Drawing, View } from "./network_map.js" */
+/** @import { State } from "./state.js" */
+
+// How long a typical line must be on screen, in pixels, before each detail is shown.
 const SPAN_FOR = { closedSwitches: 14, busLabels: 30, switchLabels: 70 };
-const FEW = 12; // so many switches or critical loads are named at any zoom
+const FEW = 12; // so many switches, critical loads or shed loads are named at any zoom
 const PLANNED_NAMED = 6;
+const SHED_APART_PX = 11; // marks that would lie closer are shown as one
+const [UP, DOWN] = [-Math.PI / 2, Math.PI / 2];
 
-// Returns what it drew and where, for picking.
-export function drawSymbols(layer, view, network, state, extra) {
-  layer.clear(view);
-  drawWires(layer, view, network, state);
-  const labels = new Labels(layer, view);
-  extra?.draw(layer, view, state);
-  extra?.label?.(labels, view);
-  const drawn = [];
-  const place = (thing, at, radius) => {
-    if (!view.shows(at)) return false;
-    drawn.push({ thing, ...at, radius });
-    labels.avoid(at, radius);
-    return true;
-  };
-  const scene = { layer, view, network, state, labels, place };
-  drawCritical(scene);
-  drawSwitches(scene);
-  drawUnits(scene);
-  drawDepots(scene);
-  drawFaults(scene);
-  if (view.span > SPAN_FOR.busLabels) {
-    for (const bus of network.buses) {
-      const at = view.toScreen(bus);
-      if (view.shows(at) && !bus.critical)
-        labels.add(bus.id, at, 4 * view.size, { rank: 3, bearing: bus.bearing });
+/** @type {(view: View) => Record<string, number>} In pixels. */
+export const radii = ({ size, badge, span }) => ({
+  switch: 4.6 * size,
+  substation: 13 * badge,
+  unit: 10.5 * badge,
+  depot: 12 * badge,
+  fault: 9 * Math.max(size, 0.8 * badge),
+  repaired: 7 * size,
+  shed: 7 * badge,
+  critical: (span > SPAN_FOR.closedSwitches ? 7.5 : 4.5) * size,
+});
+
+/** @type {(view: View, row: Switch) => Point} */
+export const switchSpot = (view, row) =>
+  between(row, row.line, Math.min(0.6, (15 * view.size) / view.zoom / distance(row, row.line)));
+
+/**
+ * Where a thing's symbol stands, and its radius in pixels.
+ * @type {(view: View, thing: Thing) => [at: Point, radius: number]}
+ */
+export function symbolOf(view, thing) {
+  const sizes = radii(view);
+  if (thing.kind === "switch") return [switchSpot(view, thing), sizes.switch];
+  if (thing.kind !== "unit") return [thing, sizes[thing.kind] ?? 4];
+  const radius = sizes[thing.type] ?? sizes.unit;
+  const reach = (radius + 11 * view.badge) / view.zoom;
+  const [dx, dy] = [Math.cos(thing.bearing), Math.sin(thing.bearing)];
+  return [{ x: thing.x + reach * dx, y: thing.y + reach * dy }, radius];
+}
+
+/** @type {(drawing: Drawing) => Element[]} */
+export const symbols = (drawing) =>
+  [loads, switches, units, depots, faults].flatMap((elementsOf) => elementsOf(drawing));
+
+/** @type {(drawing: Drawing) => Element[]} */
+function loads({ network, state, view, labels }) {
+  const sizes = radii(view);
+  const named = !view.sections && view.span > SPAN_FOR.busLabels;
+  const fewCritical = network.buses.filter((bus) => bus.critical).length <= FEW;
+  const [elements, cells] = [/** @type {Element[]} */ ([]), new Set()];
+  for (const bus of network.buses.filter(view.shows)) {
+    const { id, bearing } = bus;
+    if (bus.critical && (fewCritical || !view.sections)) {
+      elements.push(node(`critical:${id}`, "critical", bus, { thing: bus }));
     }
+    if (state.shed.has(bus.index)) {
+      const cell = String([bus.x, bus.y].map((at) => Math.round((at * view.zoom) / SHED_APART_PX)));
+      if (cells.has(cell) && view.sections) continue;
+      cells.add(cell);
+      elements.push(node(`shed:${id}`, "shed", bus, { thing: bus }));
+      labels.avoid(bus, sizes.shed);
+      const text = state.shed.size <= FEW ? `${id} shed` : named && id;
+      if (text) labels.add(text, bus, sizes.shed, { rank: 1, look: "of-shed", bearing });
+    } else if (bus.critical && (fewCritical || named)) {
+      const text = fewCritical ? `${id} critical` : id;
+      labels.add(text, bus, sizes.critical + 1, { rank: 2, look: "of-critical", bearing });
+    } else if (named) labels.add(id, bus, 4 * view.size, { rank: 3, look: "minor", bearing });
   }
-  labels.draw();
-  return drawn;
+  return elements;
 }
 
-// A ring, so that the bus inside still shows its supply.
-function drawCritical({ layer, view, network, labels }) {
-  const radius = (view.span > SPAN_FOR.closedSwitches ? 7.5 : 4.5) * view.size;
-  const few = network.critical.length <= FEW;
-  for (const bus of network.critical) {
-    const at = view.toScreen(bus);
-    if (!view.shows(at)) continue;
-    layer.shape("disc", at, radius, "#0000", COLOUR.chosen, 1.6 * view.size);
-    if (!few && view.span <= SPAN_FOR.busLabels) continue;
-    labels.add(few ? `${bus.id} critical` : bus.id, at, radius + 1, {
-      rank: 2,
-      colour: COLOUR.chosen,
-      bearing: bus.bearing,
-    });
-  }
-}
-
-// The switches that the plan moves next, by index.
+/** @type {(state: State) => Set<number>} The switches that the plan moves next, by index. */
 function nextToMove({ scene, frame, open }) {
   const found = new Set();
-  for (const later of scene.frames ?? []) {
-    if (later.minute <= frame.minute) continue;
-    const then = new Set(later.open);
-    for (const index of [...open, ...then]) {
-      if (open.has(index) !== then.has(index)) found.add(index);
-      if (found.size === PLANNED_NAMED) return found;
+  for (const later of scene.frames.filter(({ minute }) => minute > frame.minute)) {
+    for (const index of open.symmetricDifference(new Set(later.open))) {
+      if (found.add(index).size === PLANNED_NAMED) return found;
     }
   }
   return found;
 }
 
-function drawSwitches({ layer, view, network, state, labels, place }) {
-  const all = view.span > SPAN_FOR.switchLabels || network.switches.length <= FEW;
-  const planned = all ? new Set() : nextToMove(state);
-  const radius = 4.6 * view.size;
-  for (const row of network.switches) {
-    const open = state.open.has(row.index);
-    if (!open && !planned.has(row.index) && view.span < SPAN_FOR.closedSwitches) continue;
-    const [bus, middle] = [view.toScreen(row.bus), view.toScreen(row.line)];
-    const share = Math.min(0.6, (15 * view.size) / Math.hypot(middle.x - bus.x, middle.y - bus.y));
-    const at = { x: bus.x + share * (middle.x - bus.x), y: bus.y + share * (middle.y - bus.y) };
-    if (!place(row, at, radius + 1)) continue;
-    if (open) drawStub(layer, view, bus, at, state.frame.supply[row.bus.zone]);
-    layer.shape(
-      FORMS[row.type],
-      at,
-      radius,
-      open ? COLOUR.ground : COLOUR.ink,
-      COLOUR.ink,
-      1.4 * view.size,
-    );
-    const bearing = Math.abs(middle.x - bus.x) > Math.abs(middle.y - bus.y) ? -Math.PI / 2 : 0; // off the line
-    if (all || planned.has(row.index))
-      labels.add(row.id, at, radius + 2, { rank: 2, colour: COLOUR.ink, bearing });
-  }
+/** @type {(drawing: Drawing) => Element[]} */
+function switches({ network, state, view, labels }) {
+  const all =
+    (!view.sections && view.span > SPAN_FOR.switchLabels) || network.switches.length <= FEW;
+  const planned = all || view.sections ? new Set() : nextToMove(state);
+  const close = !view.sections && view.span >= SPAN_FOR.closedSwitches;
+  return network.switches.flatMap((row) => {
+    const [open, [at, radius]] = [state.open.has(row.index), symbolOf(view, row)];
+    const named = all || planned.has(row.index);
+    // Far out, a switch shows if it is out of its normal position or heads a schematic's feeder.
+    const telling = open === row.normal || (view.schematic ? row.type === "breaker" : open);
+    if (!view.shows(at) || !(close || named || telling)) return [];
+    labels.avoid(at, radius + 1);
+    const bearing = Math.abs(row.line.x - row.x) > Math.abs(row.line.y - row.y) ? UP : 0;
+    const heads = view.schematic && network.feeders.some(({ name }) => name === row.id);
+    if (named && !heads) labels.add(row.id, at, radius + 2, { rank: 2, bearing });
+    const look = `switch ${row.type} ${open ? "open" : "closed"}`;
+    return node(`switch:${row.id}`, look, at, { thing: row });
+  });
 }
 
-// Between an open switch and its bus, the wire is in the state of the bus and not of the line.
-function drawStub(layer, { size }, bus, at, leader) {
-  const length = Math.hypot(at.x - bus.x, at.y - bus.y);
-  const share = (4 * size) / length;
-  if (!(share < 1)) return;
-  const stub = [[{ x: bus.x + share * (at.x - bus.x), y: bus.y + share * (at.y - bus.y) }, at]];
-  layer.stroke(stub, COLOUR.ground, 4.2 * size);
-  layer.stroke([[bus, at]], supplyColour(leader), (leader < 0 ? 1.7 : 3.4) * size);
+/** @type {(drawing: Drawing) => Element[]} */
+function units({ network, state, view, labels }) {
+  return network.units.filter(view.shows).flatMap((unit) => {
+    const [[at, radius], lost] = [symbolOf(view, unit), isLost(state, unit)];
+    const leader = network.leaders[state.frame.supply[unit.bus.zone]];
+    const running = !lost && leader && (leader === unit.id || state.frame.output[unit.id]);
+    const look = running ? supplyLook(state, unit.bus.zone) : lost ? "lost" : "idle";
+    labels.avoid(at, radius);
+    const text = lost ? `${unit.id} lost` : unit.id;
+    labels.add(text, at, radius + 1, { rank: lost ? 0 : 1, look, bearing: unit.bearing });
+    return [
+      ...segment(`lead:${unit.id}`, `lead ${look}`, [unit, at]),
+      node(`unit:${unit.id}`, `unit ${unit.type} ${look}`, at, { thing: unit }),
+    ];
+  });
 }
 
-function drawUnits({ layer, view, network, state, labels, place }) {
-  for (const unit of network.units) {
-    const radius = (unit.type === "substation" ? 13 : 10.5) * view.badge;
-    const [bus, reach] = [view.toScreen(unit), radius + 11 * view.badge];
-    const at = {
-      x: bus.x + reach * Math.cos(unit.bearing),
-      y: bus.y + reach * Math.sin(unit.bearing),
-    };
-    if (!place(unit, at, radius)) continue;
-    const leader = state.frame.supply[unit.bus.zone];
-    const colour = leader < 0 ? COLOUR.muted : supplyColour(leader);
-    const running = leader >= 0 && (unit.type === "substation" || state.frame.output[unit.id]);
-    layer.stroke([[bus, at]], colour, 1.5);
-    layer.shape(
-      unit.type === "substation" ? "tile" : "disc",
-      at,
-      radius,
-      running ? colour : COLOUR.ground,
-      colour,
-    );
-    layer.icon(unit.type, at, 1.2 * radius, running ? COLOUR.ground : colour);
-    labels.add(unit.id, at, radius + 1, { rank: 1, colour, bearing: unit.bearing });
-  }
+/** @type {(drawing: Drawing) => Element[]} */
+function depots({ network, view, labels }) {
+  return network.depots.filter(view.shows).map((depot) => {
+    const radius = radii(view).depot;
+    labels.avoid(depot, radius);
+    labels.add(depot.id, depot, radius + 1, { rank: 1, bearing: view.schematic ? 0 : DOWN });
+    return node(`depot:${depot.id}`, "depot", depot, { thing: depot });
+  });
 }
 
-function drawDepots({ layer, view, network, labels, place }) {
-  const radius = 12 * view.badge;
-  for (const depot of network.depots) {
-    const at = view.toScreen(depot);
-    if (!place(depot, at, radius)) continue;
-    layer.shape("tile", at, radius, "#243246", COLOUR.muted);
-    layer.icon("depot", at, 1.25 * radius, COLOUR.ink);
-    labels.add(depot.id, at, radius + 1, { rank: 1, colour: COLOUR.ink, bearing: Math.PI / 2 });
-  }
-}
-
-function drawFaults({ layer, view, state, labels, place }) {
-  for (const [line, { mended }] of state.faults) {
-    const [at, radius] = [view.toScreen(line), (mended ? 7 : 9) * view.size];
-    if (!place(line, at, radius)) continue;
-    if (mended) {
-      layer.shape("disc", at, radius, COLOUR.ground, COLOUR.repaired);
-      layer.icon("repaired", at, 1.25 * radius, COLOUR.repaired);
-    } else {
-      layer.shape("disc", at, radius, COLOUR.fault, "#ff544955", 7 * view.size);
-      layer.icon("fault", at, 1.6 * radius, "#fff");
-      const [a, b] = line.ends;
-      const bearing = Math.abs(a.x - b.x) > Math.abs(a.y - b.y) ? Math.PI / 2 : 0; // off the line
-      labels.add(line.id, at, radius + 3, { rank: 0, colour: "#ff9a92", bearing });
-    }
-  }
+/** @type {(drawing: Drawing) => Element[]} */
+function faults({ state, view, labels }) {
+  const named = !view.sections || state.faults.size <= FEW;
+  return [...state.faults].flatMap(([line, { mended }]) => {
+    if (line?.kind !== "line" || !view.shows(line)) return [];
+    const look = mended ? "repaired" : "fault";
+    const [radius, [a, b]] = [radii(view)[look], line.tips];
+    labels.avoid(line, radius);
+    const bearing = Math.abs(a.x - b.x) > Math.abs(a.y - b.y) ? DOWN : 0; // off the line
+    if (named && !mended)
+      labels.add(line.id, line, radius + 3, { rank: 0, look: "alarm", bearing });
+    return node(`fault:${line.id}`, look, line, { thing: line });
+  });
 }

@@ -1,79 +1,126 @@
-// @ts-nocheck
-// A map's hover tip, search box and zoom buttons.
-import { element } from "../ui/dom.js";
+// A map's hover tip, search box, buttons and keys.
+import { all, element, one } from "../ui/dom.js";
+import { load, save } from "../ui/storage.js";
 import { detailsOf, titleOf } from "./details.js";
 
-const SUGGESTIONS = 8;
+/** @import { Geometry } from "../api/types.js" */
+/** @import { Thing } from "./network.js" */
+/** @import { NetworkMap } from "./network_map.js" */
+/** @import { Layout } from "./placement.js" */
 
+const SUGGESTIONS = 8;
+const PAN_PX = 80;
+/** @type {Record<string, number[]>} */
+const ARROWS = { ArrowLeft: [1, 0], ArrowRight: [-1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
+const CROWDED = { buses: 300, feeders: 4 }; // with more of both, a map opens as a schematic
+
+/** @param {string} digest */
+const layoutKey = (digest) => `restoration.layout.${digest}`;
+
+/**
+ * The one last chosen for this case, or else the one that suits it.
+ * @type {(root: HTMLElement, geometry: Geometry) => Layout}
+ */
+export function firstLayout(root, { case: digest, buses, feeders }) {
+  const crowded = buses.length > CROWDED.buses && feeders.length > CROWDED.feeders;
+  const chosen = load("localStorage", layoutKey(digest)) ?? (crowded && "schematic");
+  return chosen === "schematic" && root.querySelector("[data-layout]") ? chosen : "geographic";
+}
+
+/** @param {NetworkMap} map */
 export function addTools(map) {
   addTip(map);
   addSearch(map);
-  for (const button of map.root.querySelectorAll("[data-zoom]")) {
+  for (const button of all("[data-zoom]", map.root)) {
     const { zoom } = button.dataset;
     button.addEventListener("click", () => (zoom === "fit" ? map.fit() : map.zoomBy(Number(zoom))));
   }
+  for (const button of all("[data-layout]", map.root)) {
+    button.ariaPressed = String(map.view.schematic);
+    button.addEventListener("click", () => {
+      map.fit(map.view.schematic ? "geographic" : "schematic");
+      button.ariaPressed = String(map.view.schematic);
+      save("localStorage", layoutKey(map.network.case), map.placement.layout);
+    });
+  }
+  map.root.addEventListener("keydown", (event) => {
+    const [x, y] = ARROWS[event.key] ?? [];
+    if (event.target !== map.root || x === undefined) return;
+    event.preventDefault();
+    map.cy.panBy({ x: x * PAN_PX, y: y * PAN_PX });
+  });
 }
 
+/** @param {NetworkMap} map */
 function addTip(map) {
-  const graph = map.cy.container();
-  const tip = element(
-    "div",
-    { className: "tip", hidden: true },
-    map.root.querySelector(".overlays"),
-  );
-  const hide = () => {
-    tip.hidden = true;
-    map.highlight("hovered", []);
-  };
-  graph.addEventListener("pointerleave", hide);
-  graph.addEventListener("pointerdown", hide);
-  map.cy.on("viewport", hide);
-  graph.addEventListener("pointermove", (event) => {
-    const point = { x: event.offsetX, y: event.offsetY };
-    const things = event.buttons || !map.state ? [] : map.pick(point);
-    const target = map.clickTarget(things);
-    graph.style.cursor = target ? "pointer" : "";
-    if (!things.length) return hide();
-    map.highlight("hovered", [target]);
+  const [graph, tip] = [one(".graph", map.root), one(".tip", map.root)];
+  map.onHover = (thing, pixel) => {
+    map.root.classList.toggle("pointing", Boolean(thing));
+    map.highlight("hovered", [thing]);
+    tip.hidden = !(thing && pixel && map.state);
+    if (!(thing && pixel && map.state)) return;
     const lines = [
-      ...detailsOf(things[0], map.network, map.state),
-      ...(map.extra?.details?.(things[0]) ?? []),
+      ...detailsOf(thing, map.network, map.state),
+      ...(map.overlay?.details?.(thing) ?? []),
     ];
     tip.replaceChildren(
-      element("strong", { textContent: titleOf(things[0]) }),
+      element("strong", { textContent: titleOf(thing) }),
       ...lines.map((textContent) => element("div", { textContent })),
     );
-    tip.hidden = false;
+    /** @type {(at: number, size: number, room: number) => string} */
     const beside = (at, size, room) => `${at + 16 + size < room ? at + 16 : at - 12 - size}px`;
-    tip.style.left = beside(point.x, tip.offsetWidth, map.view.width);
-    tip.style.top = beside(point.y, tip.offsetHeight, map.view.height);
-  });
+    tip.style.left = beside(pixel.x, tip.offsetWidth, map.cy.width());
+    tip.style.top = beside(pixel.y, tip.offsetHeight, map.cy.height());
+  };
+  graph.addEventListener("pointerleave", () => map.onHover(undefined));
+  map.cy.on("viewport", () => map.onHover(undefined));
 }
 
+/** @param {NetworkMap} map */
 function addSearch(map) {
-  const label = map.root.querySelector(".search");
+  const label = one(".search", map.root);
   const box = element("input", { placeholder: "Find by id", ariaLabel: "Find by id" }, label);
   const list = element("ul", {}, label);
-  const go = (thing) => {
+  /** @type {Thing[]} */
+  let found = [];
+  let marked = 0;
+
+  /** @param {Thing} thing */
+  function go(thing) {
     box.value = "";
-    box.blur();
-    list.replaceChildren();
+    map.root.focus();
+    suggest();
     map.goTo(thing);
-  };
-  box.addEventListener("input", () => {
-    const rows = map.network.search(box.value, SUGGESTIONS).map((thing) => {
-      const onmousedown = (event) => event.preventDefault(); // or the list closes before the click
-      const onclick = (event) => {
-        event.preventDefault();
-        go(thing);
-      };
-      return element("li", { textContent: titleOf(thing), onmousedown, onclick });
-    });
+  }
+
+  function suggest() {
+    found = map.network.search(box.value, SUGGESTIONS);
+    const rows = found.map((thing, n) =>
+      element("li", {
+        textContent: titleOf(thing),
+        className: n === marked ? "marked" : "",
+        onmousedown: (event) => event.preventDefault(), // or the list closes before the click
+        onclick: (event) => {
+          event.preventDefault();
+          go(thing);
+        },
+      }),
+    );
     const none = element("li", { className: "muted", textContent: "Nothing has that id" });
     list.replaceChildren(...(rows.length || !box.value.trim() ? rows : [none]));
+  }
+
+  box.addEventListener("input", () => {
+    marked = 0;
+    suggest();
   });
   box.addEventListener("keydown", (event) => {
-    const [best] = event.key === "Enter" ? map.network.search(box.value, 1) : [];
-    if (best) go(best);
+    const by = { ArrowDown: 1, ArrowUp: -1 }[event.key];
+    if (event.key === "Escape") map.root.focus();
+    if (event.key === "Enter" && found[marked]) go(found[marked]);
+    if (!by || !found.length) return;
+    event.preventDefault();
+    marked = (marked + by + found.length) % found.length;
+    suggest();
   });
 }

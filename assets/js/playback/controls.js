@@ -1,5 +1,6 @@
 // Play, step, speed, the script's switch, looking ahead, the scrubber, undo and redo.
 import { send } from "../api/client.js";
+import { lastMinute } from "../api/scene.js";
 import { byId, element, setText } from "../ui/dom.js";
 import { on } from "../ui/events.js";
 import { clock } from "../ui/format.js";
@@ -12,8 +13,8 @@ import { lookAt, pause, play, player, preview, step } from "./player.js";
 const button = (id) => byId(id, HTMLButtonElement);
 
 export function startControls() {
-  const toggle = () => (player.playing ? pause() : play());
-  onClick("play", toggle);
+  const stop = () => (player.returning ? lookAt(player.cursor) : pause());
+  onClick("play", () => (player.playing ? stop() : play()));
   onClick("step", step);
   onClick("preview", preview);
   onClick("back-to-now", pause);
@@ -22,10 +23,6 @@ export function startControls() {
     pause();
   });
   onClick("script", ({ scripted }) => send({ kind: "script", on: !scripted }));
-  document.addEventListener("keydown", (event) => {
-    const free = event.target === document.body && byId("play").offsetParent;
-    if (event.key === " " && free && player.scene) toggle();
-  });
 
   const speed = byId("speed", HTMLSelectElement);
   speed.value = String(player.speed);
@@ -36,7 +33,23 @@ export function startControls() {
   const props = { type: "range", min: "0", step: "1", ariaLabel: "Look ahead or back" };
   const slider = element("input", props, byId("scrubber"));
   slider.addEventListener("input", () => lookAt(slider.valueAsNumber));
-  on("frame", (playback) => showPlayback(playback, slider));
+  // Each write costs a repaint, and most frames change nothing here.
+  let shown = "";
+  on("frame", (playback) => {
+    const { scene, cursor, playing, catchingUp, previewing, looking } = playback;
+    const atEnd = cursor === lastMinute(scene);
+    const now = String([
+      scene.version,
+      Math.floor(cursor),
+      atEnd,
+      playing,
+      catchingUp,
+      previewing,
+      looking,
+    ]);
+    if (now !== shown) showPlayback(playback, slider);
+    shown = now;
+  });
   on("scene", showHistory);
 }
 
@@ -49,16 +62,17 @@ function onClick(id, action) {
 function showHistory({ scripted, undoes, redoes, branch, branches }) {
   byId("script").ariaChecked = String(scripted);
   button("undo").disabled = undoes === null;
-  button("undo").title = undoes ? `Undo: ${undoes}` : "Nothing to undo";
+  button("undo").title = undoes ? `Undo (Ctrl+Z): ${undoes}` : "Nothing to undo";
   button("redo").disabled = redoes === null;
-  button("redo").title = redoes ? `Redo: ${redoes}` : "Nothing to redo";
+  button("redo").title = redoes ? `Redo (Ctrl+Y): ${redoes}` : "Nothing to redo";
   const label = byId("branches").lastChild;
   if (label) setText(label, branches > 1 ? branch : "Branches");
 }
 
 /** @type {(playback: Playback, slider: HTMLInputElement) => void} */
 function showPlayback({ scene, cursor, playing, catchingUp, previewing, looking }, slider) {
-  const over = (scene.finished && !catchingUp) || scene.standing.watching;
+  const toReturn = scene.returning.length > 0 && cursor < lastMinute(scene);
+  const over = (scene.finished && !catchingUp && !toReturn) || scene.standing.watching;
   const shell = byId("shell").classList;
   shell.toggle("playing", playing);
   shell.toggle("previewing", previewing);

@@ -1,15 +1,18 @@
 // The time cursor, and running the clock.
 //
 // To play, the server's clock is advanced one step and the cursor then catches up with it, while
-// the planner works on the next report. To look ahead or back, only the cursor moves.
+// the planner works on the next report. To look ahead or back, only the cursor moves. So it
+// does through the return to normal, since the server's clock ends with the storm.
 import { send } from "../api/client.js";
+import { lastMinute } from "../api/scene.js";
 import { toast } from "../ui/dom.js";
 import { emit, on } from "../ui/events.js";
 
 /** @import { Scene } from "../api/types.js" */
 
 const STEP_SECONDS = 0.35;
-const STOPPED = { playing: false, catchingUp: false, previewing: false };
+const READING_MINUTES = 14; // each line of the return holds the cursor for as long as these take
+const STOPPED = { playing: false, catchingUp: false, previewing: false, throughReturn: false };
 
 // `Playback` in ui/events.js describes the fields.
 export const player = {
@@ -20,14 +23,20 @@ export const player = {
   ...STOPPED,
   /** @returns {"ahead" | "back" | null} */
   get looking() {
-    if (!this.scene || this.catchingUp || this.cursor === this.scene.minute) return null;
-    return this.cursor > this.scene.minute ? "ahead" : "back";
+    const { scene, cursor } = this;
+    if (!scene || this.catchingUp || this.returning || cursor === scene.minute) return null;
+    return cursor > scene.minute ? "ahead" : "back";
+  },
+  /** @returns {boolean} */
+  get returning() {
+    return Boolean(this.scene?.returning.length && this.cursor > this.scene.minute);
   },
 };
 
 let steps = 0; // asked for and not yet taken
 let advancing = false;
 let animating = false;
+let reading = 0; // of `READING_MINUTES`, what is left
 
 export function startPlayer() {
   on("scene", receive);
@@ -35,12 +44,15 @@ export function startPlayer() {
 }
 
 export function play() {
-  if (!player.catchingUp) pause();
+  if (!player.catchingUp && !player.returning) pause();
   player.playing = true;
+  player.throughReturn = Boolean(player.scene?.returning.length && !player.catchingUp);
   update();
 }
 
 export function step() {
+  const next = player.scene?.returning.find(({ minute }) => minute > player.cursor);
+  if (next && !player.looking) return lookAt(next.minute);
   if (player.playing || player.looking) pause();
   steps += 1;
   update();
@@ -56,7 +68,7 @@ export function lookAt(minute) {
   const { scene, catchingUp } = player;
   if (!scene) return;
   Object.assign(player, STOPPED);
-  player.cursor = Math.max(0, Math.min(minute, scene.end));
+  player.cursor = Math.max(0, Math.min(minute, lastMinute(scene)));
   steps = 0;
   if (catchingUp) emit("arrived", scene);
   update();
@@ -75,7 +87,7 @@ export function preview() {
 /** @param {Scene} scene */
 function receive(scene) {
   const before = player.scene;
-  const looking = player.looking && scene.entry === before?.entry;
+  const looking = (player.looking || player.returning) && scene.entry === before?.entry;
   const later = before && scene.minute > before.minute;
   player.scene = scene;
   if (advancing && (player.playing || steps > 0) && later) player.catchingUp = true;
@@ -85,7 +97,7 @@ function receive(scene) {
   // In a drill the clock stops whenever there is something to decide.
   if (scene.drill?.pauses && scene.entry !== before?.entry) player.playing = false;
   if (!player.catchingUp) {
-    player.cursor = looking ? Math.min(player.cursor, scene.end) : scene.minute;
+    player.cursor = looking ? Math.min(player.cursor, lastMinute(scene)) : scene.minute;
     emit("arrived", scene);
   }
   update();
@@ -96,12 +108,15 @@ function update() {
   if (!scene) return;
   advanceIfDue(scene);
   emit("frame", { ...player, scene });
-  if (!animating && (player.catchingUp || player.previewing)) animate();
+  if (!animating && isMoving()) animate();
 }
+
+const isMoving = () => player.catchingUp || player.previewing || player.throughReturn;
 
 /** @param {Scene} scene */
 async function advanceIfDue(scene) {
-  const { playing, catchingUp } = player;
+  const { playing, catchingUp, throughReturn } = player;
+  if (throughReturn) return;
   if (!(playing || steps) || catchingUp || advancing || scene.status === "planning") return;
   if (scene.finished || (playing && scene.waiting)) {
     if (scene.waiting) {
@@ -124,7 +139,7 @@ function animate() {
     moveCursor(Math.min(0.25, (now - last) / 1000));
     last = now;
     update();
-    animating = player.catchingUp || player.previewing;
+    animating = isMoving();
     if (animating) requestAnimationFrame(tick);
   });
 }
@@ -133,7 +148,18 @@ function animate() {
 function moveCursor(seconds) {
   const { scene } = player;
   if (!scene) return;
-  if (player.previewing) {
+  if (player.throughReturn) {
+    const [next, minutes] = [
+      scene.returning.find(({ minute }) => minute > player.cursor),
+      player.speed * seconds,
+    ];
+    reading -= minutes;
+    if (!next) Object.assign(player, STOPPED);
+    else if (reading <= 0) {
+      player.cursor = Math.min(next.minute, player.cursor + minutes);
+      if (player.cursor === next.minute) reading = READING_MINUTES;
+    }
+  } else if (player.previewing) {
     player.cursor = Math.min(scene.end, player.cursor + 2 * player.speed * seconds);
     player.previewing = player.cursor < scene.end;
   } else if (player.catchingUp) {

@@ -1,6 +1,6 @@
 // The event bus, by which the parts of the page hear of each other.
 
-/** @import { Draft, Kind, Prompt, Scene } from "../api/types.js" */
+/** @import { Draft, FollowUp, Kind, Prompt, Scene } from "../api/types.js" */
 
 /**
  * @typedef {object} Events
@@ -10,6 +10,8 @@
  * @property {Playback} frame The time cursor moved, or what is under it changed.
  * @property {Scene} arrived The cursor has caught up with a scene, so the panels may show it.
  * @property {{ group: string, tab: string }} tab A tab was chosen.
+ * @property {null} theme The colours changed.
+ * @property {FollowUp} offer A report was accepted that has an obvious next step.
  * @property {Draft | null} draft The server sent the editor's draft.
  * @property {{ kind: Kind | "patrol", id: string } | null} chosen The editor's selection changed.
  */
@@ -22,6 +24,7 @@
  * @property {boolean} catchingUp The cursor is moving up to the clock.
  * @property {boolean} previewing The cursor is running ahead through the plan.
  * @property {"ahead" | "back" | null} looking Where the cursor is, if it has left the clock.
+ * @property {boolean} returning The storm is over, and the cursor is in the return to normal.
  */
 
 /** @type {Record<string, ((value: any) => void)[]>} */

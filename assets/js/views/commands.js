@@ -2,6 +2,7 @@
 import { send } from "../api/client.js";
 import { pause } from "../playback/player.js";
 import { closest, delegate, formFields, jsonData } from "../ui/dom.js";
+import { emit } from "../ui/events.js";
 import { showTabs } from "../ui/tabs.js";
 import { closeCard } from "./dispatch/card.js";
 
@@ -28,20 +29,23 @@ function press(button) {
 }
 
 /**
- * A card takes no second click while its first is on the way. It then closes, to show the
- * result, unless the button or form is marked `data-stay`. With `data-then`, other tabs follow.
+ * A card takes no second click while its first is on the way. It then closes, so that it hides
+ * nothing of the re-plan. With `data-then` other tabs follow, and with `data-offer` a next step.
  * @param {HTMLElement} source
  * @param {Command} command
  */
 async function run(source, command) {
   const card = closest(source, "#card > *");
   if (source.ariaBusy && source.dataset.then) return; // a double click would start two
+  const [offer, { then }] = [jsonData(source, "offer"), source.dataset];
   pause();
   if (card) card.inert = true;
   source.ariaBusy = "true";
   const accepted = await send(command);
   source.ariaBusy = null;
-  if (accepted && source.dataset.then) showTabs(source.dataset.then);
   if (card && !accepted) card.inert = false;
-  if (card && accepted && source.dataset.stay !== "true") closeCard(card);
+  if (!accepted) return;
+  if (then) showTabs(then);
+  if (card) closeCard(card);
+  if (offer) emit("offer", offer);
 }

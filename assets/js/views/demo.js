@@ -1,6 +1,6 @@
 // The guided demo. It plays a storm of its own under a secret that is never stored, so a reload
 // leads back to the user's storm.
-import { post, postForEntry, send, session } from "../api/client.js";
+import { ask, post, postForEntry, send, session } from "../api/client.js";
 import { whenMapped } from "../dash/map_mount.js";
 import { pause, player, step } from "../playback/player.js";
 import { byId, delegate, setText } from "../ui/dom.js";
@@ -11,6 +11,7 @@ import { showTabs } from "../ui/tabs.js";
 /** @typedef {Partial<Routes["caption"]>} Caption */
 
 const READING_MS = { least: 1800, letter: 32, slice: 250 };
+const RESULT_POLL_MS = 1000;
 const TICK_MS = 50;
 const TICKS_BEFORE_RETRY = 200;
 
@@ -57,6 +58,11 @@ async function run(digest) {
   byId("demo-pause").hidden = true;
   const question = "Was it worth starting before the patrols had finished?";
   showCaption({ text: `${question} The same storm is now played under each strategy.` });
+  for (let result = null; !result?.text; ) {
+    await sleep(RESULT_POLL_MS);
+    result = await ask("caption", { compared: true });
+    if (result?.text) showCaption(result);
+  }
 }
 
 /** @param {string} [digest] */

@@ -1,14 +1,16 @@
-// The dialogs for branches and exercises. One at a time lies over the page.
+// The dialogs for branches, exercises and help. One at a time lies over the page.
 import { upload } from "../api/client.js";
 import { download, MAX_UPLOAD_MB, pickFile } from "../api/files.js";
 import { setStore, ticket } from "../dash/stores.js";
 import { pause } from "../playback/player.js";
-import { byId, delegate, onEscape, toast } from "../ui/dom.js";
+import { all, byId, delegate, onEscape, toast } from "../ui/dom.js";
 import { on } from "../ui/events.js";
 
 /** @type {{ sheet?: string, other?: number } | null} The open dialog, and the branch to compare. */
 let shown = null;
 let serial = 0;
+/** @type {Element | null} */
+let opener = null;
 
 export function startDialogs() {
   delegate("click", "[data-sheet]", ({ dataset }) => open(dataset.sheet));
@@ -32,8 +34,16 @@ export function startDialogs() {
 function open(sheet) {
   pause();
   shown = { sheet };
-  byId("sheet-shade").classList.add("open");
+  opener = document.activeElement;
+  cover(true);
+  byId("sheet").focus();
   requestContent();
+}
+
+/** @param {boolean} covered While it is, the keyboard reaches only the dialog. */
+function cover(covered) {
+  byId("sheet-shade").classList.toggle("open", covered);
+  for (const part of all("#shell > :not(#sheet-shade, #toast)")) part.inert = covered;
 }
 
 function requestContent() {
@@ -45,7 +55,8 @@ function requestContent() {
 function close() {
   if (!shown) return;
   shown = null;
-  byId("sheet-shade").classList.remove("open");
+  cover(false);
+  if (opener instanceof HTMLElement) opener.focus();
   setStore("sheet-ticket", ticket());
 }
 

@@ -1,11 +1,11 @@
-// Printing and downloading in the Hand over view.
+// Printing the hand-over, and downloading its files from any view.
 import { postForEntry } from "../api/client.js";
 import { saveFile } from "../api/files.js";
 import { delegate, toast } from "../ui/dom.js";
 
 export function startHandover() {
   delegate("click", "#handover-print", () => window.print());
-  delegate("click", "#handover [data-download]", async (button) => {
+  delegate("click", "[data-download]", async (button) => {
     button.toggleAttribute("disabled", true);
     await download(button.dataset.download ?? "").catch(() => {
       toast("The file could not be fetched.");

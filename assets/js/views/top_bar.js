@@ -4,7 +4,7 @@ import { frameAt } from "../api/scene.js";
 import { pause } from "../playback/player.js";
 import { byId, element, setText } from "../ui/dom.js";
 import { on } from "../ui/events.js";
-import { clock, percent, whole } from "../ui/format.js";
+import { clock, whole } from "../ui/format.js";
 
 /** @import { Scene } from "../api/types.js" */
 /** @import { Playback } from "../ui/events.js" */
@@ -43,7 +43,7 @@ async function nameCases() {
 function showCase({ case: value, caseName, standing }) {
   const picker = casePicker();
   setText(byId("drill-title"), `${caseName} · ${standing.name}`);
-  picker.title = `${caseName}. Choose another case to start a storm on it`;
+  setText(byId("case-name"), caseName);
   if (picker.value === value) return;
   extraOption?.remove();
   const offered = [...picker.options].some((option) => option.value === value);
@@ -72,20 +72,19 @@ function show(id, value, note = "") {
  * @param {Playback} playback
  */
 function showFigures({ scene, cursor, looking }) {
-  const frame = frameAt(scene, cursor);
+  const { figures } = frameAt(scene, cursor);
   const when = looking && `at ${clock(scene, cursor)}`;
-  const load = `${whole(frame.kw)} of ${whole(frame.demand)} kW`;
   show("clock", clock(scene, looking ? scene.minute : cursor));
-  show("served", percent(frame.kw, frame.demand), when || load);
-  show("customers", whole(frame.out), when || (scene.estimated ? "estimate" : ""));
+  show("served", figures.served, when || figures.load);
+  show("customers", figures.out, when || (scene.estimated ? "estimate" : ""));
 }
 
 /** @param {Scene} scene */
 function showRestorationTime(scene) {
   if (scene.unchecked) show("restored", "Assessing", `${whole(scene.unchecked)} unchecked`);
-  else if (scene.restored !== null) {
+  else if (scene.restored !== null && scene.restoredAt) {
     const done = scene.restored <= scene.minute;
-    show("restored", clock(scene, scene.restored), done ? "restored" : "estimated");
+    show("restored", scene.restoredAt, done ? "restored" : "estimated");
   } else if (scene.status === "planning") show("restored", "Planning");
   else show("restored", scene.drill ? "Not ordered" : "Not in plan");
 }

@@ -5,7 +5,7 @@ import hashlib
 from restoration.case.choices import CRITICAL_PRIORITY
 from restoration.case.model import Case
 from restoration.case.run import Step
-from restoration.dashboard.map.scene import Scene, crew_marks, fault_mark, frame
+from restoration.dashboard.map.scene import Scene, WhatIfMark, crew_marks, fault_mark, frame
 from restoration.exercise.loaded_case import LoadedCase
 
 
@@ -26,10 +26,12 @@ def draft_scene(loaded: LoadedCase) -> Scene:
         "estimated": loaded.customers.estimated,
         "frames": [frame(loaded, step, loaded.supply(step, (), generators))],
         "checks": [{"until": None, "lines": patrolled}],
-        "faults": [fault_mark(fault) for fault in loaded.hidden_faults],
+        "faults": [fault_mark(case, fault) for fault in loaded.hidden_faults],
         "choices": [
-            {"choice": "critical", "thing": "bus", "id": id, "text": "Critical"} for id in critical
+            WhatIfMark(choice="critical", thing="bus", id=id, text="Critical", since=0, until=None)
+            for id in critical
         ],
-        "crews": crew_marks(case),
+        "lifted": [],
+        "crews": crew_marks(case, {}),
         "tracks": [[] for _ in case.crews],
     }

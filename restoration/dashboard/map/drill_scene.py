@@ -59,7 +59,7 @@ def _prompt(snapshot: Snapshot) -> dict[str, Any] | None:
         if event.move and not isinstance(found := tried(snapshot, event.move.order), Block):
             return preview_prompt(preview(snapshot, found), "hint", event.why)
         return {"kind": "hint", "title": "No order now.", "text": event.why}
-    if isinstance(event, Surprise | Tick) and (said := event.describe()):
+    if isinstance(event, Surprise | Tick) and (said := event.describe(snapshot.case)):
         title = "News." if isinstance(event, Surprise) else "Report."
         return {"kind": "news", "title": title, "text": " ".join(said)}
     return None

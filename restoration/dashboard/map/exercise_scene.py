@@ -3,7 +3,8 @@
 from collections import defaultdict
 from typing import Any
 
-from restoration.case.run import Stage
+from restoration.case.model import Case
+from restoration.case.run import Stage, Visit
 from restoration.dashboard.map.drill_scene import drill_scene
 from restoration.dashboard.map.scene import (
     FaultMark,
@@ -18,10 +19,11 @@ from restoration.dashboard.map.scene import (
 )
 from restoration.exercise.crew_status import restored_at
 from restoration.exercise.events.drill import ended
-from restoration.exercise.events.what_if import active_what_ifs
+from restoration.exercise.events.in_force import WhatIfSpan, what_if_spans
 from restoration.exercise.log import Entry
 from restoration.exercise.snapshot import PlanStatus, Snapshot
-from restoration.exercise.text.wording import SWITCHING, job_text
+from restoration.exercise.text.wording import job_text
+from restoration.handover.return_playback import ReturnPlayback, return_playback
 from restoration.network.safety import repaired_at
 from restoration.training.progress import tags
 
@@ -50,6 +52,9 @@ class ExerciseScene(Scene):
     branches: int
     unchecked: int
     restored: int | None
+    restoredAt: str | None
+    calm: bool
+    returning: list[dict[str, Any]]
 
 
 def exercise_scene(snapshot: Snapshot) -> ExerciseScene:
@@ -59,6 +64,8 @@ def exercise_scene(snapshot: Snapshot) -> ExerciseScene:
     later = (step for step in snapshot.plan.steps if step.minute > snapshot.minute)
     upcoming = any((s.open_switches, s.served) != (now.open_switches, now.served) for s in later)
     busy = upcoming or any(visit.end > snapshot.minute for visit in snapshot.plan.visits)
+    spans, back, ending = what_if_spans(snapshot), restored_at(snapshot), return_playback(snapshot)
+    added = {s.what_if.id: s.since for s in spans if s.what_if.choice == "add_crew"}
     return {
         "version": snapshot.version,
         "entry": snapshot.log[-1].id,
@@ -77,45 +84,58 @@ def exercise_scene(snapshot: Snapshot) -> ExerciseScene:
         "drill": drill_scene(snapshot) if snapshot.drill else None,
         # Nothing more will happen until the user reports something.
         "waiting": bool(snapshot.reported.unchecked) and not (snapshot.reported.scripted or busy),
-        "undoes": None if len(snapshot.log) == 1 else _gist(snapshot.log[-1]),
-        "redoes": _gist(snapshot.ahead[0]) if snapshot.ahead and not snapshot.drill else None,
+        "undoes": None if len(snapshot.log) == 1 else _gist(case, snapshot.log[-1]),
+        "redoes": _gist(case, snapshot.ahead[0]) if snapshot.ahead and not snapshot.drill else None,
         "branch": snapshot.branch,
         "branches": snapshot.branch_count,
-        "choices": [
-            WhatIfMark(choice=c, thing=thing, id=id, text=text)
-            for c, thing, id, text in active_what_ifs(snapshot)
-        ],
+        "choices": [_mark(span) for span in spans if span.lifted is None],
+        "lifted": [_mark(span) for span in spans if span.lifted is not None],
         "unchecked": len(snapshot.reported.unchecked),
-        "restored": restored_at(snapshot),
+        "restored": back,
+        "restoredAt": None if back is None else case.settings.clock(back),
+        "calm": case.calm and not snapshot.reported.damage,
+        "returning": [{"minute": line.minute, "text": line.text} for line in ending.lines],
         "estimated": snapshot.loaded.customers.estimated,
-        "frames": _frames(snapshot),
+        "frames": _frames(snapshot, ending),
         "checks": _checks(snapshot),
         "faults": _faults(snapshot),
-        "crews": crew_marks(case),
-        "tracks": _tracks(snapshot),
+        "crews": crew_marks(case, added),
+        "tracks": _tracks(snapshot, [*snapshot.plan.visits, *ending.visits]),
     }
 
 
 def horizon(snapshot: Snapshot) -> int:
     """The last minute on the time axis."""
-    plans = [snapshot.plan, snapshot.previous or snapshot.plan]
-    return max(plan.steps[-1].minute for plan in plans) + snapshot.case.settings.step_minutes
+    plans, settings = [snapshot.plan, snapshot.previous or snapshot.plan], snapshot.case.settings
+    ends = [plan.steps[-1].minute for plan in plans]
+    ends += [settings.boundary(line.minute) for line in return_playback(snapshot).lines]
+    return max(ends) + settings.step_minutes
 
 
-def _gist(entry: Entry) -> str:
-    return (entry.event.describe() or ["one step of the clock"])[0]
+def _gist(case: Case, entry: Entry) -> str:
+    return (entry.event.describe(case) or ["one step of the clock"])[0]
 
 
-def _frames(snapshot: Snapshot) -> list[Frame]:
-    """One for each step that differs from the step before."""
-    frames, last = [], None
+def _mark(span: WhatIfSpan) -> WhatIfMark:
+    choice, thing, id, text, expires = span.what_if
+    until = min((at for at in (expires, span.lifted) if at is not None), default=None)
+    return WhatIfMark(choice=choice, thing=thing, id=id, text=text, since=span.since, until=until)
+
+
+def _frames(snapshot: Snapshot, ending: ReturnPlayback) -> list[Frame]:
+    """One for each step that differs from the step before, then for each line of the return."""
+    loaded, frames, last = snapshot.loaded, list[Frame](), None
     for step in snapshot.plan.steps:
         unsafe, tagged = snapshot.unsafe(step.minute), list(tags(snapshot, step))
-        factors = snapshot.case.factors(step.minute)
-        this = step.open_switches, step.served, step.output, unsafe, factors, tagged
+        given = snapshot.case.factors(step.minute), snapshot.known_at(step.minute).choices.lost
+        this = step.open_switches, step.served, step.output, unsafe, given, tagged
         if this != last:
-            frames.append(frame(snapshot.loaded, step, snapshot.supply(step), tagged))
+            frames.append(frame(loaded, step, snapshot.supply(step), tagged, *frames[-1:]))
         last = this
+    for minute, _, step in ending.lines:
+        stopped = {unit.id for unit in loaded.case.units}.difference(step.output)
+        frames.append(frame(loaded, step, loaded.supply(step, (), stopped), (), frames[-1]))
+        frames[-1]["minute"], frames[-1]["metered"] = minute, False
     return frames
 
 
@@ -130,12 +150,14 @@ def _checks(snapshot: Snapshot) -> list[UncheckedLines]:
 
 def _faults(snapshot: Snapshot) -> list[FaultMark]:
     damage, visits = snapshot.reported.damage.values(), snapshot.plan.visits
-    return [fault_mark(each, each.reported, repaired_at(each, visits)) for each in damage]
+    return [
+        fault_mark(snapshot.case, each, each.reported, repaired_at(each, visits)) for each in damage
+    ]
 
 
-def _tracks(snapshot: Snapshot) -> list[list[TrackLeg]]:
+def _tracks(snapshot: Snapshot, visits: list[Visit]) -> list[list[TrackLeg]]:
     """Each crew's legs, with places in km."""
-    roads = snapshot.loaded.context.roads
+    roads, clock = snapshot.loaded.context.roads, snapshot.case.settings.clock
     return [
         [
             {
@@ -144,9 +166,17 @@ def _tracks(snapshot: Snapshot) -> list[list[TrackLeg]]:
                 "depart": visit.depart,
                 "arrive": visit.arrive,
                 "end": visit.end,
-                "job": "prepare to " * (visit.action in SWITCHING) + job_text(visit),
+                "job": job_text(visit),
+                "target": visit.target,
+                "there": clock(visit.arrive),
+                "done": clock(visit.end),
             }
-            for origin, visit, place in roads.legs(crew, snapshot.plan.visits)
+            for origin, visit, place in roads.legs(crew, visits)
         ]
         for crew in snapshot.case.crews
     ]
+
+
+def looked_at(snapshot: Snapshot, minute: object) -> int | None:
+    """The time cursor's minute as the browser sent it, if it is one on the time axis."""
+    return minute if type(minute) is int and 0 <= minute <= horizon(snapshot) else None

@@ -1,39 +1,43 @@
-"""The key to the map."""
+"""The key to the map: in brief under it, and in full on the help sheet."""
 
 from dash import html
 
 from restoration.dashboard.icons import SYMBOLS, icon
 
-_STROKES = {
-    "live": "Live",
-    "dead": "Dead",
-    "unchecked": "Unchecked",
-    "shed": "Shed",
-    "critical": "Critical",
+MARKS = {
+    "live": ("Live", "A thick line. Each island has the colour of the source that holds it"),
+    "dead": ("Dead", "A thin line"),
+    "unchecked": ("Unchecked", "No patrol has reported on it, so it is kept dead"),
+    "shed": ("Shed", "A load that is switched off on a live line, to keep a limit"),
+    "critical": ("Critical", "A load of higher priority than most"),
+    "breaker": ("Breaker", "Trips on a fault. Moved from the control room"),
+    "remote": ("Remote", "A switch that is moved from the control room"),
+    "manual": ("Manual", "A switch that a crew must drive to"),
+    "open": ("Open", "A switch is hollow when open, and filled when closed"),
+    "fault": ("Fault", "Reported, and not yet repaired"),
+    "repaired": ("Repaired", "A fault that a crew has mended"),
+    "substation": ("Substation", "A source is filled while it runs, and hollow when idle"),
+    "generator": ("Generator", "Can hold an island of its own: a microgrid"),
+    "pv": ("Solar", "Gives power only where the line is live"),
+    "storage": ("Battery", "Likewise, while its charge lasts"),
+    "lose": ("Lost", "A source or battery that is out of service"),
+    "depot": ("Depot", "Where crews start and restock"),
+    "crew": ("Crew", "Driving. A wrench is at work, and two bars are standing by"),
+    "lock": ("What-if", "A small badge marks each one in force"),
+    "tag": ("Tag", "In training: this open switch protects a crew at work"),
 }
-_SWITCHES = {
-    "breaker": "Breaker",
-    "remote": "Remote",
-    "manual": "Manual",
-    "open": "Open",
-}
-_ICONS = {
-    "fault": "Fault",
-    "repaired": "Repaired",
-    "substation": "Substation",
-    "generator": "Generator",
-    "pv": "PV",
-    "storage": "Storage",
-    "depot": "Depot",
-    "crew": "Crew",
-    "tag": "Tag",
-}
+_STROKES = ("live", "dead", "unchecked", "shed", "critical")
+_SWITCHES = ("breaker", "remote", "manual", "open")
+_HELP_ONLY = ("lose", "lock")
+
+
+def mark(kind: str) -> html.Span:
+    if kind in _STROKES or kind in _SWITCHES:
+        return html.Span(className=f"{'stroke' if kind in _STROKES else 'switch'} {kind}")
+    return html.Span(icon(SYMBOLS[kind]), className=f"mark {kind}")
 
 
 def legend() -> html.Ul:
-    marks = [
-        *((html.Span(className=f"stroke {kind}"), text) for kind, text in _STROKES.items()),
-        *((html.Span(className=f"switch {kind}"), text) for kind, text in _SWITCHES.items()),
-        *((html.Span(icon(SYMBOLS[k]), className=f"mark {k}"), text) for k, text in _ICONS.items()),
-    ]
-    return html.Ul([html.Li([mark, text]) for mark, text in marks], className="legend")
+    shown = (kind for kind in MARKS if kind not in _HELP_ONLY)
+    items = [html.Li([mark(k), MARKS[k][0]], title=MARKS[k][1]) for k in shown]
+    return html.Ul(items, className="legend")

@@ -4,13 +4,16 @@ Lines, switches and buses that are given as numbers go by their position in the 
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TypedDict
 
 from restoration.case.knowledge import Damage
 from restoration.case.model import Case, Fault
+from restoration.case.phrases import share_served
 from restoration.case.roads import Point
 from restoration.case.run import Step, served_kw
+from restoration.dashboard.map.island_colours import island_colours
+from restoration.exercise.customers import dark_buses
 from restoration.exercise.loaded_case import LoadedCase
 from restoration.exercise.text.wording import repair_text
 
@@ -18,8 +21,9 @@ from restoration.exercise.text.wording import repair_text
 class Frame(TypedDict):
     """The network from `minute` until the next frame."""
 
-    minute: int
+    minute: float
     supply: list[int]  # by zone: its leader's position among the firm sources, or -1 if dead
+    colours: dict[int, int]  # by leader
     open: list[int]
     tags: list[str]
     shed: list[int]
@@ -27,6 +31,8 @@ class Frame(TypedDict):
     kw: float
     demand: float
     out: int  # customers
+    metered: bool  # False if `output` says only which units run
+    figures: dict[str, str]  # those three in words, as the top bar shows them
 
 
 class UncheckedLines(TypedDict):
@@ -39,6 +45,7 @@ class FaultMark(TypedDict):
     reported: float
     repaired: float | None
     work: str
+    done: str | None  # `repaired`, on the clock
 
 
 class WhatIfMark(TypedDict):
@@ -46,17 +53,30 @@ class WhatIfMark(TypedDict):
     thing: str
     id: str
     text: str
+    since: float
+    until: float | None
 
 
 class CrewMark(TypedDict):
     id: str
     depot: str
+    since: float
 
 
 # Places are in km.
 TrackLeg = TypedDict(
     "TrackLeg",
-    {"from": Point, "to": Point, "depart": float, "arrive": float, "end": float, "job": str},
+    {
+        "from": Point,
+        "to": Point,
+        "depart": float,
+        "arrive": float,
+        "end": float,
+        "job": str,
+        "target": str,
+        "there": str,
+        "done": str,
+    },
 )
 
 
@@ -69,38 +89,60 @@ class Scene(TypedDict):
     checks: list[UncheckedLines]
     faults: list[FaultMark]
     choices: list[WhatIfMark]
+    lifted: list[WhatIfMark]
     crews: list[CrewMark]
     tracks: list[list[TrackLeg]]  # by crew
 
 
 def frame(
-    loaded: LoadedCase, step: Step, supply: Sequence[str | None], tags: Iterable[str] = ()
+    loaded: LoadedCase,
+    step: Step,
+    supply: Sequence[str | None],
+    tags: Iterable[str] = (),
+    before: Frame | None = None,
 ) -> Frame:
-    case, served, zone = loaded.case, set(step.served), loaded.zones.of_bus
+    case, zone = loaded.case, loaded.zones.of_bus
     leader = {s.id: n for n, s in enumerate(s for s in case.sources if s.kind != "pv")}
-    opened = set(step.open_switches)
-    dark = ((n, bus.id) for n, bus in enumerate(case.buses) if bus.p_kw and bus.id not in served)
+    leaders = [-1 if source is None else leader[source] for source in supply]
+    opened, dark = set(step.open_switches), dark_buses(case, step)
+    kw, demand, out = (
+        served_kw(case, step),
+        case.demand_kw(step.minute),
+        sum(loaded.customers.by_bus[bus] for bus in dark),
+    )
     return {
         "minute": step.minute,
-        "supply": [-1 if source is None else leader[source] for source in supply],
+        "supply": leaders,
+        "colours": island_colours(loaded.zones, leaders, before["colours"] if before else {}),
         "open": [n for n, switch in enumerate(case.switches) if switch.id in opened],
         "tags": list(tags),
-        "shed": [n for n, bus in dark if supply[zone[bus]]],
+        "shed": [n for n, bus in enumerate(case.buses) if bus.id in dark and supply[zone[bus.id]]],
         "output": {unit: round(output.p_kw) for unit, output in step.output.items()},
-        "kw": served_kw(case, step),
-        "demand": case.demand_kw(step.minute),
-        "out": loaded.customers.out(step),
+        "kw": kw,
+        "demand": demand,
+        "out": out,
+        "metered": True,
+        "figures": {
+            "served": share_served(kw, demand),
+            "load": f"{kw:,.0f} of {demand:,.0f} kW",
+            "out": f"{out:,}",
+        },
     }
 
 
-def fault_mark(fault: Damage | Fault, reported: float = 0, repaired: float = math.inf) -> FaultMark:
+def fault_mark(
+    case: Case, fault: Damage | Fault, reported: float = 0, repaired: float = math.inf
+) -> FaultMark:
+    planned = not math.isinf(repaired)
     return {
         "line": fault.line,
         "reported": reported,
-        "repaired": None if math.isinf(repaired) else repaired,
-        "work": repair_text(fault.repair_minutes, fault.needs),
+        "repaired": repaired if planned else None,
+        "work": repair_text(case, fault.repair_minutes, fault.needs),
+        "done": case.settings.clock(repaired) if planned else None,
     }
 
 
-def crew_marks(case: Case) -> list[CrewMark]:
-    return [{"id": crew.id, "depot": crew.depot} for crew in case.crews]
+def crew_marks(case: Case, added: Mapping[str, float]) -> list[CrewMark]:
+    """`added` has the minute of each crew that was not there from the start."""
+    return [{"id": c.id, "depot": c.depot, "since": added.get(c.id, 0)} for c in case.crews]

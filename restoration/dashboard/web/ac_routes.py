@@ -33,8 +33,8 @@ def register(dashboard: Dashboard) -> None:
             "case": snapshot.loaded.digest,
             "minute": snapshot.plan.steps[n].minute,
             "limits": [case.settings.v_min_pu, case.settings.v_max_pu],
-            "voltage": listed(ac.voltage, case.bus, 4),
-            "linear": listed(ac.linear_voltage, case.bus, 4),
-            "kva": listed(ac.kva, case.line, 1),
-            "loading": listed(ac.loading, case.line, 3),
+            "voltage": listed(ac.voltage, case.bus, 7),
+            "linear": listed(ac.linear_voltage, case.bus, 7),
+            "kva": listed(ac.kva, case.line, 3),
+            "loading": listed(ac.loading, case.line, 7),
         }

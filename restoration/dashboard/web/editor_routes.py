@@ -11,7 +11,7 @@ from restoration.app.queries import whole_case_for
 from restoration.case.checks import CaseError
 from restoration.case.model import Case
 from restoration.dashboard.map.draft_scene import draft_scene, drawn_case
-from restoration.dashboard.map.network_map import geometry
+from restoration.dashboard.map.geometry import geometry
 from restoration.dashboard.panels import Dashboard
 from restoration.dashboard.web.access import UPLOADS
 from restoration.dashboard.web.requests import attachment, posted_ticket
@@ -77,7 +77,10 @@ def _shown(editor: CaseEditor, said: str) -> dict[str, Any]:
     undoes, redoes = editor.changes
     loaded = drawn_case(draft.case)
     drawn = {"name": draft.case.name, "network": geometry(loaded), "scene": draft_scene(loaded)}
-    return {"draft": drawn | {"undoes": undoes, "redoes": redoes}, "said": said}
+    return {
+        "draft": drawn | {"calm": draft.case.calm, "undoes": undoes, "redoes": redoes},
+        "said": said,
+    }
 
 
 def _writer(form: str) -> Callable[[Case], bytes]:

@@ -10,13 +10,13 @@ from flask.typing import ResponseReturnValue
 
 from restoration.app.commands import admit, import_exercise, run_command
 from restoration.app.permissions import Ticket
-from restoration.app.queries import exercise_file, offered_cases
+from restoration.app.queries import comparison_of, exercise_file, offered_cases
 from restoration.dashboard.map.drill_scene import preview_prompt
 from restoration.dashboard.map.exercise_scene import exercise_scene
 from restoration.dashboard.panels import Dashboard
-from restoration.dashboard.views.demo.captions import caption
+from restoration.dashboard.views.demo.captions import caption, result_caption
 from restoration.dashboard.web.access import UPLOADS
-from restoration.dashboard.web.requests import attachment, posted_snapshot, posted_ticket
+from restoration.dashboard.web.requests import attachment, posted_ticket
 from restoration.exercise.refusal import RefusedError
 from restoration.exercise.storage.archive import suffix_for
 from restoration.exercise.storage.keys import UnknownSecretError
@@ -62,7 +62,13 @@ def register(dashboard: Dashboard) -> None:
 
     @server.post("/api/caption")
     def tell() -> ResponseReturnValue:
-        told = caption(posted_snapshot(dashboard))
+        """Once a comparison is asked for, its result: nothing until that is in."""
+        user = dashboard.user(ticket := posted_ticket())
+        if ticket.get("compared"):
+            status = comparison_of(user)
+            told = result_caption(status.comparison) if status else None
+        else:
+            told = caption(user.snapshot())
         return told._asdict() if told else {}
 
     @server.post("/api/export")

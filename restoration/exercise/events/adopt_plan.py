@@ -2,6 +2,7 @@
 
 from typing import Self
 
+from restoration.case.model import Case
 from restoration.case.run import Plan
 from restoration.exercise.events.base import Event
 from restoration.exercise.refusal import RefusedError
@@ -29,5 +30,5 @@ class AdoptPlan(Event):
     def apply(self, before: ReportedState) -> ReportedState:
         return before
 
-    def describe(self) -> list[str]:
+    def describe(self, case: Case) -> list[str]:
         return ["Adopted the better plan that the check found."]

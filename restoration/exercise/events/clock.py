@@ -7,7 +7,7 @@ from typing import Self
 from pydantic import BaseModel
 
 from restoration.case.knowledge import Damage, Knowledge, Physics
-from restoration.case.model import MAX_MINUTES
+from restoration.case.model import MAX_MINUTES, Case
 from restoration.case.phrases import count
 from restoration.exercise.events.base import Event
 from restoration.exercise.loaded_case import LoadedCase
@@ -23,9 +23,10 @@ class PatrolReport(BaseModel):
     lines: tuple[str, ...]
     damage: tuple[Damage, ...]
 
-    def describe(self) -> str:
+    def describe(self, case: Case) -> str:
         faults = [
-            f"{d.line} damaged ({repair_text(d.repair_minutes, d.needs)})" for d in self.damage
+            f"{d.line} damaged ({repair_text(case, d.repair_minutes, d.needs)})"
+            for d in self.damage
         ]
         clear = count(len(self.lines) - len(faults), "line")
         return f"Patrol {self.area}: {'; '.join([*faults, f'{clear} clear'])}."
@@ -80,7 +81,7 @@ class Start(Event):
             (), self.damage
         )
 
-    def describe(self) -> list[str]:
+    def describe(self, case: Case) -> list[str]:
         return [
             f"The storm has passed: {count(len(self.tripped), 'breaker')} tripped, "
             f"{count(len(self.unchecked), 'line')} unchecked.",
@@ -96,6 +97,10 @@ class Advance(Event):
     minute: float = 0
     reports: tuple[PatrolReport, ...] = ()
     extends: bool = False  # the plan has run out with lines still unchecked
+
+    @property
+    def silent(self) -> bool:
+        return not self.reports
 
     def accept(self, snapshot: Snapshot) -> Self:
         known, minute = snapshot.reported, snapshot.minute + snapshot.case.settings.step_minutes
@@ -118,8 +123,8 @@ class Advance(Event):
             stages[self.minute] = self.apply(before)
         return tuple(known.knowledge for known in stages.values())
 
-    def describe(self) -> list[str]:
-        return [report.describe() for report in self.reports]
+    def describe(self, case: Case) -> list[str]:
+        return [report.describe(case) for report in self.reports]
 
 
 class SetScript(Event):
@@ -142,6 +147,6 @@ class SetScript(Event):
     def replans(self, before: ReportedState) -> tuple[Knowledge, ...]:
         return super().replans(before) if self.reports else ()
 
-    def describe(self) -> list[str]:
+    def describe(self, case: Case) -> list[str]:
         switched = f"Scripted reports switched {'on' if self.on else 'off'}."
-        return [switched, *(report.describe() for report in self.reports)]
+        return [switched, *(report.describe(case) for report in self.reports)]

@@ -6,7 +6,7 @@ from typing import Annotated, Self, TypeVar
 from pydantic import Field
 
 from restoration.case.knowledge import Knowledge
-from restoration.case.model import MAX_MINUTES
+from restoration.case.model import MAX_MINUTES, Case
 from restoration.case.run import Plan
 from restoration.exercise.events.base import Event
 from restoration.exercise.events.clock import Advance, Start, due_reports
@@ -109,14 +109,14 @@ class Surprise(DrillUpdate):
     def apply(self, before: ReportedState) -> ReportedState:
         return self.news.apply(before)
 
-    def describe(self) -> list[str]:
-        return self.news.describe()
+    def describe(self, case: Case) -> list[str]:
+        return self.news.describe(case)
 
 
 class Finish(DrillEvent):
     kind = "finish"
 
-    def describe(self) -> list[str]:
+    def describe(self, case: Case) -> list[str]:
         return ["The exercise ended."]
 
 
@@ -126,5 +126,5 @@ class Practise(DrillEvent):
     kind = "practise"
     number: int
 
-    def describe(self) -> list[str]:
+    def describe(self, case: Case) -> list[str]:
         return ["Replayed from here, for practice."]

@@ -5,7 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import Field
 
-from restoration.case.choices import without_sources
+from restoration.case.choices import without_units
 from restoration.case.knowledge import Damage
 from restoration.case.model import Case, Units
 from restoration.case.phrases import count
@@ -45,7 +45,7 @@ class ReportClear(Event):
             trips={line: b for line, b in before.trips.items() if line != self.line},
         )
 
-    def describe(self) -> list[str]:
+    def describe(self, case: Case) -> list[str]:
         return [f"{self.line} {'has no fault after all' if self.withdraws else 'reported clear'}."]
 
 
@@ -68,7 +68,7 @@ class ReportAreaClear(Event):
     def apply(self, before: ReportedState) -> ReportedState:
         return before.told(self.lines)
 
-    def describe(self) -> list[str]:
+    def describe(self, case: Case) -> list[str]:
         return [f"Area {self.area} reported clear: {count(len(self.lines), 'line')}."]
 
 
@@ -97,7 +97,7 @@ class ReportDamage(Event):
         pinned = snapshot.reported.choices.pins.get(self.line) if corrects else None
         if pinned and case.space(needs) > snapshot.crew(pinned).capacity:
             raise RefusedError(f"{self.line} is pinned to {pinned}, whose truck is too small.")
-        case = without_sources(case, snapshot.reported.choices.lost)
+        case = without_units(case, snapshot.reported.choices.lost)
         breaker = upstream_breaker(case, snapshot.step, snapshot.unsafe(snapshot.minute), self.line)
         return self.model_copy(update={"needs": needs, "corrects": corrects, "breaker": breaker})
 
@@ -118,7 +118,7 @@ class ReportDamage(Event):
             return after
         return replace(after, trips={**after.trips, self.line: self.breaker})
 
-    def describe(self) -> list[str]:
+    def describe(self, case: Case) -> list[str]:
         verb = "corrected" if self.corrects else "reported damaged"
-        report = f"{self.line} {verb}: {repair_text(self.repair_minutes, self.needs)}."
+        report = f"{self.line} {verb}: {repair_text(case, self.repair_minutes, self.needs)}."
         return [report, f"Breaker {self.breaker} tripped."] if self.breaker else [report]

@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 from pydantic import BaseModel, ConfigDict
 
 from restoration.case.knowledge import Knowledge
-from restoration.case.model import Minutes, Units
+from restoration.case.model import Case, Minutes, Units
 from restoration.case.phrases import count
 from restoration.case.run import Plan, step_at
 from restoration.exercise.events.drill import DrillEvent, Text
@@ -67,7 +67,7 @@ class GiveOrder(DrillEvent, OrderFields):
     def replans(self, before: ReportedState) -> tuple[Knowledge, ...]:
         return () if self.blocked else (before.knowledge,)
 
-    def describe(self) -> list[str]:
+    def describe(self, case: Case) -> list[str]:
         if self.blocked:
             return [f"Blocked: {self.order}. {self.blocked.reason}"]
         return [f"{self.order}."]
@@ -78,7 +78,7 @@ class TakeHint(DrillEvent):
     move: OrderFields | None
     why: Text
 
-    def describe(self) -> list[str]:
+    def describe(self, case: Case) -> list[str]:
         return [f"Hint: {f'{self.move.order}. ' if self.move else ''}{self.why}"]
 
 
@@ -107,7 +107,7 @@ def preview(snapshot: Snapshot, outcome: OrderOutcome) -> Preview:
     said = []
     if order.crew and order.action != "stand down":
         done = max(visit.end for visit in outcome.plan.visits if visit.crew == order.crew)
-        load = f", leaving with {units_text(order.stock)}" if order.stock is not None else ""
+        load = f", leaving with {units_text(case, order.stock)}" if order.stock is not None else ""
         said.append(f"Done at {case.settings.clock(done)}{load}.")
     if outcome.opened_first:
         said.append(f"Opens {' and '.join(outcome.opened_first)} first.")

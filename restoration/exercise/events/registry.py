@@ -10,13 +10,15 @@ from restoration.exercise.events.base import Event
 from restoration.exercise.events.clock import Advance, SetScript, Start
 from restoration.exercise.events.drill import Finish, Practise, StartDrill, Surprise, Tick
 from restoration.exercise.events.field_reports import ReportAreaClear, ReportClear, ReportDamage
+from restoration.exercise.events.in_force import Lift
 from restoration.exercise.events.orders import GiveOrder, TakeHint
+from restoration.exercise.events.start_branch import StartBranch
 from restoration.exercise.events.what_if import (
     AddCrew,
     DelayCrew,
-    Lift,
     LockSwitch,
     LoseGenerator,
+    LoseUnit,
     MarkCritical,
     PinJob,
     PlanUnderAc,
@@ -34,10 +36,12 @@ _EVENTS: tuple[type[Event], ...] = (
     AddCrew,
     DelayCrew,
     LoseGenerator,
+    LoseUnit,
     LockSwitch,
     MarkCritical,
     PinJob,
     Lift,
+    StartBranch,
     PlanUnderAc,
     StartDrill,
     Tick,

@@ -1,31 +1,22 @@
 """What the user supposes or decides besides reports. The planner works around each choice."""
 
-from collections.abc import Mapping
 from dataclasses import replace
-from typing import Annotated, Literal, NamedTuple, Self, TypeVar
+from typing import Annotated, Self
 
 from pydantic import Field, StringConstraints
 
-from restoration.case.choices import CRITICAL_PRIORITY
-from restoration.case.model import ASSESSORS, Amount, Crew, Units
+from restoration.case.choices import CRITICAL_PRIORITY, without_units
+from restoration.case.model import ASSESSORS, Amount, Case, Crew, Units
+from restoration.case.phrases import some
 from restoration.exercise.events.base import Event
 from restoration.exercise.refusal import RefusedError
 from restoration.exercise.reported_state import ReportedState
 from restoration.exercise.snapshot import Snapshot
-from restoration.exercise.text.wording import units_text
+from restoration.exercise.text.wording import UNIT_NOUNS, units_text
+from restoration.verify.hazards import danger, loop
 
 MAX_DELAY_MINUTES = 48 * 60
 MAX_ADDED_CREWS = 20
-Choice = Literal["add_crew", "delay", "lose", "lock", "critical", "pin"]
-Value = TypeVar("Value")
-_LIFTED: dict[Choice, str] = {
-    "add_crew": "Crew {} withdrawn.",
-    "delay": "{} is no longer delayed.",
-    "lose": "Generator {} is back.",
-    "lock": "{} unlocked.",
-    "critical": "Bus {} is no longer critical.",
-    "pin": "{} is open to any crew again.",
-}
 
 
 class WhatIf(Event):
@@ -61,8 +52,8 @@ class AddCrew(WhatIf):
         crew = Crew(id=self.crew, depot=self.depot, capacity=self.capacity, stock=self.stock)
         return before.choosing(added_crews=(*before.choices.added_crews, crew))
 
-    def describe(self) -> list[str]:
-        return [f"Crew {self.crew} added at {self.depot}, with {units_text(self.stock)}."]
+    def describe(self, case: Case) -> list[str]:
+        return [f"Crew {self.crew} added at {self.depot}, with {units_text(case, self.stock)}."]
 
 
 class DelayCrew(WhatIf):
@@ -80,7 +71,7 @@ class DelayCrew(WhatIf):
         until = before.minute + self.minutes
         return before.choosing(delays={**before.choices.delays, self.crew: until})
 
-    def describe(self) -> list[str]:
+    def describe(self, case: Case) -> list[str]:
         return [f"{self.crew} delayed by {self.minutes} min."]
 
 
@@ -98,11 +89,34 @@ class LoseGenerator(WhatIf):
     def apply(self, before: ReportedState) -> ReportedState:
         return before.choosing(lost=before.choices.lost | {self.generator})
 
-    def describe(self) -> list[str]:
+    def describe(self, case: Case) -> list[str]:
         return [f"Generator {self.generator} lost."]
 
 
+class LoseUnit(WhatIf):
+    """A substation loses its supply, or a battery or a solar plant fails."""
+
+    kind = "lose_unit"
+    unit: str
+
+    def accept(self, snapshot: Snapshot) -> Self:
+        if not any(unit.id == self.unit for unit in snapshot.case.units):
+            raise RefusedError(f"This feeder has no source or battery {self.unit!r:.60}.")
+        if self.unit in snapshot.reported.choices.lost:
+            raise RefusedError(f"{self.unit} is already lost.")
+        return self
+
+    def apply(self, before: ReportedState) -> ReportedState:
+        return before.choosing(lost=before.choices.lost | {self.unit})
+
+    def describe(self, case: Case) -> list[str]:
+        kind = next(unit.kind for unit in case.units if unit.id == self.unit)
+        return [f"{UNIT_NOUNS[kind].capitalize()} {self.unit} lost."]
+
+
 class LockSwitch(WhatIf):
+    """The switch is to be open or closed from now on. A crew goes to a manual one first."""
+
     kind = "lock"
     switch: str
     closed: bool
@@ -115,16 +129,16 @@ class LockSwitch(WhatIf):
             raise RefusedError(f"{name} is already locked.")
         _refuse_if_at_work(snapshot, name)
         if self.closed == (name in snapshot.step.open_switches):  # it would have to move
-            if snapshot.case.switch[name].kind == "manual":
-                raise RefusedError(f"{name} is moved by hand, so it locks only as it stands.")
-            if self.closed:
-                raise RefusedError(f"{name} is open. Closing it is left to the planner.")
+            if snapshot.case.switch[name].kind == "manual" and not snapshot.case.crews:
+                raise RefusedError(f"{name} is moved by hand, and there is no crew to send.")
+            if self.closed and (reason := _against_closing(snapshot, name)):
+                raise RefusedError(f"{name} cannot be closed now: {reason}.")
         return self
 
     def apply(self, before: ReportedState) -> ReportedState:
         return before.choosing(locked={**before.choices.locked, self.switch: self.closed})
 
-    def describe(self) -> list[str]:
+    def describe(self, case: Case) -> list[str]:
         return [f"{self.switch} locked {'closed' if self.closed else 'open'}."]
 
 
@@ -143,7 +157,7 @@ class MarkCritical(WhatIf):
     def apply(self, before: ReportedState) -> ReportedState:
         return before.choosing(critical=before.choices.critical | {self.bus})
 
-    def describe(self) -> list[str]:
+    def describe(self, case: Case) -> list[str]:
         return [f"Bus {self.bus} marked critical."]
 
 
@@ -174,7 +188,7 @@ class PinJob(WhatIf):
     def apply(self, before: ReportedState) -> ReportedState:
         return before.choosing(pins={**before.choices.pins, self.target: self.crew})
 
-    def describe(self) -> list[str]:
+    def describe(self, case: Case) -> list[str]:
         return [f"{self.target} pinned to {self.crew}."]
 
 
@@ -191,8 +205,24 @@ class PlanUnderAc(WhatIf):
     def apply(self, before: ReportedState) -> ReportedState:
         return replace(before, physics="ac")
 
-    def describe(self) -> list[str]:
+    def describe(self, case: Case) -> list[str]:
         return ["Re-planned under AC power flow."]
+
+
+def _against_closing(snapshot: Snapshot, name: str) -> str:
+    """Only what no remote switching could cure: the planner opens whatever else it must."""
+    known, case = snapshot.reported, without_units(snapshot.case, snapshot.reported.choices.lost)
+    if name in known.trips.values():
+        return "it has just tripped"
+    locked, bus = known.choices.locked, case.switch[name].at
+    remote = {switch.id for switch in case.switches if switch.kind != "manual"}
+    opened = remote.union(snapshot.step.open_switches, locked) - {name, *filter(locked.get, locked)}
+    if hazard := danger(case, opened, bus, known.knowledge, snapshot.plan.visits, known.minute):
+        return f"it could {hazard.reason}"
+    if hazard := loop(case, opened, bus):
+        ring = [s.id for s in case.switches if s.line in hazard.path and s.id != name]
+        return f"it would {hazard.reason}" + f". First lock one of {some(ring)} open" * bool(ring)
+    return ""
 
 
 def _refuse_if_at_work(snapshot: Snapshot, target: str) -> None:
@@ -200,77 +230,3 @@ def _refuse_if_at_work(snapshot: Snapshot, target: str) -> None:
         if visit.target == target and visit.start < snapshot.minute < visit.end:
             until = snapshot.case.settings.clock(visit.end)
             raise RefusedError(f"{visit.crew} is at work on {target} until {until}.")
-
-
-class ActiveWhatIf(NamedTuple):
-    """A what-if that is in force."""
-
-    choice: Choice
-    thing: str  # what kind of thing on the map `id` names
-    id: str
-    text: str
-
-
-def active_what_ifs(snapshot: Snapshot) -> list[ActiveWhatIf]:
-    case, now, chosen = snapshot.case, snapshot.minute, snapshot.reported.choices
-    found = [ActiveWhatIf("add_crew", "crew", c.id, f"{c.id} added") for c in chosen.added_crews]
-    for crew, until in chosen.delays.items():
-        if until > now:
-            text = f"{crew} delayed until {case.settings.clock(until)}"
-            found.append(ActiveWhatIf("delay", "crew", crew, text))
-    found += (ActiveWhatIf("lose", "unit", name, f"{name} lost") for name in sorted(chosen.lost))
-    for name, closed in chosen.locked.items():
-        text = f"{name} locked {'closed' if closed else 'open'}"
-        found.append(ActiveWhatIf("lock", "switch", name, text))
-    found += (
-        ActiveWhatIf("critical", "bus", b, f"Bus {b} critical") for b in sorted(chosen.critical)
-    )
-    for name, crew in chosen.pins.items():
-        thing = "switch" if name in case.switch else "line"
-        if thing == "switch" or snapshot.line_state(name) == "damaged":
-            found.append(ActiveWhatIf("pin", thing, name, f"{name} pinned to {crew}"))
-    return found
-
-
-class Lift(WhatIf):
-    kind = "lift"
-    choice: Choice
-    id: str
-
-    def accept(self, snapshot: Snapshot) -> Self:
-        if not any((s.choice, s.id) == (self.choice, self.id) for s in active_what_ifs(snapshot)):
-            raise RefusedError(f"No such what-if is in force on {self.id!r:.60}.")
-        trips = (visit.depart for visit in snapshot.plan.visits if visit.crew == self.id)
-        if self.choice == "add_crew" and any(minute < snapshot.minute for minute in trips):
-            raise RefusedError(
-                f"{self.id} has set out, so it is part of what happened. "
-                "Delay it, or go back in the log to before it left."
-            )
-        return self
-
-    def apply(self, before: ReportedState) -> ReportedState:
-        chosen, id = before.choices, self.id
-        match self.choice:
-            case "add_crew":
-                return before.choosing(
-                    added_crews=tuple(crew for crew in chosen.added_crews if crew.id != id),
-                    delays=_without(chosen.delays, id),
-                    pins={job: crew for job, crew in chosen.pins.items() if crew != id},
-                )
-            case "delay":
-                return before.choosing(delays=_without(chosen.delays, id))
-            case "lose":
-                return before.choosing(lost=chosen.lost - {id})
-            case "lock":
-                return before.choosing(locked=_without(chosen.locked, id))
-            case "critical":
-                return before.choosing(critical=chosen.critical - {id})
-            case "pin":
-                return before.unpinned(id)
-
-    def describe(self) -> list[str]:
-        return [_LIFTED[self.choice].format(self.id)]
-
-
-def _without(table: Mapping[str, Value], id: str) -> dict[str, Value]:
-    return {key: value for key, value in table.items() if key != id}

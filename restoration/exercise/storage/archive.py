@@ -19,7 +19,7 @@ from restoration.exercise.storage.audit import Record, audit
 from restoration.exercise.storage.store import ExerciseStore
 from restoration.formats.case_json import dump_case
 
-EXERCISE_FORMAT = 2  # 1 is the same, with no `physics`
+EXERCISE_FORMAT = 3  # the earlier ones are the same, with fewer fields and kinds of event
 MAX_FILE_BYTES = 64 << 20
 MAX_UNPACKED_BYTES = 256 << 20
 MAX_EVENTS = 20_000
@@ -144,7 +144,7 @@ def _parse(text: bytes) -> _File:
         raise RefusedError(f"The file is not JSON: {error}.") from None
     if not isinstance(data, dict) or "events" not in data:
         raise RefusedError("This is not an exercise file: it has no events.")
-    if (version := data.get("format")) not in (1, EXERCISE_FORMAT):
+    if (version := data.get("format")) not in range(1, EXERCISE_FORMAT + 1):
         raise RefusedError(
             f"This release reads formats 1 to {EXERCISE_FORMAT}, and the file is {version!r:.20}."
         )

@@ -47,7 +47,9 @@ def audit(
         except (LookupError, ValueError, ArithmeticError):
             raise RefusedError(f"Event {n} does not fit the case.") from None
     leaves = set(range(len(records))) - {record.parent for record in records}
-    if sorted(each.tip for each in branches) != sorted(leaves):
+    forked = {record.parent for record in records if record.event.forks}
+    tips = [each.tip for each in branches]
+    if len(set(tips)) < len(tips) or not leaves <= set(tips) <= leaves | forked:
         raise RefusedError("Its branches do not match its events.")
     if branch >= len(branches) or not tree.holds(branches[branch], head):
         raise RefusedError("Its head is not on its open branch.")

@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from datetime import datetime
 from typing import NamedTuple
 
+from restoration.exercise.events.base import Event
+from restoration.exercise.events.registry import KINDS
 from restoration.exercise.refusal import RefusedError, clean_name
 from restoration.exercise.storage.database import Database
 from restoration.exercise.storage.keys import TRAINEE, hashed, new_secret
@@ -15,9 +17,11 @@ class CatalogEntry(NamedTuple):
     id: int
     given_name: str | None
     case: str
+    digest: str
     events: int
     branches: int
     touched: datetime
+    started: datetime
 
     @property
     def name(self) -> str:
@@ -38,14 +42,22 @@ class ExerciseCatalog:
     def exercises(self, owner: str | None) -> list[CatalogEntry]:
         """One owner's, or with None everybody's. The last one worked on comes first."""
         rows = self._db.rows(
-            """SELECT id, storms.name, cases.name,
+            """SELECT id, storms.name, cases.name, digest,
                 (SELECT count(*) FROM events WHERE storm = storms.id),
-                (SELECT count(*) FROM branches WHERE storm = storms.id), touched
+                (SELECT count(*) FROM branches WHERE storm = storms.id), touched,
+                (SELECT min(created) || 'Z' FROM events WHERE storm = storms.id)
             FROM storms JOIN cases USING (digest)
             WHERE owner = coalesce(?, owner) ORDER BY touched DESC, id DESC""",
             owner,
         )
-        return [CatalogEntry._make((*row, datetime.fromisoformat(at))) for *row, at in rows]
+        return [
+            CatalogEntry._make((*row[:-2], *map(datetime.fromisoformat, row[-2:]))) for row in rows
+        ]
+
+    def last_events(self, id: int, most: int) -> list[Event]:
+        """The newest first, on whichever branch."""
+        query = "SELECT kind, body FROM events WHERE storm = ? ORDER BY id DESC LIMIT ?"
+        return [KINDS[k].model_validate_json(body) for k, body in self._db.rows(query, id, most)]
 
     def find(self, owner: str | None, id: object) -> CatalogEntry:
         """Raises `RefusedError`, alike for somebody else's exercise and for none."""

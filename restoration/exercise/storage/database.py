@@ -55,6 +55,7 @@ MIGRATIONS = (
     CREATE INDEX drafts_by_owner ON drafts (owner);
     """,
     "",  # the tables stay, but events and plans may name their physics
+    "",  # and there are more kinds of event
 )
 
 

@@ -2,29 +2,45 @@
 
 from restoration.case.choices import amended
 from restoration.case.model import Case
-from restoration.case.phrases import count
-from restoration.case.run import Plan, Visit, left_dark, served_kw, step_at
+from restoration.case.phrases import count, kwh_more, minutes_later
+from restoration.case.run import Plan, Visit, left_dark, served_kw
 from restoration.exercise.plan_totals import JOBS, common_end, plan_totals, true_from
 from restoration.exercise.text.wording import job_text
 
 CREWS_NAMED = 2
 
 
-def describe_change(case: Case, plan: Plan, previous: Plan | None, *, priced: bool = False) -> str:
-    case, now = amended(case, plan.knowledge.choices), plan.knowledge.minute
+def describe_change(
+    case: Case, plan: Plan, previous: Plan | None, baseline: Plan | None = None
+) -> str:
+    """A what-if is priced against its `baseline`: the best plan that was found without it."""
+    case = amended(case, plan.knowledge.choices)
     if previous is None:
         served, demand = served_kw(case, plan.steps[0]), case.demand_kw(0)
         opening = f"The first plan serves {served:,.0f} of {demand:,.0f} kW at once."
         return " ".join([opening, *_crew_news(case, plan, None)])
-    crews = _crew_news(case, plan, previous) or ["No crew changes its next job."]
-    if priced:
-        return " ".join([describe_cost(case, plan, previous), *crews])
-    end = common_end(case, plan, previous)
-    gain = _served_kwh(case, plan, now, end) - _served_kwh(case, previous, now, end)
-    if abs(gain) < 1:
-        return " ".join([*crews, "The load served is unchanged."])
-    energy = f"{abs(gain):,.0f} kWh {'more' if gain > 0 else 'less'}"
-    return " ".join([*crews, f"Serves {energy} by {case.settings.clock(end)} than the last plan."])
+    crews = _crew_news(case, plan, previous) or ["Every crew keeps its next job."]
+    if baseline is None:
+        end = common_end(case, plan, previous)
+        if not (gain := _kwh_lost(case, previous, plan, end)):
+            return " ".join([*crews, "The load served is unchanged."])
+        energy = f"{abs(gain):,} kWh {'more' if gain > 0 else 'less'}"
+        return " ".join(
+            [*crews, f"Serves {energy} by {case.settings.clock(end)} than the last plan."]
+        )
+    if plan.stage != "settled":
+        return " ".join(["Working out what this costs.", *crews])
+    if (
+        (plan.visits, plan.steps)
+        == (previous.visits, previous.steps)
+        == (baseline.visits, baseline.steps)
+    ):
+        return "This makes no difference: the plan stays as it was."
+    said = [describe_cost(case, plan, baseline), *crews]
+    if found := _kwh_lost(case, previous, baseline, common_end(case, plan, baseline)):
+        change = f"{abs(found):,} kWh {'more' if found > 0 else 'less'}"
+        said.append(f"Not counted: a second search without it served {change} than the last plan.")
+    return " ".join(said)
 
 
 def describe_progress(case: Case, plan: Plan, made: float, now: float) -> str:
@@ -56,10 +72,9 @@ def _next_job(plan: Plan | None, crew: str, now: float) -> Visit | None:
     return next((visit for visit in jobs if visit.start >= now), None)
 
 
-def _served_kwh(case: Case, plan: Plan, start: float, end: float) -> float:
-    step = case.settings.step_minutes
-    minutes = range(case.settings.boundary(start), int(end), step)
-    return sum(served_kw(case, step_at(plan.steps, m)) for m in minutes) * step / 60
+def _kwh_lost(case: Case, plan: Plan, other: Plan, end: int) -> int:
+    """How much more `plan` leaves unserved."""
+    return kwh_more(*(plan_totals(case, each, end).unserved_kwh for each in (plan, other)))
 
 
 def crew_jobs(plan: Plan, crew: str) -> list[str]:
@@ -70,10 +85,14 @@ def describe_cost(case: Case, plan: Plan, before: Plan) -> str:
     """What `plan` costs against `before`, in energy and in time."""
     clock, end = case.settings.clock, common_end(case, plan, before)
     new, old = plan_totals(case, plan, end), plan_totals(case, before, end)
-    more = round(new.unserved_kwh - old.unserved_kwh)
-    said = [f"{abs(more):,} kWh {'more' if more > 0 else 'less'} goes unserved by {clock(end)}."]
+    more = kwh_more(new.unserved_kwh, old.unserved_kwh)
+    said = [
+        f"Customers go without {abs(more):,} kWh {'more' if more > 0 else 'less'} by {clock(end)}."
+    ]
     if not more:
-        said = ["No more energy goes unserved."]
+        said = ["Customers get the same energy."]
+    elif more * kwh_more(new.weighted_kwh, old.weighted_kwh) < 0:
+        said.append(f"Loads of high priority fare {'better' if more > 0 else 'worse'}.")
     if new.restored is not None and old.restored is not None:
         said.append(f"Everyone is back on at {_shifted(case, new.restored, old.restored)}.")
     elif new.restored is not None:
@@ -102,6 +121,6 @@ def _bus_news(case: Case, plan: Plan, before: Plan, bus: str) -> str:
 
 
 def _shifted(case: Case, new: float, old: float) -> str:
-    later = round(new - old)
+    later = minutes_later(new, old)
     shift = f"{abs(later)} min {'later' if later > 0 else 'sooner'}" if later else "as before"
     return f"{case.settings.clock(new)}, {shift}"

@@ -2,9 +2,17 @@
 
 from collections.abc import Mapping
 
+from restoration.case.model import Case, Switch
 from restoration.case.run import Visit
 
-SWITCHING = ("open", "close")  # the crew prepares, and the switch moves as the job ends
+SWITCHING = ("open", "close")  # the switch moves as the job ends
+SWITCH_NOUNS = {"breaker": "breaker", "remote": "remote switch", "manual": "manual switch"}
+UNIT_NOUNS = {
+    "substation": "substation",
+    "generator": "generator",
+    "pv": "solar plant",
+    "storage": "battery",
+}
 _JOBS = {
     "repair": "repair {}",
     "open": "open {}",
@@ -14,13 +22,19 @@ _JOBS = {
 }
 
 
-def units_text(units: Mapping[str, int]) -> str:
-    return ", ".join(f"{n} {name}" for name, n in units.items() if n) or "no materials"
+def units_text(case: Case, units: Mapping[str, int]) -> str:
+    held = (f"{n}× {each.label}" for each in case.resources if (n := units.get(each.id)))
+    return ", ".join(held) or "no materials"
 
 
-def repair_text(minutes: float, needs: Mapping[str, int]) -> str:
-    return f"{minutes:g} min, {units_text(needs)}"
+def repair_text(case: Case, minutes: float, needs: Mapping[str, int]) -> str:
+    return f"{minutes:g} min, {units_text(case, needs)}"
 
 
 def job_text(visit: Visit) -> str:
     return _JOBS[visit.action].format(visit.target)
+
+
+def switch_text(switch: Switch, *, closed: bool) -> str:
+    noun = SWITCH_NOUNS[switch.kind].capitalize()
+    return f"{noun} at bus {switch.at}, {'closed' if closed else 'open'} now."

@@ -53,10 +53,11 @@ class FastPlanner:
         self._found: list[Routes] = []
         self._lists: PriorityListSearch | None = None  # for a large storm
 
-    def first_routes(self) -> Routes:
-        """The last plan's routes, completed and briefly improved."""
+    def first_routes(self, before: Routes | None = None) -> Routes:
+        """These routes or else the last plan's, completed and briefly improved."""
         replan, search, repairs = self._replan, self._search, self._repairs
-        before = replan.jobs.routes_of(replan.previous.visits if replan.previous else ())
+        if before is None:
+            before = replan.jobs.routes_of(replan.previous.visits if replan.previous else ())
         self._found = [routes := search.complete(before), search.back_to_normal(routes)]
         if repairs > FEW_REPAIRS or (repairs and len(replan.jobs.opening) > FEW_SWITCHES):
             self._lists = PriorityListSearch(search)
@@ -96,6 +97,13 @@ class FastPlanner:
         # The upper bound keeps favouring ties that prove overloaded, so use verified routes.
         self._confirm(routes := search.back_to_normal(min(tried, key=search.cost)))
         return min(routes, *tried, key=search.cost)
+
+    def best_of(self, *candidates: Routes, solver: bool) -> Routes:
+        """With no search. Each is completed and confirmed, and the first wins a tie."""
+        whole = [self._search.complete(routes) for routes in candidates]
+        for routes in whole:
+            self._confirm(routes, solver=solver)
+        return min(whole, key=self._search.cost)
 
     def _cautious_routes(self, tried: list[Routes]) -> Routes:
         """From the best routes so far, and from the same with no switching but back to normal."""

@@ -30,7 +30,7 @@ class PriorityListSearch:
         started = [
             (minute - schedule.legs[crew][n].minutes, schedule.legs[crew][n].job)
             for minute, crew, n, *_ in schedule.events
-            if crew >= 0
+            if crew >= 0 and schedule.legs[crew][n].job not in self._jobs.required
         ]
         starts = (
             tuple(job for _, job in sorted(started)),

@@ -29,8 +29,10 @@ class ReplanTask:
     case: Case
     replans: tuple[Knowledge, ...]
     previous: Plan | None
-    deliver: Callable[["ReplanTask", Plan], None]
+    # With the plan to compare it with: the baseline's once that is made, and until then `previous`.
+    deliver: Callable[["ReplanTask", Plan, Plan | None], None]
     fail: Callable[["ReplanTask", str], None]
+    baseline: Knowledge | None = None  # before a what-if, if the re-plan is for one
     cancel: threading.Event = field(default_factory=threading.Event)
 
 
@@ -41,10 +43,9 @@ class WorkerPool:
         self._queue: deque[ReplanTask] = deque()
         self._running: set[ReplanTask] = set()
         self._wake, self._closed = threading.Condition(), False
-        self.checks = (
-            BackgroundQueue()
-        )  # apart from the workers, so that no re-plan waits for a check
-        self.workers = [Worker() for _ in range(size)]
+        # Apart from the workers, so that no re-plan waits for a check.
+        self.checks = BackgroundQueue()
+        self.workers = [Worker(low_priority=True) for _ in range(size)]
         self._threads = [
             threading.Thread(target=self._serve, args=[worker], daemon=True)
             for worker in self.workers
@@ -87,14 +88,18 @@ class WorkerPool:
                 self._running.discard(task)
 
     def _run(self, worker: Worker, task: ReplanTask) -> None:
-        previous = task.previous
+        previous = against = task.previous
         for knowledge in task.replans:
             if task.cancel.is_set():
                 return
-            plans = worker.plans(task.case, knowledge, previous, cancel=task.cancel)
-            for previous in plans:
+            asked = task.case, knowledge, previous
+            for plan in worker.plans(*asked, cancel=task.cancel, baseline=task.baseline):
+                if plan.knowledge != knowledge:
+                    against = plan
+                    continue
+                previous = plan
                 if knowledge is task.replans[-1]:
-                    task.deliver(task, previous)
+                    task.deliver(task, plan, against)
 
 
 def map_on_workers(

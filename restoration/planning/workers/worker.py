@@ -24,6 +24,7 @@ from restoration.planning.request import FAST, Method, Request
 # A planner at work reports in between solves. One that is silent for this long has hung.
 SILENCE_SECONDS = 20.0
 CANCEL_SECONDS = 1.5
+NICENESS = 10
 MAIN = "restoration.planning.workers.process"
 
 
@@ -38,8 +39,9 @@ class TimeUpError(WorkerError):
 class Worker:
     """Takes one request at a time."""
 
-    def __init__(self) -> None:
-        self._closed = False
+    def __init__(self, *, low_priority: bool = False) -> None:
+        """With `low_priority` it gives way to other programs, such as a browser."""
+        self._closed, self._low_priority = False, low_priority
         self._packed: tuple[Case, bytes] | None = None
         self._start()
 
@@ -70,14 +72,16 @@ class Worker:
         seed: int = 0,
         method: Method = FAST,
         cancel: threading.Event | None = None,
+        baseline: Knowledge | None = None,
     ) -> Iterator[Plan]:
         """Verified plans, each better than the last, ending in a settled one unless cancelled.
+        Among them may be one for `baseline`, to price the last against.
 
         If the process fails, hangs or dies, the settled plan is made here with no solver, and
         its notice says so.
         """
         started, cancel = time.perf_counter(), cancel or threading.Event()
-        request = Request(knowledge, previous, seed, method)
+        request = Request(knowledge, previous, seed, method, baseline=baseline)
         plan = None
         try:
             for plan in self._ask(self._pack(case), request, cancel):
@@ -88,7 +92,8 @@ class Worker:
             if plan and plan.proof:  # only the joint model was left to solve
                 plan, notice = _settled_unaided(plan, plan.proof, error)
             else:
-                *_, plan = make_plans(PlanningContext(case), replace(request, solver=False))
+                *others, plan = make_plans(PlanningContext(case), replace(request, solver=False))
+                yield from (each for each in others if each.knowledge == baseline)
                 notice = (
                     f"The solver {error}. This plan was made without it: safe, but maybe slower."
                 )
@@ -150,6 +155,9 @@ class Worker:
                 stdout=subprocess.PIPE,
                 env=os.environ | {"PYTHONPATH": path, "OPENBLAS_NUM_THREADS": "1"},
             )
+        if self._low_priority and hasattr(os, "setpriority"):
+            with contextlib.suppress(OSError):
+                os.setpriority(os.PRIO_PROCESS, self.pid, os.nice(0) + NICENESS)
         self._answers: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
         self._ready = threading.Event()
         listening = (self._process.stdout, self._answers, self._ready)

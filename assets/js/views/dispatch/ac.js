@@ -3,7 +3,8 @@
 import { ask, session } from "../../api/client.js";
 import { whenMapped } from "../../dash/map_mount.js";
 import { setStore } from "../../dash/stores.js";
-import { acOverlay, BEYOND, RAMP, SCALES } from "../../map/ac_overlay.js";
+import { acOverlay, SCALES } from "../../map/ac_overlay.js";
+import { RAMP_STEPS } from "../../map/stylesheet.js";
 import { lookAt, player } from "../../playback/player.js";
 import { all, byId, delegate, element, jsonData, one, setText } from "../../ui/dom.js";
 import { on } from "../../ui/events.js";
@@ -14,6 +15,7 @@ import { clock } from "../../ui/format.js";
 
 // Warnings are asked for once a plan has been settled for this long.
 const REST_MS = 700;
+const RAMP = Array.from({ length: RAMP_STEPS }, (_, n) => `var(--ramp-${n})`);
 const DOTTED = "repeating-linear-gradient(90deg, var(--ink) 0 2px, #0000 2px 6px)";
 
 /** @type {NetworkMap | null} */
@@ -52,7 +54,7 @@ async function followCursor() {
   const { scene, cursor } = player;
   if (!open || asking || !scene) return;
   const step = Math.floor(Math.min(cursor, scene.end) / scene.step + 1e-9);
-  const key = `${scene.version} ${step}`;
+  const key = `${scene.version} ${step} ${player.returning}`;
   if (key === fetched?.key) return;
   asking = true;
   const answer = await ask("ac", { entry: scene.entry, step });
@@ -63,8 +65,11 @@ async function followCursor() {
 }
 
 function draw() {
-  const values = open && fetched?.values?.case === map?.network.case ? fetched?.values : null;
-  map?.overlay(values ? acOverlay(map.network, values, mode) : null);
+  const values =
+    open && !player.returning && fetched?.values?.case === map?.network.case
+      ? fetched?.values
+      : null;
+  map?.setOverlay(values ? acOverlay(map.network, values, mode) : null);
   byId("map-panel").classList.toggle("ac", Boolean(values));
   if (values && player.scene) drawLegend(player.scene, values);
 }
@@ -80,7 +85,7 @@ function drawLegend(scene, values) {
     element("span", { textContent: scale.text(scale.calm) }),
     swatch("ramp", `linear-gradient(90deg, ${RAMP})`, ""),
     element("span", { textContent: scale.text(scale.tight) }),
-    swatch("swatch beyond", BEYOND, scale.beyond),
+    swatch("swatch beyond", "var(--fault)", scale.beyond),
     swatch("swatch", DOTTED, "Live, no flow"),
     ...(mode === "loading" ? [swatch("swatch", "var(--muted)", "No rating")] : []),
   );

@@ -2,7 +2,8 @@
 // The editor's map: it shows the draft, and takes the tools' clicks.
 
 import { whenMapped } from "../../dash/map_mount.js";
-import { COLOUR, ISLANDS } from "../../map/palette.js";
+import { nearest } from "../../map/network.js";
+import { ISLANDS } from "../../map/stylesheet.js";
 import { byId, delegate, setText } from "../../ui/dom.js";
 import { on } from "../../ui/events.js";
 import { choose, edit, editor, showMistakes } from "./draft.js";
@@ -14,9 +15,10 @@ let tool = "select";
 export function startEditorMap() {
   whenMapped("feeder", (mounted) => {
     map = mounted;
-    map.onPick = (thing) =>
-      tool === "select" && choose(thing ? { kind: thing.kind, id: thing.id } : null);
-    map.cy.on("tap", use);
+    map.onPick = (thing, tap) => {
+      if (tool === "select") choose(thing ? { kind: thing.kind, id: thing.id } : null);
+      else if (tap || thing) use(thing, tap);
+    };
     draw();
     take("select");
   });
@@ -38,7 +40,7 @@ export function startEditorMap() {
 function draw() {
   const { draft } = editor;
   if (!draft || map?.network.case !== draft.scene.case) return;
-  map.refit(structuredClone(draft.network));
+  map.refit(draft.network);
   map.show(draft.scene, 0);
 }
 
@@ -50,21 +52,17 @@ function take(name) {
   }
   setText(byId("tool-hint"), TOOLS[name].hint());
   if (!map) return;
-  map.clickable = TOOLS[name].takes;
+  map.setClickable(TOOLS[name].takes);
   map.highlight("chosen", thingsOf(editor.chosen));
-  map.overlay(name === "patrol" ? { draw: drawAreas } : null);
+  map.setOverlay(name === "patrol" ? areaOverlay() : null);
 }
 
-function use({ position: at, renderedPosition, originalEvent }) {
-  const thing = map.clickTarget(map.pick(renderedPosition));
-  const click = {
-    thing,
-    at,
-    network: map.network,
-    zoom: map.view.zoom,
-    shift: originalEvent.shiftKey,
-  };
-  const command = originalEvent.detail < 2 && TOOLS[tool].click?.(click);
+// With no `tap`, the thing was found by its id.
+function use(thing, tap) {
+  const { network, placement, view } = map;
+  const [at, { shiftKey: shift, detail }] = [tap?.position ?? thing, tap?.originalEvent ?? {}];
+  const click = { thing, at, site: placement.toLayout(at), network, zoom: view.zoom, shift };
+  const command = !(detail > 1) && TOOLS[tool].click?.(click);
   if (!command) return;
   if (TOOLS[tool].once) take("select");
   edit(command);
@@ -79,27 +77,22 @@ function thingsOf(chosen) {
 }
 
 // Each patrol area in a colour, with its name on the line nearest to its middle.
-function drawAreas(layer, view) {
-  const areas = [
-    ...Map.groupBy(
-      map.network.lines.filter(({ area }) => area),
-      ({ area }) => area,
-    ),
-  ];
-  const colour = (n) => ISLANDS[(n + 2) % ISLANDS.length];
-  areas.forEach(([, lines], n) => {
-    layer.stroke(
-      lines.map((line) => line.ends.map(view.toScreen)),
-      `${colour(n)}80`,
-      9 * view.size,
-    );
-  });
-  layer.font(14 * view.text, 700);
-  areas.forEach(([name, lines]) => {
-    const [x, y] = ["x", "y"].map(
-      (axis) => lines.reduce((sum, line) => sum + line[axis], 0) / lines.length,
-    );
-    const off = (line) => Math.hypot(line.x - x, line.y - y);
-    layer.text(name, view.toScreen(lines.reduce((a, b) => (off(b) < off(a) ? b : a))), COLOUR.ink);
-  });
+function areaOverlay() {
+  const found = Map.groupBy(
+    map.network.lines.filter(({ area }) => area),
+    ({ area }) => area,
+  );
+  const names = [...found.keys()];
+  return {
+    look: ({ area }) => (area ? `area${(names.indexOf(area) + 2) % ISLANDS}` : ""),
+    marks({ labels }) {
+      for (const [name, lines] of found) {
+        const [x, y] = ["x", "y"].map(
+          (axis) => lines.reduce((sum, line) => sum + line[axis], 0) / lines.length,
+        );
+        labels.pin(name, nearest(lines, { x, y }), "bold");
+      }
+      return [];
+    },
+  };
 }

@@ -1,13 +1,11 @@
 // @ts-nocheck
 // The editor's tools. Each turns a click on the map into an edit, or into a thing to choose.
+import { distance, nearest } from "../../map/network.js";
 import { byId } from "../../ui/dom.js";
 import { editor } from "./draft.js";
 
 const BUS_REACH = 40; // pixels
 
-const away = (a, b) => Math.hypot(a.x - b.x, a.y - b.y);
-const nearest = (things, at) =>
-  things.reduce((best, each) => (away(each, at) < away(best, at) ? each : best), things[0]);
 const inKm = ({ scale }, { x, y }) => ({
   x: Number((x / scale).toFixed(3)),
   y: Number((-y / scale).toFixed(3)),
@@ -15,13 +13,13 @@ const inKm = ({ scale }, { x, y }) => ({
 
 function nearBus(buses, { at, zoom }) {
   const bus = nearest(buses, at);
-  return bus && away(bus, at) * zoom < BUS_REACH ? bus : null;
+  return bus && distance(bus, at) * zoom < BUS_REACH ? bus : null;
 }
 
 const area = () => (editor.chosen?.kind === "patrol" ? editor.chosen.id : null);
 
 // `takes` are the kinds that light up under the pointer. `click` gets the `thing` of those kinds,
-// the place `at` on the map, the `network`, the `zoom` and whether `shift` is down.
+// the place `at` in the graph and as a `site`, the `network`, the `zoom` and whether `shift` is down.
 export const TOOLS = {
   select: {
     takes: ["line", "switch", "bus", "unit", "depot", "crew"],
@@ -62,16 +60,16 @@ export const TOOLS = {
   depot: {
     takes: [],
     hint: () => "Click anywhere to build a depot.",
-    click: ({ network, at }) => ({ kind: "add_depot", ...inKm(network, at) }),
+    click: ({ network, site }) => ({ kind: "add_depot", ...inKm(network, site) }),
   },
   move: {
     takes: [],
     once: true,
     hint: () => `Click where depot ${editor.chosen?.id} should stand.`,
-    click: ({ network, at }) => ({
+    click: ({ network, site }) => ({
       kind: "move_depot",
       id: editor.chosen?.id,
-      ...inKm(network, at),
+      ...inKm(network, site),
     }),
   },
   crew: {

@@ -23,7 +23,7 @@ export function startEditor() {
   delegate("click", "[data-close=mistakes]", () => showMistakes(null));
   delegate("click", "[data-shows]", (source) => choose(JSON.parse(source.dataset.shows)));
   delegate("click", "button[data-edit]", (button, { detail }) => {
-    // The second half of a double click would land on whichever button took the first one's place.
+    // A double click makes one edit. Undo and redo may be pressed as fast as one likes.
     if (detail < 2 || button.closest("#feeder-tools")) run(JSON.parse(button.dataset.edit));
   });
   delegate("submit", "form[data-edit]", (form, event) => {
@@ -43,20 +43,9 @@ export function startEditor() {
     event.preventDefault();
     uploadFeeder(file);
   });
-  document.addEventListener("keydown", (event) => {
-    const typing = event.target.closest?.("input");
-    if (
-      !view.offsetParent ||
-      typing ||
-      !(event.ctrlKey || event.metaKey) ||
-      event.key.toLowerCase() !== "z"
-    )
-      return;
-    event.preventDefault();
-    byId(event.shiftKey ? "draft-redo" : "draft-undo").click();
-  });
   on("draft", (draft) => {
     view.classList.toggle("drafting", Boolean(draft));
+    view.classList.toggle("calm", Boolean(draft?.calm));
     setText(byId("draft-name"), draft?.name ?? "");
     for (const [verb, change] of [
       ["undo", draft?.undoes],
@@ -72,9 +61,10 @@ export function startEditor() {
 }
 
 async function run(command) {
-  if (command.kind === "seed_storm") editor.seeded = command;
+  // The seed is not kept, so that the next storm is another.
+  if (command.kind === "seed_storm" && command.faults) editor.seeded = { ...command, seed: "" };
   const answer = await edit(command);
   if (!answer?.draft) return;
   showMistakes(null);
-  if (command.kind === "open") showTabs("feeder/storm");
+  if (["open", "seed_storm"].includes(command.kind)) showTabs("feeder/storm");
 }

@@ -36,9 +36,8 @@ export function startDrill() {
   byId("prompt-close").addEventListener("click", () => show(null));
   onEscape(() => show(null));
   const offer = byId("prompt-offer", HTMLButtonElement);
-  offer.addEventListener("click", async ({ detail }) => {
-    // A double click on a remedy must not also carry out the order that it proposes.
-    if (detail > 1 || !shown?.offer) return;
+  offer.addEventListener("click", async () => {
+    if (!shown?.offer) return;
     pause();
     offer.disabled = true;
     await send(shown.offer.command);

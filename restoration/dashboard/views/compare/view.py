@@ -8,15 +8,22 @@ from dash.exceptions import PreventUpdate
 from restoration.app.comparisons import ComparisonStatus
 from restoration.app.permissions import Ticket
 from restoration.app.queries import comparison_of
+from restoration.app.reported_storm import entered_by_hand
 from restoration.case.knowledge import PHYSICS_NAMES
 from restoration.dashboard.panels import ON_CHANGE, Dashboard
 from restoration.dashboard.widgets import button, next_tick, progress_bar, sends, tab_bar
 from restoration.exercise.refusal import RefusedError
+from restoration.exercise.snapshot import Snapshot
 from restoration.exercise.storage.keys import UnknownSecretError
 from restoration.reporting.comparison_pages import PAGES, Block, Chart, Legend, ReportTable, summary
 from restoration.reporting.findings import MEANINGS, details, headline, warnings
 from restoration.reporting.strategy_charts import stroke
 from restoration.studies.comparison import Comparison, results, trial_name
+
+_AS_REPORTED = (
+    "Each report arrives at the time that you entered it, and every fault is taken to be there "
+    "from the start. What-ifs are left out."
+)
 
 
 def layout() -> html.Main:
@@ -43,13 +50,13 @@ def register(dashboard: Dashboard) -> None:
     )
     def draw(ticket: Ticket | None, view: str, tab: str, ticks: int, drawn: Any) -> tuple[Any, ...]:
         try:
-            status = comparison_of(dashboard.user(ticket))
+            status = comparison_of(user := dashboard.user(ticket))
         except UnknownSecretError:
             raise PreventUpdate from None
         except RefusedError as error:
             return html.P(str(error), className="muted"), None, None, None, None, 0
         if status is None:
-            return _intro(), None, None, None, None, 0
+            return _intro(user.snapshot()), None, None, None, None, 0
         if view != "compare":
             return *[no_update] * 5, 0
         tab, comparison = tab if tab in PAGES else next(iter(PAGES)), status.comparison
@@ -60,22 +67,34 @@ def register(dashboard: Dashboard) -> None:
         return None, _status(status), _findings(comparison), _page(comparison, tab), drawing, tick
 
 
-def _intro() -> html.Div:
+def _intro(snapshot: Snapshot) -> html.Div:
     rows = [[trial_name(trial), meaning] for trial, meaning in MEANINGS.items()]
-    start = button("Compare strategies", "play", "primary", id="compare-start", **sends("compare"))
+    which = "this case's own storm"
+    starts = [
+        button("Compare strategies", "play", "primary", id="compare-start", **sends("compare"))
+    ]
+    notes = [
+        html.P("The results show every fault, including those not yet found.", className="warning")
+    ]
+    if entered_by_hand(snapshot):
+        which, reported = "the storm that you have reported", sends("compare", storm="reported")
+        starts = [button("Compare strategies", "play", "primary", id="compare-start", **reported)]
+        if snapshot.loaded.hidden_faults:
+            starts.append(
+                button("Use the case's own storm", "play", id="compare-own", **sends("compare"))
+            )
+        notes.insert(0, html.P(_AS_REPORTED, className="muted"))
     return html.Div(
         [
             html.H2("What is it worth to start before the assessment ends?", className="headline"),
             html.P(
-                "Play this case's own storm to its end in five ways, then again with shorter and "
-                "longer repairs. Your storm and your reports are left as they are.",
+                f"Play {which} to its end in five ways, then again with shorter and longer "
+                "repairs. Your exercise is left as it is.",
                 className="muted",
             ),
             html.Table(html.Tbody([html.Tr([html.Td(cell) for cell in row]) for row in rows])),
-            html.P(
-                "The results show every fault, including those not yet found.", className="warning"
-            ),
-            start,
+            *notes,
+            html.Div(starts, className="actions"),
         ]
     )
 
@@ -105,7 +124,7 @@ def _status(status: ComparisonStatus) -> html.Div | None:
 def _findings(comparison: Comparison) -> list[Any]:
     table, rows = summary(comparison), []
     for result, (name, *figures) in zip(results(comparison), table.rows, strict=True):
-        first = html.Td(name, style={"color": stroke(result.trial)["color"]})
+        first = html.Td(name, className="series", style={"color": stroke(result.trial)["color"]})
         rows.append(html.Tr([first, *map(html.Td, figures)], title=MEANINGS[result.trial]))
     return [
         html.H2(headline(comparison), id="compare-headline", className="headline"),
@@ -113,8 +132,17 @@ def _findings(comparison: Comparison) -> list[Any]:
         *(html.P(text, className="muted") for text in details(comparison)),
         *(html.P(text, className="warning small") for text in warnings(comparison)),
         html.P(
+            f"{comparison.case.name}. "
             f"Planned under {PHYSICS_NAMES[comparison.physics]} power flow.",
             className="muted small",
+        ),
+        html.Div(
+            button(
+                "Compare another storm",
+                "rotate-left",
+                id="compare-again",
+                **sends("forget_compare"),
+            )
         ),
     ]
 
@@ -128,7 +156,10 @@ def _page(comparison: Comparison, tab: str) -> html.Div | html.P:
 
 def _block(block: Block) -> html.P | html.Section:
     if isinstance(block, Legend):
-        names = [html.B(f"{name} ", style={"color": c}) for name, c in block.colours.items()]
+        names = [
+            html.B(f"{name} ", className="series", style={"color": c})
+            for name, c in block.colours.items()
+        ]
         return html.P([*names, block.text], className="key muted")
     title = html.H3(block.title, className="label")
     if isinstance(block, Chart):

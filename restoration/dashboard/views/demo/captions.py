@@ -10,6 +10,8 @@ from restoration.exercise.snapshot import Snapshot
 from restoration.handover.operation import Operation
 from restoration.handover.outages import find_outages, indices
 from restoration.handover.switching_order import switching_order
+from restoration.reporting.findings import COORDINATED, WAITING, headline
+from restoration.studies.comparison import Comparison
 
 NEWS_TOLD = 2
 
@@ -31,6 +33,19 @@ def caption(snapshot: Snapshot) -> Caption | None:
     before = snapshot.plan.steps[max(0, int(now // length) - 1)]
     text = " ".join([*(item.text for item in news), _service(snapshot, before)]).strip()
     return Caption(text, tuple(thing for item in news for thing in item.things))
+
+
+def result_caption(comparison: Comparison) -> Caption | None:
+    """None until the runs that it rests on are in."""
+    if failed := [
+        why for trial, why in comparison.failures.items() if trial in (COORDINATED, WAITING)
+    ]:
+        return Caption(f"The comparison failed: {failed[0]}")
+    return (
+        Caption(f"The result: {text[0].lower()}{text[1:]}")
+        if (text := headline(comparison))
+        else None
+    )
 
 
 def _reports(snapshot: Snapshot, since: float) -> Iterator[Caption]:

@@ -9,14 +9,15 @@ from restoration.app.permissions import User
 from restoration.dashboard.views.dialogs.difference import SIDES, difference
 from restoration.dashboard.widgets import button, data, icon_button, sends
 from restoration.exercise.events.clock import Advance
+from restoration.exercise.events.start_branch import StartBranch
 from restoration.exercise.log import Branch, Entry
 from restoration.exercise.snapshot import Snapshot
 
 CHOICES_LISTED = 4
 _HOW = (
-    "To start a branch, go back with Undo or from the Log tab, then report or choose something "
-    "else. Click a switch, a load, a generator, a depot or a crew for its what-ifs. "
-    "This branch is kept, and you can compare the two here."
+    "Press New branch, or go back with Undo, then report or choose something else. Click a "
+    "switch, a load, a source, a depot or a crew for its what-ifs. This branch is kept, and you "
+    "can compare the two here."
 )
 
 
@@ -32,6 +33,8 @@ def branches_dialog(user: User) -> html.Div:
             else []
         )
         rows.append(_row(snapshots[0], branch, log, sides.get(branch, ""), own))
+    fork = button("New branch", "plus", **sends("new_branch"), **data(close="sheet"))
+    rows.append(html.Li(fork))
     beside = difference(*snapshots) if snapshots[1:] else html.P(_HOW, className="empty")
     return html.Div([html.Ul(rows, className="rows"), beside], className="body")
 
@@ -41,8 +44,8 @@ def own_choices(snapshot: Snapshot, entries: Sequence[Entry]) -> list[str]:
     said = [
         f"{snapshot.case.settings.clock(entry.reported.minute)} {text}"
         for entry in entries
-        if not isinstance(entry.event, Advance)
-        for text in entry.event.describe()[:1]
+        if not isinstance(entry.event, Advance | StartBranch)
+        for text in entry.event.describe(snapshot.case)[:1]
     ]
     if len(said) > CHOICES_LISTED + 1:
         said[CHOICES_LISTED:] = [f"And {len(said) - CHOICES_LISTED:,} more."]

@@ -4,7 +4,7 @@ from typing import Any
 
 from dash import dcc, html
 
-from restoration.case.phrases import count
+from restoration.case.phrases import count, kwh_more, minutes_later
 from restoration.exercise.plan_totals import common_end, plan_totals
 from restoration.exercise.snapshot import Snapshot
 from restoration.exercise.text.changes import crew_jobs, describe_cost
@@ -54,26 +54,20 @@ def _cautions(this: Snapshot, other: Snapshot) -> list[str]:
 def _figures(this: Snapshot, other: Snapshot, end: int) -> list[html.Tr]:
     clock = this.case.settings.clock
     one, two = (plan_totals(this.case, snapshot.plan, end) for snapshot in (this, other))
-    kwh = round(one.unserved_kwh), round(two.unserved_kwh)
-    rows = [[f"Unserved by {clock(end)}", *(f"{n:,} kWh" for n in kwh), _gap(*kwh, "kWh")]]
-    for label, times, never in (
-        ("Everyone back on", (one.restored, two.restored), "Not in the plan"),
-        ("Last job ends", (one.last_job, two.last_job), "No jobs"),
+    kwh = one.unserved_kwh, two.unserved_kwh
+    energies = (f"{n:,.0f} kWh" for n in kwh)
+    rows = [[f"Unserved by {clock(end)}", *energies, _gap(kwh_more(*kwh), "kWh")]]
+    for label, ours, theirs, never in (
+        ("Everyone back on", one.restored, two.restored, "Not in the plan"),
+        ("Last job ends", one.last_job, two.last_job, "No jobs"),
     ):
-        rows.append(
-            [
-                label,
-                *(never if t is None else clock(t) for t in times),
-                _gap(times[0], times[1], "min"),
-            ]
-        )
+        gap = "" if ours is None or theirs is None else _gap(minutes_later(ours, theirs), "min")
+        rows.append([label, *(never if t is None else clock(t) for t in (ours, theirs)), gap])
     return [html.Tr([html.Th(label), *map(html.Td, cells)]) for label, *cells in rows]
 
 
-def _gap(one: float | None, two: float | None, unit: str) -> str:
-    if one is None or two is None:
-        return ""
-    return f"{round(one - two):+,} {unit}" if round(one - two) else "Same"
+def _gap(more: int, unit: str) -> str:
+    return f"{more:+,} {unit}" if more else "Same"
 
 
 def _jobs(this: Snapshot, other: Snapshot) -> list[html.Tr]:

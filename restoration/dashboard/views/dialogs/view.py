@@ -10,6 +10,7 @@ from restoration.app.permissions import Ticket, User
 from restoration.dashboard.panels import Dashboard
 from restoration.dashboard.views.dialogs.branches import branches_dialog
 from restoration.dashboard.views.dialogs.exercises import exercises_dialog
+from restoration.dashboard.views.dialogs.help import help_dialog
 from restoration.dashboard.widgets import data, icon_button
 from restoration.exercise.refusal import RefusedError
 from restoration.exercise.storage.keys import UnknownSecretError
@@ -17,6 +18,7 @@ from restoration.exercise.storage.keys import UnknownSecretError
 DIALOGS: dict[str, Callable[[User], Any]] = {
     "Branches": branches_dialog,
     "Exercises": exercises_dialog,
+    "Help": lambda _: help_dialog(),
 }
 
 

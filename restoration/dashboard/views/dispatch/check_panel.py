@@ -40,7 +40,7 @@ def _offer_to_check(snapshot: Snapshot) -> html.Form:
         "scale-balanced",
         id="check-start",
         type="submit",
-        title="Ask the joint model how far from the best this plan can be",
+        title="Have an exact solver look for a better plan, or prove that there is none",
         disabled=snapshot.status != "settled" or snapshot.finished,
     )
     limit = html.Select(limits, name="seconds", title="The solver's time limit")
@@ -51,7 +51,7 @@ def _progress(check: OptimalityCheck) -> html.Div:
     if check.stage == "queued":
         doing = "Waiting for another check to end"
     elif check.stage == "building":
-        doing = "Building the joint model"
+        doing = "Setting up the solver"
     elif check.seconds > check.time_limit:
         doing = "Time is up. Waiting for the solver"
     else:

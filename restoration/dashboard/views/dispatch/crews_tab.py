@@ -1,5 +1,7 @@
 """What each crew is doing, and does next."""
 
+from typing import Literal, NamedTuple
+
 from dash import html
 
 from restoration.case.phrases import some
@@ -12,44 +14,52 @@ from restoration.exercise.text.wording import SWITCHING, job_text, units_text
 
 _DOING = {
     "repair": "Repairing",
-    "open": "Preparing to open",
-    "close": "Preparing to close",
+    "open": "Opening",
+    "close": "Closing",
     "restock": "Restocking at",
 }
-_STOCK = "Repair materials on the truck: how many units of each kind that the case names"
 
 
-def crews_tab(snapshot: Snapshot) -> html.Ul | html.P:
-    return _rows(snapshot, snapshot.minute)
+class CrewActivity(NamedTuple):
+    state: Literal["idle", "driving", "working"]
+    symbol: str
+    doing: str
+    until: str = ""
 
 
-def crews_at(snapshot: Snapshot, minute: float) -> html.Div:
-    """While the time cursor is away from the clock."""
-    when = f"{'Planned for' if minute > snapshot.minute else 'As it was at'} "
-    title = html.H3(when + snapshot.case.settings.clock(minute), className="label looked-at")
-    return html.Div([title, _rows(snapshot, minute)])
-
-
-def _rows(snapshot: Snapshot, minute: float) -> html.Ul | html.P:
-    rows = [_row(snapshot, status, minute) for status in crew_statuses(snapshot, minute)]
+def crews_tab(snapshot: Snapshot, minute: float) -> html.Ul | html.P:
+    added = {crew.id for crew in snapshot.reported.choices.added_crews}
+    not_yet = added - {crew.id for crew in snapshot.known_at(minute).choices.added_crews}
+    statuses = (each for each in crew_statuses(snapshot, minute) if each.crew.id not in not_yet)
+    rows = [_row(snapshot, status, minute) for status in statuses]
     return html.Ul(rows, className="rows") if rows else html.P("No crews.", className="empty")
+
+
+def crew_activity(snapshot: Snapshot, status: CrewStatus, minute: float) -> CrewActivity:
+    clock, job = snapshot.case.settings.clock, status.current
+    if job is None:
+        if (delay := snapshot.known_at(minute).choices.delays.get(status.crew.id, 0)) > minute:
+            return CrewActivity("idle", "hourglass-half", "Delayed", f"until {clock(delay)}")
+        return CrewActivity("idle", "pause", "Standing by")
+    if job.action == "divert":
+        return CrewActivity("driving", "truck", f"Driving towards {job.target}")
+    if status.driving:
+        doing = f"Driving to {job_text(job)}"
+        return CrewActivity("driving", "truck", doing, f"there {clock(job.arrive)}")
+    if minute < job.start:
+        doing = f"Waiting to {job_text(job)}"
+        return CrewActivity("idle", "hourglass-half", doing, f"until {clock(job.start)}")
+    doing = f"{_DOING[job.action]} {job.target}{' by hand' * (job.action in SWITCHING)}"
+    return CrewActivity("working", "wrench", doing, f"done {clock(job.end)}")
+
+
+def load_text(snapshot: Snapshot, status: CrewStatus) -> str:
+    return f"Carries {units_text(snapshot.case, status.stock)}"
 
 
 def _row(snapshot: Snapshot, status: CrewStatus, minute: float) -> html.Li:
     clock, job = snapshot.case.settings.clock, status.current
-    if job is None:
-        state, symbol, doing, until = "idle", "truck", "Standing by", ""
-        known = next(e.reported for e in reversed(snapshot.log) if e.reported.minute <= minute)
-        if (delay := known.choices.delays.get(status.crew.id, 0)) > minute:
-            symbol, doing, until = "hourglass-half", "Delayed", f"until {clock(delay)}"
-    elif status.driving or job.action not in _DOING:
-        state, symbol = "driving", "truck"
-        doing, until = f"Driving to {job_text(job)}", f"there {clock(job.arrive)}"
-    else:
-        state, symbol = "working", "wrench"
-        doing, until = f"{_DOING[job.action]} {job.target}", f"until {clock(job.end)}"
-        if job.action in SWITCHING:
-            until = f"{job.action}s {clock(job.end)}"
+    state, symbol, doing, until = crew_activity(snapshot, status, minute)
     later = [visit for visit in status.later if visit.action != "divert"]
     lines = [html.Div([html.Strong(doing), html.Time(until)], className="spread")]
     lines += _condition(snapshot, job) if job else []
@@ -59,10 +69,7 @@ def _row(snapshot: Snapshot, status: CrewStatus, minute: float) -> html.Li:
         then = [html.Span(f"Next: {job_text(later[0])}{more}"), html.Time(clock(due))]
         lines.append(html.Div(then, className="spread muted"))
         lines += _condition(snapshot, later[0])
-    stock = (
-        f"Materials: {units_text(status.stock)}" if any(status.stock.values()) else "No materials"
-    )
-    lines.append(html.Div(stock, className="muted small", title=_STOCK))
+    lines.append(html.Div(load_text(snapshot, status), className="muted stock"))
     badge = html.Div([icon(symbol), status.crew.id], className=f"badge {state}")
     targets = [visit.target for visit in (job, *later) if visit]
     return html.Li(

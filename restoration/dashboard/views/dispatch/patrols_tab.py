@@ -23,8 +23,10 @@ def _row(snapshot: Snapshot, patrol: Patrol) -> html.Li:
     left = len(known.unchecked.intersection(patrol.lines))
     faults = count(sum(line in known.damage for line in patrol.lines), "fault")
     if left:
-        due = f"Report due {snapshot.case.settings.clock(patrol.minute)}"
-        title, note = f"{left} of {len(patrol.lines)} unchecked", due
+        due = f"Reports at {snapshot.case.settings.clock(patrol.minute)}"
+        if not known.scripted:
+            due = "Waits for your report"
+        title, note = f"{left} of {count(len(patrol.lines), 'line')} unchecked", due
         actions = [button("All clear", "check-double", **sends("area_clear", area=patrol.id))]
     else:
         title, note, actions = "Checked", f"{count(len(patrol.lines), 'line')}, {faults}", []

@@ -1,33 +1,26 @@
 """The side panel: what the last re-plan changed, and one tab of detail."""
 
-from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 from dash import Input, Output, dcc, html
 
 from restoration.dashboard.icons import icon
-from restoration.dashboard.map.exercise_scene import horizon
+from restoration.dashboard.map.exercise_scene import looked_at
 from restoration.dashboard.panels import ON_DISPATCH, Dashboard
 from restoration.dashboard.views.dispatch import ac_panel, check_panel
 from restoration.dashboard.views.dispatch.ac_panel import physics_label
-from restoration.dashboard.views.dispatch.crews_tab import crews_at, crews_tab
+from restoration.dashboard.views.dispatch.crews_tab import crews_tab
 from restoration.dashboard.views.dispatch.drill_panel import drill_panel
+from restoration.dashboard.views.dispatch.faults_tab import faults_tab
 from restoration.dashboard.views.dispatch.log_tab import log_tab
 from restoration.dashboard.views.dispatch.patrols_tab import patrols_tab
 from restoration.dashboard.views.dispatch.switching_tab import switching_tab
 from restoration.dashboard.widgets import icon_button, lights, sends, tab_bar
-from restoration.exercise.events.what_if import active_what_ifs
+from restoration.exercise.events.in_force import active_what_ifs
 from restoration.exercise.snapshot import Snapshot
 from restoration.exercise.text.changes import describe_progress
 
-TABS: dict[str, Callable[[Snapshot], Any]] = {
-    "Crews": crews_tab,
-    "Patrols": patrols_tab,
-    "Switching": switching_tab,
-    "Log": log_tab,
-    ac_panel.TITLE: lambda _: None,  # it has a pane of its own
-}
+TABS = ("Crews", "Faults", "Patrols", "Switching", "Log", ac_panel.TITLE)
 
 
 def layout() -> html.Aside:
@@ -40,6 +33,7 @@ def layout() -> html.Aside:
         ac_panel.layout(),
         html.Div(id="side-body"),
         dcc.Store(id="looked-at"),  # the cursor's minute, while it is away from the clock
+        dcc.Store(id="fault-order"),
     ]
     return html.Aside(parts, id="side-panel")
 
@@ -54,40 +48,60 @@ def register(dashboard: Dashboard) -> None:
         Output("side-body", "children"),
         Input("side-tab", "data"),
         Input("looked-at", "data"),
+        Input("fault-order", "data"),
         ticket=ON_DISPATCH,
     )
-    def draw(snapshot: Snapshot, tab: str, minute: object) -> tuple[Any, Any, Any]:
-        body = TABS.get(tab, crews_tab)
-        if body is crews_tab and isinstance(minute, int) and 0 <= minute <= horizon(snapshot):
-            body = partial(crews_at, minute=minute)
-        head = drill_panel(snapshot) if snapshot.drill else latest_change(snapshot)
-        return head, _choices(snapshot), body(snapshot)
+    def draw(snapshot: Snapshot, tab: str, cursor: object, order: object) -> tuple[Any, Any, Any]:
+        looking = looked_at(snapshot, cursor)
+        minute = snapshot.minute if looking is None else looking
+        head = drill_panel(snapshot) if snapshot.drill else latest_change(snapshot, minute)
+        return head, _choices(snapshot, minute), _body(snapshot, tab, minute, order)
 
 
-def _choices(snapshot: Snapshot) -> list[html.Span]:
-    """The what-ifs in force, each with a button to lift it."""
+def _body(snapshot: Snapshot, tab: str, minute: float, order: object) -> Any:
+    """The crews and the faults follow the time cursor. The other tabs stay at the clock."""
+    match tab:
+        case "Patrols":
+            return patrols_tab(snapshot)
+        case "Switching":
+            return switching_tab(snapshot)
+        case "Log":
+            return log_tab(snapshot)
+        case ac_panel.TITLE:
+            return None  # it has a pane of its own
+    body = faults_tab(snapshot, minute, order) if tab == "Faults" else crews_tab(snapshot, minute)
+    when = "Planned for" if minute > snapshot.minute else "As it was at"
+    title = html.H3(f"{when} {snapshot.case.settings.clock(minute)}", className="label looked-at")
+    return body if minute == snapshot.minute else html.Div([title, body])
+
+
+def _choices(snapshot: Snapshot, minute: float) -> list[html.Span]:
+    """The what-ifs in force then. At the clock, each has a button to lift it."""
     chips = []
-    for choice, thing, id, text in active_what_ifs(snapshot):
-        lift = icon_button(f"Lift: {text}", "xmark", **sends("lift", choice=choice, id=id))
-        chips.append(html.Span([text, lift], **lights([id], thing)))
+    for each in active_what_ifs(snapshot, snapshot.known_at(minute).at(minute)):
+        lift = sends("lift", choice=each.choice, id=each.id)
+        cross = icon_button(
+            f"Lift: {each.text}", "xmark", disabled=minute != snapshot.minute, **lift
+        )
+        chips.append(html.Span([each.text, cross], **lights([each.id], each.thing)))
     return chips
 
 
-def latest_change(snapshot: Snapshot) -> list[Any]:
-    entry = next(entry for entry in reversed(snapshot.log) if entry.replans)
+def latest_change(snapshot: Snapshot, minute: float) -> list[Any]:
+    """What the plan changed that was the latest at this minute."""
+    entry = next(e for e in reversed(snapshot.log) if e.replans and e.reported.minute <= minute)
     pending = "Re-planning. The network is held safe meanwhile." * (snapshot.status == "planning")
-    when = snapshot.case.settings.clock(entry.reported.minute)
+    title = html.Span(
+        f"Plan of {snapshot.case.settings.clock(entry.reported.minute)}", className="label"
+    )
+    head = html.Div([title, physics_label(snapshot)], className="spread")
+    said = snapshot.changes.get(entry.id, pending)
+    if minute < snapshot.minute:
+        return [head, html.P(said)]
     progress = describe_progress(
         snapshot.case, snapshot.plan, entry.reported.minute, snapshot.minute
     )
-    parts = [
-        html.Div(
-            [html.Span(f"Plan of {when}", className="label"), physics_label(snapshot)],
-            className="spread",
-        ),
-        html.P(progress or snapshot.changes.get(entry.id, pending)),
-        *ac_panel.offer_of_ac(snapshot),
-    ]
+    parts = [head, html.P(progress or said), *ac_panel.offer_of_ac(snapshot)]
     if snapshot.notice:
         warning = [icon("triangle-exclamation"), html.Span(snapshot.notice)]
         return [*parts, html.P(warning, className="notice", role="alert")]

@@ -9,6 +9,7 @@ from restoration.dashboard.views.demo.view import demo_button
 from restoration.dashboard.widgets import button, data, icon_button, sends
 from restoration.exercise.log import FIRST_BRANCH
 from restoration.exercise.snapshot import Snapshot
+from restoration.handover.return_playback import return_playback
 from restoration.reporting.axes import Figure
 from restoration.reporting.gantt import crew_gantt
 from restoration.reporting.served_curve import served_curve
@@ -18,8 +19,8 @@ _CURVE_KEY = {"past": "So far", "planned": "Plan", "previous": "Previous plan"}
 _GANTT_KEY = {
     "drive": "Drive",
     "repair": "Repair",
-    "operate": "Prepare",
-    "moves": "Switch moves",
+    "operate": "Work a switch",
+    "moves": "It moves",
     "restock": "Restock",
 }
 
@@ -33,8 +34,10 @@ def register(dashboard: Dashboard) -> None:
     @dashboard.panel(Output("curve", "figure"), Output("gantt", "figure"), ticket=ON_DISPATCH)
     def draw(snapshot: Snapshot) -> tuple[Figure, Figure]:
         case, now, end = snapshot.case, snapshot.minute, horizon(snapshot)
-        curve = served_curve(case, snapshot.plan, snapshot.previous, now, end)
-        return curve, crew_gantt(case, snapshot.plan.visits, now, end)
+        lines, visits = return_playback(snapshot)
+        returning = [(line.minute, line.step) for line in lines]
+        curve = served_curve(case, snapshot.plan, snapshot.previous, now, end, returning)
+        return curve, crew_gantt(case, [*snapshot.plan.visits, *visits], now, end)
 
 
 def _controls() -> html.Div:
@@ -43,19 +46,26 @@ def _controls() -> html.Div:
         html.Span([icon("pause"), "Pause"], className="when-playing"),
     ]
     speeds = [html.Option(f"{n} min/s", value=str(n)) for n in MINUTES_A_SECOND]
-    script = "The case's patrols report by themselves as the clock runs"
+    script = "On: the case's patrols report by themselves as the clock runs. Off: only you do"
+    fork = "New branch: try something from here, and keep this branch to compare it with"
     branches = {"title": "Branches", "aria-label": "Branches"} | data(sheet="Branches")
     return html.Div(
         [
             html.Button(play, id="play", className="button primary", title="Run the clock (Space)"),
-            button("Step", "forward-step", id="step", title="Advance the clock one step"),
-            html.Select(speeds, id="speed", title="Speed"),
+            button("Step", "forward-step", id="step", title="Advance the clock one step (N)"),
+            html.Select(speeds, id="speed", title="Speed: minutes of the storm in each second"),
             html.Button("Scripted reports", id="script", role="switch", title=script),
             button("Undo", "rotate-left", id="undo", **sends("undo")),
             icon_button("Redo", "rotate-right", id="redo", **sends("redo")),
             button(FIRST_BRANCH, "code-branch", id="branches", **branches),
+            button("New branch", "plus", id="new-branch", title=fork, **sends("new_branch")),
             html.Span(className="divider"),
-            button("Look ahead", "eye", id="preview", title="Watch the plan. The clock stays put"),
+            button(
+                "Look ahead",
+                "eye",
+                id="preview",
+                title="Look ahead: watch the plan. The clock stays put",
+            ),
             html.Div(id="scrubber"),
             demo_button(),
         ],

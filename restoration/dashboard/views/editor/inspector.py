@@ -6,7 +6,7 @@ from typing import Any
 from dash import html
 
 from restoration.case.choices import CRITICAL_PRIORITY
-from restoration.case.model import Case, Line, Storage
+from restoration.case.model import Case, Line
 from restoration.case.phrases import count
 from restoration.dashboard.views.editor.forms import (
     choice,
@@ -103,7 +103,7 @@ def _bus(case: Case, id: str) -> list[Any]:
 
 def _unit(case: Case, id: str) -> list[Any]:
     unit = {unit.id: unit for unit in case.units}[id]
-    kind = "storage" if isinstance(unit, Storage) else unit.kind
+    kind = unit.kind
     sizes = [number(_UNIT_LABELS[c], c, getattr(unit, c)) for c in _UNIT_COLUMNS[kind]]
     rows = [row(*sizes), row(field("At bus", "bus", unit.bus))]
     return [

@@ -67,17 +67,19 @@ def report_page(draft: Draft) -> list[Any]:
 def storm_page(draft: Draft, seeded: object) -> list[Any]:
     """`seeded` is what the user last asked of a random storm."""
     case, faults = draft.case, usual_faults(draft.case)
-    usual = {"faults": faults, "crews": usual_crews(faults), "seed": 0}
+    usual = {"faults": faults, "crews": usual_crews(faults), "seed": ""}
     asked = seeded if isinstance(seeded, dict) else {}
-    sizes = row(*(field(k.capitalize(), k, str(asked.get(k, v))) for k, v in usual.items()))
+    labels = {"faults": "Faults", "crews": "Crews", "seed": "Seed, to repeat one"}
+    sizes = row(*(field(labels[k], k, str(asked.get(k, v))) for k, v in usual.items()))
     make = button("Make a random storm", "cloud-bolt", type="submit")
-    calm = not (case.faults or case.tripped or case.patrols)
-    clear = button("Clear", "eraser", disabled=calm, **edits("clear_storm"))
+    clear = button("Clear", "eraser", disabled=case.calm, **edits("clear_storm"))
     parts: list[Any] = [
         html.Form([sizes, html.Div([make, clear], className="actions")], **edits("seed_storm"))
     ]
     lists = {
-        ("Faults", "line"): {f.line: repair_text(f.repair_minutes, f.needs) for f in case.faults},
+        ("Faults", "line"): {
+            f.line: repair_text(case, f.repair_minutes, f.needs) for f in case.faults
+        },
         ("Tripped", "switch"): {name: f"on {case.switch[name].line}" for name in case.tripped},
         ("Patrol areas", "patrol"): {
             p.id: f"{count(len(p.lines), 'line')}, at {case.settings.clock(p.minute)}"
@@ -94,4 +96,8 @@ def storm_page(draft: Draft, seeded: object) -> list[Any]:
     if case.faults:
         why = "Work out both again from the faults, as after switches have changed"
         parts.append(button("Redo trips and patrols", "route", title=why, **edits("follow_faults")))
+    if case.resources:
+        names = [field(r.id, f"names.{r.id}", r.name or "") for r in case.resources]
+        save = html.Div(button("Name the materials", "pen", type="submit"))
+        parts += [heading("Materials"), html.Form([row(*names), save], **edits("name_materials"))]
     return parts

@@ -50,7 +50,7 @@ def register(dashboard: Dashboard) -> None:
     @dashboard.app.callback(Output("feeder-map", "children"), Input("wiring-ticket", "data"))
     def draw_map(ticket: Ticket) -> html.Div | None:
         draft = draft_of(ticket)
-        return network_map("feeder", drawn_case(draft.case)) if draft else None
+        return network_map("feeder", drawn_case(draft.case), schematic=False) if draft else None
 
     @dashboard.app.callback(
         Output("feeder-page", "children"),
@@ -122,5 +122,12 @@ def _side_panel() -> html.Aside:
         button("Save", "floppy-disk", title="Keep it among your exercises", **edits("save")),
     ]
     files = html.Div([html.Span("Download", className="muted"), *downloads()], className="links")
-    footer = html.Footer([html.Div(keep, className="actions"), files])
+    any_storm = edits("seed_storm", faults="", crews="", seed="")
+    calm = [
+        html.P("This feeder has no storm yet. Make one, or place faults with the Fault tool."),
+        button("Give it a random storm", "cloud-bolt", "primary", **any_storm),
+    ]
+    footer = html.Footer(
+        [html.Div(calm, id="no-storm"), html.Div(keep, className="actions"), files]
+    )
     return html.Aside([html.H2(id="draft-name"), tabs, html.Div(id="feeder-page"), footer])

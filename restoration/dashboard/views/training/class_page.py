@@ -8,9 +8,9 @@ from urllib.parse import urlsplit
 from dash import html
 from flask import request
 
-from restoration.case.phrases import count
+from restoration.case.phrases import count, share_served
 from restoration.case.run import served_kw
-from restoration.dashboard.views.dispatch.what_if_cards import USUAL_DELAY_MINUTES
+from restoration.dashboard.views.dispatch.cards.what_ifs import USUAL_DELAY_MINUTES
 from restoration.dashboard.web.access import is_loopback
 from restoration.dashboard.widgets import button, data, field, icon_button, materials, sends
 from restoration.exercise.events.field_reports import USUAL_REPAIR_MINUTES, usual_needs
@@ -45,7 +45,7 @@ def class_page(found: Classroom) -> html.Div:
     address = html.A(link, href=link, target="_blank", id="class-link", className="grow")
     clock = found.case.settings.clock
     sprung = [
-        html.Li(f"{clock(minute) if minute else 'At once'}: {surprise.describe()[0]}")
+        html.Li(f"{clock(minute) if minute else 'At once'}: {surprise.describe(found.case)[0]}")
         for minute, surprise in found.surprises
     ]
     return html.Div(
@@ -79,14 +79,14 @@ def roster_table(trainees: list[Trainee]) -> html.Div | html.P:
 def _row(trainee: Trainee) -> html.Tr:
     snapshot, found = trainee.attempt, trainee.debrief
     case, demand = snapshot.case, snapshot.case.demand_kw(snapshot.step.minute)
-    latest = next(said for entry in reversed(snapshot.log) if (said := entry.event.describe()))[0]
+    latest = next(e.event for e in reversed(snapshot.log) if not e.event.silent).describe(case)[0]
     result = "" if found is None else found.failure or "Scoring…"
     then = "view/train train/debrief" if found else "view/dispatch"
     watch = sends("open_exercise", exercise=trainee.exercise) | data(then=then)
     cells = [
         html.Th(trainee.name),
         html.Td(case.settings.clock(snapshot.minute)),
-        html.Td(f"{int(100 * served_kw(case, snapshot.step) / demand + 1e-6) if demand else 100}%"),
+        html.Td(share_served(served_kw(case, snapshot.step), demand)),
         *map(html.Td, tally(snapshot)),
         html.Td(latest, className="latest muted", title=latest),
         html.Td(

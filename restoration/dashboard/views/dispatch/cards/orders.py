@@ -5,13 +5,12 @@ from typing import Any
 
 from dash import html
 
+from restoration.dashboard.views.dispatch.crews_tab import load_text
 from restoration.dashboard.widgets import button, field, opens, sends
 from restoration.exercise.crew_status import CrewStatus, crew_statuses
 from restoration.exercise.snapshot import Snapshot
-from restoration.exercise.text.wording import job_text, repair_text, units_text
+from restoration.exercise.text.wording import job_text, repair_text, switch_text
 from restoration.training.progress import tags
-
-_SWITCHES = {"breaker": "Breaker", "remote": "Remote switch", "manual": "Manual switch"}
 
 
 def line_card(snapshot: Snapshot, name: str) -> list[Any]:
@@ -19,7 +18,9 @@ def line_card(snapshot: Snapshot, name: str) -> list[Any]:
     parts: list[Any] = [html.H2([name, html.Span(state.capitalize(), className=f"chip {state}")])]
     if state == "damaged":
         damage = snapshot.reported.damage[name]
-        parts.append(_note(f"Repair: {repair_text(damage.repair_minutes, damage.needs)}."))
+        parts.append(
+            _note(f"Repair: {repair_text(snapshot.case, damage.repair_minutes, damage.needs)}.")
+        )
         parts += _coming(snapshot, name) or _by_crew(snapshot, "repair", name, "wrench")
     elif state == "unchecked":
         due = snapshot.case.settings.clock(snapshot.case.patrol_minute[name])
@@ -32,7 +33,7 @@ def line_card(snapshot: Snapshot, name: str) -> list[Any]:
 
 def switch_card(snapshot: Snapshot, name: str) -> list[Any]:
     switch, closed = snapshot.case.switch[name], name not in snapshot.step.open_switches
-    about = f"{_SWITCHES[switch.kind]} at bus {switch.at}, {'closed' if closed else 'open'} now."
+    about = switch_text(switch, closed=closed)
     parts = [html.H2(name), _note(about)]
     if crews := tags(snapshot, snapshot.step).get(name):
         parts.append(html.P(f"Clearance tag: it isolates {', '.join(crews)}.", className="warning"))
@@ -58,7 +59,7 @@ def unit_card(snapshot: Snapshot, name: str) -> list[Any]:
     unit, output = {u.id: u for u in snapshot.case.units}[name], snapshot.step.output.get(name)
     about = f"At bus {unit.bus}, giving {output.p_kw if output else 0:,.0f} of {unit.p_max_kw:,.0f}"
     parts = [html.H2(name), _note(f"{about} kW.")]
-    if getattr(unit, "kind", "") != "generator":
+    if unit.kind != "generator":
         return [*parts, _note("It needs no orders.")]
     if name in snapshot.reported.choices.lost:
         return [*parts, html.P("Out of service.", className="warning")]
@@ -69,9 +70,9 @@ def unit_card(snapshot: Snapshot, name: str) -> list[Any]:
 
 def depot_card(snapshot: Snapshot, name: str) -> list[Any]:
     case = snapshot.case
-    crews = [html.Option(f"{c.id}, holds {c.capacity:g}", value=c.id) for c in case.crews]
-    boxes = [field(f"{r.id} ({r.size:g})", f"stock.{r.id}", "") for r in case.resources]
-    load = html.Fieldset([html.Legend("To leave with (space each)"), *boxes])
+    crews = [html.Option(f"{c.id}, truck space {c.capacity:g}", value=c.id) for c in case.crews]
+    boxes = [field(f"{r.label} ({r.size:g})", f"stock.{r.id}", "") for r in case.resources]
+    load = html.Fieldset([html.Legend("Materials to load (space that each takes)"), *boxes])
     form = [
         html.Select(crews, name="crew", title="The crew to send"),
         html.Div(load, className="fields wide"),
@@ -84,7 +85,7 @@ def depot_card(snapshot: Snapshot, name: str) -> list[Any]:
 
 def crew_card(snapshot: Snapshot, name: str) -> list[Any]:
     status = {status.crew.id: status for status in crew_statuses(snapshot)}[name]
-    about = f"Its truck holds {status.crew.capacity:g}, and has {units_text(status.stock)}."
+    about = f"{load_text(snapshot, status)}."
     parts = [html.H2(f"Crew {name}"), _note(about)]
     jobs = [v for v in (status.current, *status.later) if v and v.action != "divert"]
     if not jobs:

@@ -6,14 +6,15 @@ from typing import Any
 from dash import html
 
 from restoration.case.choices import CRITICAL_PRIORITY
+from restoration.dashboard.views.dispatch.cards.reasons import reasons
+from restoration.dashboard.views.dispatch.crews_tab import crew_activity, load_text
 from restoration.dashboard.widgets import button, field, materials, opens, sends
 from restoration.exercise.crew_status import crew_statuses
-from restoration.exercise.events.what_if import Choice, active_what_ifs
+from restoration.exercise.events.in_force import Choice, active_what_ifs
 from restoration.exercise.snapshot import Snapshot
-from restoration.exercise.text.wording import SWITCHING, job_text, units_text
+from restoration.exercise.text.wording import UNIT_NOUNS, switch_text
 
 USUAL_DELAY_MINUTES = 30
-_SWITCHES = {"breaker": "Breaker", "remote": "Remote switch", "manual": "Manual switch"}
 _LIFTS: dict[Choice, str] = {
     "add_crew": "Withdraw this crew",
     "delay": "End the delay",
@@ -26,14 +27,23 @@ _LIFTS: dict[Choice, str] = {
 
 def switch_card(snapshot: Snapshot, name: str) -> list[Any]:
     switch, closed = snapshot.case.switch[name], name not in snapshot.step.open_switches
-    about = f"{_SWITCHES[switch.kind]} at bus {switch.at}, {'closed' if closed else 'open'} now."
-    parts = [*_head(name, about), *in_force(snapshot, "switch", name)]
+    about = switch_text(switch, closed=closed)
+    parts = [*_head(name, about), *reasons(snapshot, "switch", name, snapshot.minute)]
+    parts += in_force(snapshot, "switch", name)
     if name not in snapshot.reported.choices.locked:
-        if closed:
-            parts.append(button("Lock closed", "lock", **sends("lock", switch=name, closed=True)))
-        if not closed or switch.kind != "manual":
-            label = "Open and lock" if closed else "Lock open"
-            parts.append(button(label, "lock", **sends("lock", switch=name, closed=False)))
+        labels = ("Lock closed", "Open and lock") if closed else ("Close and lock", "Lock open")
+        moved = "A crew goes there first" if switch.kind == "manual" else "It moves at once"
+        locks = [
+            button(
+                label,
+                "lock",
+                "grow",
+                title="It stays as it stands" if shut == closed else moved,
+                **sends("lock", switch=name, closed=shut),
+            )
+            for label, shut in zip(labels, (True, False), strict=True)
+        ]
+        parts.append(html.Div(locks, className="actions"))
         if switch.kind == "manual":
             parts += pin_form(snapshot, name)
     return [*parts, _links([switch.line])]
@@ -44,7 +54,7 @@ def bus_card(snapshot: Snapshot, name: str) -> list[Any]:
     state = "served" if name in snapshot.step.served else "out"
     about = f"{bus.p_kw:,.0f} kW, priority {bus.priority:g}, {state} now."
     parts = [*_head(f"Bus {name}", about if bus.p_kw else "No load.")]
-    parts += in_force(snapshot, "bus", name)
+    parts += [*reasons(snapshot, "bus", name, snapshot.minute), *in_force(snapshot, "bus", name)]
     if bus.p_kw and bus.priority < CRITICAL_PRIORITY:
         parts.append(button("Mark critical", "star", **sends("critical", bus=name)))
     lines = [line.id for line in snapshot.case.lines if name in (line.from_bus, line.to_bus)]
@@ -53,16 +63,15 @@ def bus_card(snapshot: Snapshot, name: str) -> list[Any]:
 
 def unit_card(snapshot: Snapshot, name: str) -> list[Any]:
     unit = {unit.id: unit for unit in snapshot.case.units}[name]
-    kind, output = getattr(unit, "kind", "storage"), snapshot.step.output.get(name)
-    kw = output.p_kw if output else 0
-    about = (
-        f"{'PV' if kind == 'pv' else kind.capitalize()} at bus {unit.bus}, "
-        f"{'taking' if kw < 0 else 'giving'} {abs(kw):,.0f} of {unit.p_max_kw:,.0f} kW."
+    noun, output = UNIT_NOUNS[unit.kind], snapshot.step.output.get(name)
+    kw, where = output.p_kw if output else 0, f"{noun.capitalize()} at bus {unit.bus}"
+    if name in snapshot.reported.choices.lost:
+        return [*_head(name, f"{where}, out of service."), *in_force(snapshot, "unit", name)]
+    doing = f"{'charging at' if kw < 0 else 'giving'} {abs(kw):,.0f} of {unit.p_max_kw:,.0f} kW"
+    lose = (
+        sends("lose", generator=name) if unit.kind == "generator" else sends("lose_unit", unit=name)
     )
-    parts = [*_head(name, about), *in_force(snapshot, "unit", name)]
-    if kind == "generator" and name not in snapshot.reported.choices.lost:
-        parts.append(button("Lose this generator", "ban", **sends("lose", generator=name)))
-    return parts
+    return [*_head(name, f"{where}, {doing}."), button(f"Lose this {noun}", "ban", **lose)]
 
 
 def depot_card(snapshot: Snapshot, name: str) -> list[Any]:
@@ -72,7 +81,11 @@ def depot_card(snapshot: Snapshot, name: str) -> list[Any]:
     taken = {crew.id for crew in case.crews}
     free = next(f"C{n}" for n in count(len(taken) + 1) if f"C{n}" not in taken)
     capacity = like.capacity if like else sum(resource.size for resource in case.resources)
-    truck = [html.Legend("Crew"), field("Name", "crew", free), field("Holds", "capacity", capacity)]
+    truck = [
+        html.Legend("Crew"),
+        field("Name", "crew", free),
+        field("Truck space", "capacity", capacity),
+    ]
     boxes = [html.Fieldset(truck), materials(case, "stock", like.stock if like else {})]
     form = [html.Div(boxes, className="fields wide"), button("Add a crew", "truck", type="submit")]
     about = f"Depot of {', '.join(crew.id for crew in based)}." if based else "Depot."
@@ -81,11 +94,8 @@ def depot_card(snapshot: Snapshot, name: str) -> list[Any]:
 
 def crew_card(snapshot: Snapshot, name: str) -> list[Any]:
     status = {status.crew.id: status for status in crew_statuses(snapshot)}[name]
-    doing = f"To {job_text(status.current)}" if status.current else "Standing by"
-    if status.current and status.current.action in SWITCHING:
-        doing += f" at {snapshot.case.settings.clock(status.current.end)}"
     about = (
-        f"{doing}. Its truck holds {status.crew.capacity:g}, and has {units_text(status.stock)}."
+        f"{crew_activity(snapshot, status, snapshot.minute).doing}. {load_text(snapshot, status)}."
     )
     wait = [html.Legend("Delay"), field("Minutes", "minutes", USUAL_DELAY_MINUTES)]
     note = html.P("It stops if it is driving, but finishes a job in hand.", className="muted small")
@@ -93,8 +103,9 @@ def crew_card(snapshot: Snapshot, name: str) -> list[Any]:
         html.Div([html.Fieldset(wait), note], className="fields"),
         button("Delay this crew", "hourglass-half", type="submit"),
     ]
+    why = reasons(snapshot, "crew", name, snapshot.minute)
     delay = html.Form(form, **sends("delay", crew=name))
-    return [*_head(f"Crew {name}", about), *in_force(snapshot, "crew", name), delay]
+    return [*_head(f"Crew {name}", about), *why, *in_force(snapshot, "crew", name), delay]
 
 
 def pin_form(snapshot: Snapshot, target: str) -> list[html.Form]:

@@ -1,11 +1,12 @@
 """The card for reporting on a line."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from dash import html
 
-from restoration.dashboard.views.dispatch.what_if_cards import in_force, pin_form
+from restoration.case.phrases import count
+from restoration.dashboard.views.dispatch.cards.what_ifs import in_force, pin_form
 from restoration.dashboard.widgets import button, data, field, lights, materials, sends
 from restoration.exercise.events.field_reports import USUAL_REPAIR_MINUTES, usual_needs
 from restoration.exercise.snapshot import Snapshot
@@ -17,10 +18,10 @@ def line_card(snapshot: Snapshot, line: str) -> list[Any]:
     heading = html.H2([line, html.Span(state.capitalize(), className=f"chip {state}")])
     parts: list[Any] = [heading, html.P(_summary(snapshot, line), className="muted")]
     area = _area_button(snapshot, line)
-    # After a first report the card stays open, so that one more click clears the area.
-    stay = data(stay=bool(area) and state == "unchecked")
+    # The card closes to show the re-plan. The banner then offers to clear the rest of the area.
+    then = data(offer=_rest_of_area(snapshot, line, but={line}) if state == "unchecked" else None)
     if state == "unchecked":
-        parts.append(button("Report clear", "check", "good", **sends("clear", line=line), **stay))
+        parts.append(button("Report clear", "check", "good", **sends("clear", line=line), **then))
     parts += area
     if state == "damaged":
         damage = snapshot.reported.damage[line]
@@ -32,7 +33,7 @@ def line_card(snapshot: Snapshot, line: str) -> list[Any]:
     else:
         report = button("Report damaged", "triangle-exclamation", "danger", type="submit")
         fields = _repair_fields(snapshot, USUAL_REPAIR_MINUTES, usual_needs(snapshot.case))
-        parts.append(html.Form([fields, report], **sends("damage", line=line), **stay))
+        parts.append(html.Form([fields, report], **sends("damage", line=line), **then))
     return parts
 
 
@@ -47,19 +48,31 @@ def _summary(snapshot: Snapshot, line: str) -> str:
         return f"Reported at {clock(damage.reported)}{due}."
     supply = snapshot.supply(snapshot.step)
     if source := supply[snapshot.loaded.zones.of_line[line]]:
-        return f"Live from {source}. Damage here trips its supply."
+        return f"Live from {source}. Reporting damage here trips its breaker."
     return "No fault is known, but it is dead for now."
 
 
 def _area_button(snapshot: Snapshot, line: str) -> list[html.Button]:
-    patrol = next((patrol for patrol in snapshot.case.patrols if line in patrol.lines), None)
-    rest = snapshot.reported.unchecked.intersection(patrol.lines if patrol else ())
-    if patrol is None or rest <= {line}:
+    if not (_rest_of_area(snapshot, line, but={line}) and (area := _rest_of_area(snapshot, line))):
         return []
+    command = data(send=area["command"]) | lights(area["lines"])
+    return [button(area["label"], "check-double", **command)]
+
+
+def _rest_of_area(
+    snapshot: Snapshot, line: str, but: Collection[str] = ()
+) -> dict[str, Any] | None:
+    """An offer to report the unchecked lines of this line's patrol area clear."""
+    patrol = next((patrol for patrol in snapshot.case.patrols if line in patrol.lines), None)
+    rest = snapshot.reported.unchecked.intersection(patrol.lines if patrol else ()).difference(but)
+    if patrol is None or not rest:
+        return None
     extent = "all" if len(rest) == len(patrol.lines) else "rest"
-    label = f"Report {extent} of area {patrol.id} clear ({len(rest)})"
-    command = sends("area_clear", area=patrol.id)
-    return [button(label, "check-double", **command, **lights(sorted(rest)))]
+    return {
+        "label": f"Report {extent} of area {patrol.id} clear ({count(len(rest), 'line')})",
+        "command": {"kind": "area_clear", "area": patrol.id},
+        "lines": sorted(rest),
+    }
 
 
 def _repair_fields(snapshot: Snapshot, minutes: float, needs: Mapping[str, int]) -> html.Div:

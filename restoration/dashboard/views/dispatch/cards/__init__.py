@@ -1,0 +1,1 @@
+"""The card that opens on each kind of thing on the map."""

@@ -1,0 +1,118 @@
+"""The what-ifs that are in force, when each was, and lifting one."""
+
+from collections.abc import Mapping
+from typing import Literal, NamedTuple, Self, TypeVar
+
+from restoration.case.model import Case
+from restoration.exercise.events.what_if import WhatIf
+from restoration.exercise.refusal import RefusedError
+from restoration.exercise.reported_state import ReportedState
+from restoration.exercise.snapshot import Snapshot
+from restoration.network.safety import repaired_at
+
+Choice = Literal["add_crew", "delay", "lose", "lock", "critical", "pin"]
+Value = TypeVar("Value")
+_LIFTED: dict[Choice, str] = {
+    "add_crew": "Crew {} withdrawn.",
+    "delay": "{} is no longer delayed.",
+    "lose": "{} is back in service.",
+    "lock": "{} unlocked.",
+    "critical": "Bus {} is no longer critical.",
+    "pin": "{} is open to any crew again.",
+}
+
+
+class ActiveWhatIf(NamedTuple):
+    """A what-if that is in force."""
+
+    choice: Choice
+    thing: str  # what kind of thing on the map `id` names
+    id: str
+    text: str
+    expires: float | None = None
+
+
+def active_what_ifs(snapshot: Snapshot, known: ReportedState | None = None) -> list[ActiveWhatIf]:
+    """Now, or as of an earlier reported state."""
+    known = known or snapshot.reported
+    case, now, chosen = snapshot.case, known.minute, known.choices
+    found = [ActiveWhatIf("add_crew", "crew", c.id, f"{c.id} added") for c in chosen.added_crews]
+    for crew, until in chosen.delays.items():
+        if until > now:
+            text = f"{crew} delayed until {case.settings.clock(until)}"
+            found.append(ActiveWhatIf("delay", "crew", crew, text, until))
+    found += (ActiveWhatIf("lose", "unit", name, f"{name} lost") for name in sorted(chosen.lost))
+    for name, closed in chosen.locked.items():
+        text = f"{name} locked {'closed' if closed else 'open'}"
+        found.append(ActiveWhatIf("lock", "switch", name, text))
+    found += (
+        ActiveWhatIf("critical", "bus", b, f"Bus {b} critical") for b in sorted(chosen.critical)
+    )
+    for name, crew in chosen.pins.items():
+        text = f"{name} pinned to {crew}"
+        if name in case.switch:
+            found.append(ActiveWhatIf("pin", "switch", name, text))
+        elif name in known.damage and repaired_at(known.damage[name], snapshot.plan.visits) > now:
+            found.append(ActiveWhatIf("pin", "line", name, text))
+    return found
+
+
+class WhatIfSpan(NamedTuple):
+    what_if: ActiveWhatIf
+    since: float
+    lifted: float | None  # None while it is in force
+
+
+def what_if_spans(snapshot: Snapshot) -> list[WhatIfSpan]:
+    """Every what-if of this branch so far, for looking back."""
+    spans: list[WhatIfSpan] = []
+    since: dict[ActiveWhatIf, float] = {}
+    for known in (entry.reported for entry in snapshot.log):
+        active = active_what_ifs(snapshot, known)
+        spans += (WhatIfSpan(w, at, known.minute) for w, at in since.items() if w not in active)
+        since = {what_if: since.get(what_if, known.minute) for what_if in active}
+    return [*spans, *(WhatIfSpan(what_if, at, None) for what_if, at in since.items())]
+
+
+class Lift(WhatIf):
+    kind = "lift"
+    choice: Choice
+    id: str
+
+    def accept(self, snapshot: Snapshot) -> Self:
+        if not any((s.choice, s.id) == (self.choice, self.id) for s in active_what_ifs(snapshot)):
+            raise RefusedError(f"No such what-if is in force on {self.id!r:.60}.")
+        trips = (visit.depart for visit in snapshot.plan.visits if visit.crew == self.id)
+        if self.choice == "add_crew" and any(minute < snapshot.minute for minute in trips):
+            raise RefusedError(
+                f"{self.id} has set out, so it is part of what happened. "
+                "Delay it, or go back in the log to before it left."
+            )
+        return self
+
+    def apply(self, before: ReportedState) -> ReportedState:
+        chosen, id = before.choices, self.id
+        match self.choice:
+            case "add_crew":
+                return before.choosing(
+                    added_crews=tuple(crew for crew in chosen.added_crews if crew.id != id),
+                    delays=_without(chosen.delays, id),
+                    pins={job: crew for job, crew in chosen.pins.items() if crew != id},
+                )
+            case "delay":
+                return before.choosing(delays=_without(chosen.delays, id))
+            case "lose":
+                return before.choosing(lost=chosen.lost - {id})
+            case "lock":
+                return before.choosing(locked=_without(chosen.locked, id))
+            case "critical":
+                return before.choosing(critical=chosen.critical - {id})
+            case "pin":
+                return before.unpinned(id)
+
+    def describe(self, case: Case) -> list[str]:
+        return [_LIFTED[self.choice].format(self.id)]
+
+
+def _without(table: Mapping[str, Value], id: str) -> dict[str, Value]:
+    return {key: value for key, value in table.items() if key != id}

@@ -1,0 +1,83 @@
+"""What has happened so far: trips, reports, what-ifs, switching and repairs."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from restoration.case.model import Case
+from restoration.case.phrases import some
+from restoration.exercise.events.clock import Advance, SetScript, Start
+from restoration.exercise.events.field_reports import ReportAreaClear, ReportClear, ReportDamage
+from restoration.exercise.events.what_if import WhatIf
+from restoration.exercise.snapshot import Snapshot
+from restoration.exercise.text.wording import SWITCH_NOUNS
+from restoration.handover.operation import Operation, effect
+from restoration.handover.switching_order import switching_order
+
+_REPORTS = (Start, Advance, SetScript, ReportClear, ReportAreaClear, ReportDamage)
+_DONE = {
+    "open": "opened",
+    "close": "closed",
+    "start": "started",
+    "stop": "stopped",
+    "energize": "energized",
+}
+
+
+class Happening(NamedTuple):
+    minute: float
+    kind: str
+    by: str
+    said: list[str]
+    effect: str = ""
+    things: tuple[str, ...] = ()  # lines and switches
+    position: int | None = None  # in the exercise's log, if it is one of its events
+
+
+def operations_log(snapshot: Snapshot) -> list[Happening]:
+    """Oldest first. In one minute, what was heard or chosen comes before what was done."""
+    case = snapshot.case
+    found = [
+        Happening(0, "Trip", "Protection", [f"Breaker {name} tripped."], things=(name,))
+        for name in case.tripped
+    ]
+    for position, entry in enumerate(snapshot.log):
+        if not (event := entry.event).silent:
+            kind, by = "Note", "Control"
+            if isinstance(event, WhatIf):
+                kind = "What-if"
+            elif isinstance(event, _REPORTS):
+                kind, by = "Report", "Assessors"
+            said = event.describe(case)
+            found.append(Happening(entry.reported.minute, kind, by, said, position=position))
+    for op in switching_order(snapshot):
+        if op.minute <= snapshot.minute and not op.returning:
+            found += _done(snapshot, op)
+    return sorted(found, key=lambda happening: happening.minute)
+
+
+def _done(snapshot: Snapshot, op: Operation) -> Iterator[Happening]:
+    def happening(kind: str, text: str, by: str = op.by) -> Happening:
+        things = op.targets if op.action in ("trip", "open", "close", "issue", "release") else ()
+        return Happening(op.minute, kind, by, [text], effect(op), things)
+
+    names = some(op.targets, 8)
+    match op.action:
+        case "trip":
+            yield happening("Trip", op.note or f"Breaker {names} opened on the fault.")
+        case "open" | "close":
+            yield happening("Switching", f"{_switch(snapshot.case, names)} {_DONE[op.action]}.")
+        case "start" | "stop" | "energize":
+            yield happening("Switching", f"{names} {_DONE[op.action]}. {op.note}".strip())
+        case "shed" | "pick up":
+            verb = "shed" if op.action == "shed" else "picked up"
+            yield happening("Switching", f"Load {verb} at bus {names}.")
+        case "issue":
+            yield happening("Repair", f"{op.crew} began to repair {names}.", str(op.crew))
+        case "release":
+            damage = snapshot.reported.damage.get(names)
+            ended = "repaired" if damage and damage.reported < op.minute else "left"
+            yield happening("Repair", f"{op.crew} {ended} {names}.", str(op.crew))
+
+
+def _switch(case: Case, name: str) -> str:
+    return f"{SWITCH_NOUNS[case.switch[name].kind].capitalize()} {name}"

@@ -1,0 +1,76 @@
+"""The return to normal as steps and visits, for the map and the charts to play."""
+
+import threading
+from typing import NamedTuple
+
+from cachetools import LRUCache, cached
+
+from restoration.case.model import Case
+from restoration.case.run import Action, Output, Plan, Step, Visit
+from restoration.exercise.snapshot import Snapshot
+from restoration.handover.operation import Operation, effect, instruction
+from restoration.handover.state import live_zones
+from restoration.handover.switching_order import switching_order
+from restoration.network.zone_graph import ZoneGraph, bits
+
+PLANS_KEPT = 8
+APART_MINUTES = 0.001  # between the lines of one minute, so that each has a moment of its own
+
+
+class ReturnLine(NamedTuple):
+    minute: float
+    text: str
+    step: Step  # its outputs say only which units run
+
+
+class ReturnPlayback(NamedTuple):
+    lines: list[ReturnLine]
+    visits: list[Visit]
+
+
+def return_playback(snapshot: Snapshot) -> ReturnPlayback:
+    """Empty until the storm is over, and if the network is normal already or cannot go back."""
+    if snapshot.drill or not snapshot.finished:
+        return ReturnPlayback([], [])
+    return _played(snapshot)[1]
+
+
+# By the plan's identity. Holding the plan keeps its id from being used again.
+@cached(LRUCache(PLANS_KEPT), key=lambda snapshot: id(snapshot.plan), lock=threading.Lock())
+def _played(snapshot: Snapshot) -> tuple[Plan, ReturnPlayback]:
+    case, grid = snapshot.case, snapshot.loaded.context.grid
+    moves = [op for op in switching_order(snapshot) if op.returning and op.after]
+    lines = [
+        ReturnLine(op.minute + n * APART_MINUTES, _text(case, op), _step_after(grid, op))
+        for n, op in enumerate(moves)
+    ]
+    return snapshot.plan, ReturnPlayback(lines, _visits(snapshot, moves))
+
+
+def _text(case: Case, op: Operation) -> str:
+    text = f"{op.crew} is to " * bool(op.crew) + instruction(case, op)
+    return f"{text} {effect(op)}." if op.customers else text
+
+
+def _step_after(grid: ZoneGraph, op: Operation) -> Step:
+    assert op.after
+    closed, running, shed = op.after
+    live = (grid.case.buses[n].id for n in grid.buses_in(live_zones(grid, running, closed)))
+    output = {grid.units[unit].id: Output(1, 0) for unit in bits(running)}
+    served = tuple(bus for bus in live if bus not in shed)
+    return Step(int(op.minute), grid.open_names(closed), served, output)
+
+
+def _visits(snapshot: Snapshot, moves: list[Operation]) -> list[Visit]:
+    """Each crew sets out in time to move its switch at the minute of the order."""
+    roads, work, visits = snapshot.loaded.context.roads, snapshot.case.settings.switch_minutes, []
+    for crew in snapshot.case.crews:
+        legs = roads.legs(crew, snapshot.plan.visits)
+        here = legs[-1][2] if legs else crew.depot
+        for op in (op for op in moves if op.crew == crew.id):
+            name, start = op.targets[0], op.minute - work
+            action: Action = "open" if op.action == "open" else "close"
+            depart = start - roads.minutes(here, name)
+            visits.append(Visit(crew.id, action, name, depart, start, start, op.minute))
+            here = name
+    return visits

@@ -1,0 +1,82 @@
+"""Plan with a what-if and without it, so that the search's luck is not taken for its effect."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from restoration.case.knowledge import Knowledge
+from restoration.case.run import Plan, steps_until, unserved_kwh
+from restoration.planning.fast.planner import FastPlanner
+from restoration.planning.replan import Replan
+from restoration.verify.plan import verify_plan
+
+
+def priced_plans(
+    replan: Replan, without: Replan, shown: Plan, seed: int, *, solver: bool
+) -> Iterator[Plan]:
+    """A first plan, the baseline to price against, then the settled plan. If the what-if
+    changes nothing, the `shown` plan stands, and is its own baseline.
+
+    Each side gets one search, the second from the first's routes. Then each may take the other's.
+    """
+    known, before = replan.present.knowledge, without.present.knowledge
+    standing = _still_valid(replan, shown) if known.damage == before.damage else None
+    if standing and _only_restricts(known, before):
+        yield standing
+        return
+    ours, theirs = FastPlanner(replan, seed), FastPlanner(without, seed)
+    yield replan.plan(ours.first_routes(), "first", solver=False)
+    ours.improve()
+    found = ours.confirmed_routes(solver=solver)
+    theirs.first_routes(without.jobs.routes_from(replan.jobs, found))
+    theirs.improve()
+    rival = theirs.confirmed_routes(solver=solver)
+    found = ours.best_of(replan.jobs.routes_from(without.jobs, rival), found, solver=solver)
+    borrowed = theirs.best_of(without.jobs.routes_from(replan.jobs, found), solver=solver)
+    plan = replan.settled(found, ours.to_normal, solver=solver)
+    rivals = [
+        without.settled(routes, theirs.to_normal, solver=solver)
+        for routes in dict.fromkeys((rival, borrowed))
+    ]
+    if standing and _alike(plan, rivals[0]):
+        yield standing
+        return
+    case, candidates = without.context.true_case, [*rivals, shown]
+    end = max(each.steps[-1].minute for each in (plan, *candidates)) + case.settings.step_minutes
+
+    def weighted_kwh(each: Plan) -> float:
+        return round(unserved_kwh(case, steps_until(case, each.steps, end), weighted=True), 6)
+
+    yield replace(min(candidates[::-1], key=weighted_kwh), knowledge=before)
+    yield plan
+
+
+def _only_restricts(known: Knowledge, before: Knowledge) -> bool:
+    """Whether the what-if allows no plan that was not allowed already."""
+    new, old = known.choices, before.choices
+    return (
+        (new.added_crews, new.critical) == (old.added_crews, old.critical)
+        and new.lost >= old.lost
+        and new.locked.items() >= old.locked.items()
+        and new.pins.items() >= old.pins.items()
+        and all(new.delays.get(crew, 0) >= until for crew, until in old.delays.items())
+    )
+
+
+def _still_valid(replan: Replan, shown: Plan) -> Plan | None:
+    """The plan on screen, if it keeps to the what-if as it stands."""
+    known = replan.present.knowledge
+    plan = replace(shown, knowledge=known, begun=replan.present.begun, notice="", proof=None)
+    choices, ahead = known.choices, [step for step in plan.steps if step.minute >= known.minute]
+    kept = all(
+        choices.lost.isdisjoint(step.output)
+        and all(shut != (name in step.open_switches) for name, shut in choices.locked.items())
+        for step in ahead
+    )
+    if plan.stage != "settled" or not kept or verify_plan(replan.context.true_case, plan):
+        return None
+    return replan.with_notices(plan)
+
+
+def _alike(one: Plan, other: Plan) -> bool:
+    served = [[step.served for step in plan.steps] for plan in (one, other)]
+    return one.visits == other.visits and served[0] == served[1]
