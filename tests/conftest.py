@@ -18,7 +18,17 @@ os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 QUICK = [
-    *("case", "editor", "milp", "network", "powerflow", "reporting", "verify", "test_layers.py"),
+    *(
+        "case",
+        "editor",
+        "explain",
+        "milp",
+        "network",
+        "powerflow",
+        "reporting",
+        "verify",
+        "test_layers.py",
+    ),
     *(f"formats/test_{name}.py" for name in ("case_json", "matpower", "pandapower", "tables")),
     *(
         f"planning/test_{name}.py"

@@ -1,5 +1,7 @@
 """Small storms that the tests of several layers share."""
 
+from typing import Any
+
 from restoration.case.model import Case
 from tests.helpers import bus, chain, fault, line, patrol, switch
 
@@ -27,3 +29,23 @@ def early_start() -> Case:
         faults=[fault("L0-2", 30)],
         patrols=[patrol(15, "L0-2"), patrol(60, "L0-1")],
     )
+
+
+def tied(**tables: Any) -> Case:
+    """Two healthy feeders of one load each, with an open tie between their ends."""
+    given = {
+        "buses": [bus("0", 0, kw=0), bus("1", 1, 1), bus("2", 1, -1)],
+        "lines": [line("L0-1"), line("L0-2"), line("L1-2")],
+        "switches": [
+            switch("CB1", "L0-1", "0"),
+            switch("CB2", "L0-2", "0"),
+            switch("RCS", "L1-2", "1", closed=False),
+        ],
+    }
+    return chain(**given | tables)
+
+
+def back_fed() -> Case:
+    """The tie feeds bus 2 while its own line is repaired, and then CB2 has no need to close."""
+    switches = [*tied().switches, switch("R2", "L0-2", "2")]
+    return tied(switches=switches, tripped=["CB2"], faults=[fault("L0-2", 20)])

@@ -51,6 +51,11 @@ class PlanStep:
             graph.add_edge(*self.zones.sides[name], switch=name)
         return graph
 
+    @cached_property
+    def closed(self) -> "nx.Graph[int]":
+        edges = self.graph.edges(data="switch")
+        return nx.restricted_view(self.graph, [], [(a, b) for a, b, s in edges if s in self.opened])
+
     def switches_along(self, zones: list[int]) -> list[str]:
         return [self.graph[a][b]["switch"] for a, b in nx.utils.pairwise(zones)]
 

@@ -1,6 +1,8 @@
 """Why a load is dark, a switch open or a crew idle, and until when. Each answer is sentences,
 and none if there is nothing to explain."""
 
+from collections.abc import Iterable
+
 import networkx as nx
 
 from restoration.case.model import Crew
@@ -11,8 +13,6 @@ from restoration.exercise.snapshot import Snapshot
 from restoration.exercise.text.wording import job_text
 from restoration.explain.plan_step import PlanStep
 from restoration.network.safety import mends
-
-NOT_WORTH_IT = "the plan serves more in all without that switching"
 
 
 def why_dark(snapshot: Snapshot, bus: str, minute: float) -> list[str]:
@@ -90,10 +90,7 @@ def _in_danger(at: PlanStep, zone: int) -> str:
     dangers = at.dangers(zone)
     if own := [line for line in dangers if at.zones.of_line[line] == zone]:
         return f"No switch parts it from {at.danger_text(own)}."
-    closed = nx.subgraph_view(
-        at.graph, filter_edge=lambda a, b: at.graph[a][b]["switch"] not in at.opened
-    )
-    between = at.switches_along(nx.shortest_path(closed, zone, at.zones.of_line[dangers[0]]))
+    between = at.switches_along(nx.shortest_path(at.closed, zone, at.zones.of_line[dangers[0]]))
     joined = f"It is joined to {at.danger_text(dangers)}"
     if visit := next(filter(None, (at.next_visit(name, "open") for name in between)), None):
         return f"{joined}, until {visit.crew} opens {visit.target} at {at.clock(visit.end)}."
@@ -144,7 +141,7 @@ def _what_it_waits_for(at: PlanStep, closing: list[str]) -> str:
         return f"needs a crew at {name}, and the plan sends none"
     if at.snapshot.status != "settled":
         return "waits for the new plan"
-    return f"is possible, but {NOT_WORTH_IT}"
+    return "is possible, but the plan finds the gain too brief for the switching"
 
 
 def _kept_open(at: PlanStep, name: str) -> str:
@@ -164,25 +161,31 @@ def _kept_open(at: PlanStep, name: str) -> str:
     bus = next(iter(sorted(live.buses)), next(end for end in ends if end != switch.at))
     if limit := at.limit_if_closed([name], bus):
         return f"Closing it would {limit}."
-    dead = at.zones.zones[sides[1] if one else sides[0]]
-    if not any(at.case.bus[each].p_kw for each in dead.buses):
-        return "No load lies just beyond it."
+    dead = sides[1] if one else sides[0]
+    if not any(at.case.bus[each].p_kw for each in at.zones.zones[dead].buses):
+        return f"No load lies just beyond it.{_fed_instead(at, name, at.graph[dead])}"
     return f"Feeding what lies beyond it {_what_it_waits_for(at, [name])}."
 
 
 def _between_live(at: PlanStep, name: str, one: str, other: str) -> str:
-    switch, kinds = at.case.switch, {source.id: source.kind for source in at.case.sources}
-    fed = {s for s, (zone, _) in at.zones.sides.items() if at.supply[zone] in (one, other)}
-    ties = sorted(s for s in fed if s not in at.opened and not switch[s].closed)
-    instead = f" Supply comes round through {some(ties, 3)} instead." * bool(
-        ties and switch[name].closed
-    )
+    instead = _fed_instead(at, name, at.zones.sides[name])
     if one == other:
         return f"Both its sides are live from {one}, so closing it would make a loop.{instead}"
     both = f"Its sides are live from {one} and {other}"
-    if kinds[one] == kinds[other] == "substation":
+    if all(s.kind == "substation" for s in at.case.sources if s.id in (one, other)):
         return f"{both}, and closing it would join two substations.{instead}"
     return f"{both}. Joining a running microgrid would first interrupt its customers."
+
+
+def _fed_instead(at: PlanStep, name: str, zones: Iterable[int]) -> str:
+    """For a switch that is normally closed: the ties on the way from these zones to a source."""
+    source_zone = {source.id: at.zones.of_bus[source.bus] for source in at.case.sources}
+    ways = (nx.shortest_path(at.closed, z, source_zone[s]) for z in zones if (s := at.supply[z]))
+    along = {switch for way in ways for switch in at.switches_along(way)}
+    ties = sorted(switch for switch in along if not at.case.switch[switch].closed)
+    if not (ties and at.case.switch[name].closed):
+        return ""
+    return f" Supply comes round through {some(ties, 3)} instead."
 
 
 def _no_job(at: PlanStep, crew: Crew, minute: float) -> str:

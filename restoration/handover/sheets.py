@@ -211,7 +211,7 @@ def _estimate(snapshot: Snapshot) -> tuple[str, ...]:
 
 
 FILES: dict[str, Callable[[Snapshot], list[Table]]] = {
-    "hand-over.xlsx": lambda m: [*work_sheets(m), figures(m), restoration_times(m), log_table(m)],
+    "hand-over.xlsx": lambda m: [*work_sheets(m), figures(m), restoration_times(m)],
     "switching-order.csv": lambda m: work_sheets(m)[:1],
     "crew-sheets.csv": lambda m: work_sheets(m)[1:],
     "restoration-times.csv": lambda m: [restoration_times(m)],

@@ -15,7 +15,7 @@ from restoration.formats.case_json import dump_case
 
 ROOT = Path(__file__).resolve().parents[2]
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")
-PATIENCE_MS = 240_000  # only ends a test that would hang
+PATIENCE_MS = int(os.environ.get("PAT", 240_000))  # only ends a test that would hang
 CLIENT = "/assets/js/api/client.js"
 PLAYER = "/assets/js/playback/player.js"
 VIEWPORT = {"width": 1366, "height": 768}
@@ -45,6 +45,7 @@ class Screen:
         self.page.goto("about:blank")
         self.page.context.clear_cookies()
         self.page.set_viewport_size(VIEWPORT)
+        self.page.emulate_media(color_scheme="light")
         self.page.mouse.move(0, 0)
 
     def __getitem__(self, selector):
@@ -54,23 +55,33 @@ class Screen:
         expect(self["#stage .network-map.drawn"]).to_be_visible()
         expect(self["#planner"]).to_contain_text(re.compile("Plan ready|Training"))
 
-    def where(self, line):
-        return self.page.evaluate(
+    def where(self, id, kind="line"):
+        """Where Cytoscape has drawn its element for this thing."""
+        found = self.page.wait_for_function(
             f"""async (id) => {{
                 // The map follows a change of size only when the next frame is drawn.
                 for (const _ of [1, 2]) await new Promise(requestAnimationFrame);
                 const map = {MAP}, box = map.root.getBoundingClientRect();
-                const at = map.toScreen(map.network.find(id));
+                const graphs = [map.cy, map.crewsGraph.cy];
+                for (const cy of graphs) cy.elements().boundingBox(); // as its next frame would
+                const shown = graphs.map((cy) => cy.getElementById(id)).find((e) => e.length);
+                const at = shown.isEdge() ? shown.renderedMidpoint() : shown.renderedPosition();
                 return [box.x + at.x, box.y + at.y];
             }}""",
-            line,
+            arg=f"{kind}:{id}",
         )
+        return found.json_value()
+
+    def click(self, id, kind, beside=0):
+        self.page.keyboard.press("Escape")
+        x, y = self.where(id, kind)
+        self.page.mouse.move(x + 9, y + 9)  # as a hand would, so that this is no double click
+        self.page.mouse.click(x, y + beside)
+        expect(self["#card.open h2"]).to_contain_text(id)
+        return self["#card"]
 
     def click_line(self, line, beside=0):
-        self.page.keyboard.press("Escape")
-        x, y = self.where(line)
-        self.page.mouse.click(x, y + beside)
-        expect(self["#card.open h2"]).to_contain_text(line)
+        return self.click(line, "line", beside)
 
     def press(self, label):
         self.page.get_by_role("button", name=label).click()
@@ -81,13 +92,13 @@ class Screen:
 
     def expect_line(self, line, look):
         """Wait until the map shows the line as live, dead, unchecked or faulted."""
+        self.expect_class(f"line:{line}", look)
+
+    def expect_class(self, id, name):
         self.page.wait_for_function(
-            f"""([id, look]) => {{
-                const map = document.querySelector('#stage .network-map.drawn') && {MAP};
-                const line = map?.network.find(id);
-                return line && map.lookOf(line) === look;
-            }}""",
-            arg=[line, look],
+            f"""([id, name]) => document.querySelector('#stage .network-map.drawn')
+                && {MAP}.cy.getElementById(id).hasClass(name)""",
+            arg=[id, name],
         )
 
     def send(self, kind):

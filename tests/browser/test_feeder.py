@@ -23,6 +23,7 @@ def click(screen, tool, kind, id):
     screen[f"#feeder-tools [data-tool={tool}]"].click()
     place = """(root, [kind, id]) => {
         const box = root.getBoundingClientRect();
+        root.map.cy.elements().boundingBox(); // as its next frame would
         const at = root.map.toScreen(root.map.network.find(id, kind));
         return [box.x + at.x, box.y + at.y];
     }"""
@@ -75,3 +76,15 @@ def test_a_bad_file_shows_every_mistake_as_text(screen):
     expect(screen["#mistakes li"].last).to_contain_text("there is no line '<b>39</b>'")
     expect(screen["#draft-use"]).to_be_hidden()
     expect(screen["#case-picker option:checked"]).to_contain_text("Das 70-node")
+
+
+def test_a_feeder_with_no_storm_leads_on_to_a_new_storm_each_time(screen):
+    screen.tab("Feeder")
+    upload(screen, "calm.json", json.dumps(chain_data()).encode())
+    screen.press("Give it a random storm")
+    expect(screen["#feeder-said"]).to_contain_text("from seed")
+    expect(screen["#no-storm"]).to_be_hidden()
+    expect(screen["#feeder-page [name=seed]"]).to_have_value("")
+    first = screen["#feeder-said"].inner_text()
+    screen.press("Make a random storm")
+    expect(screen["#feeder-said"]).not_to_have_text(first)

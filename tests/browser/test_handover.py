@@ -97,6 +97,7 @@ def test_the_demo_plays_to_the_comparison_and_keeps_the_users_storm(screen):
     told = " ".join(screen.page.evaluate("captions"))
     assert re.search("A storm has tripped.*finds damage.*repaired.*Everyone is back on", told)
     expect(screen["#served"]).to_have_text("100%")
+    expect(screen["#demo-caption"]).to_contain_text(re.compile(r"The result: .* saves [\d,]+ kWh"))
     screen.press("Cancel")
     expect(screen["#compare-continue"]).to_be_visible()
 

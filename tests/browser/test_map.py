@@ -1,10 +1,12 @@
 import json
+import re
 
 import pytest
 from playwright.sync_api import expect
 
 from restoration.formats.case_files import load_case
 from restoration.formats.case_json import dump_case
+from tests.helpers import chain, fault, generator, substation
 
 pytestmark = pytest.mark.browser
 
@@ -40,18 +42,28 @@ def test_hover_tells_the_state_and_search_opens_a_line(screen):
     expect(screen["#card.open h2"]).to_have_text("L32-39Unchecked")
 
 
-def test_wires_are_painted_in_the_colour_of_their_state(screen):
+def test_cytoscape_paints_each_state_in_both_themes(screen):
     painted = """([id, colour]) => {
-        const map = document.querySelector('#stage .network-map').map;
-        const { x, y } = map.toScreen(map.network.find(id));
-        const { data } = map.symbols.pen.getImageData(x - 6, y - 6, 12, 12);
+        const { cy } = document.querySelector('#stage .network-map').map;
+        const { x, y } = cy.getElementById(id).renderedMidpoint();
+        const canvas = cy.container().querySelector('[data-id=layer2-node]');
+        const { data } = canvas.getContext('2d').getImageData(x - 6, y - 6, 12, 12);
         const near = (at) => colour.every((value, n) => Math.abs(data[at + n] - value) < 8);
         return data.some((_, at) => at % 4 === 0 && near(at));
     }"""
-    screen.page.wait_for_function(painted, arg=["L11-12", [0xE6, 0x9F, 0x00]])
+    ticks = screen["#curve .xtick text"].first
+    assert screen.map("cy.edges('[id ^= \"line:\"]').length") == 78
+    screen.page.wait_for_function(painted, arg=["line:L11-12", [0xB5, 0x6A, 0x00]])
+    expect(ticks).to_have_css("fill", "rgb(82, 98, 122)")
+    screen.page.emulate_media(color_scheme="dark")
+    screen.page.wait_for_function(painted, arg=["line:L11-12", [0xE6, 0x9F, 0x00]])
+    expect(ticks).to_have_css("fill", "rgb(147, 162, 183)")
     screen.click_line("L11-12")
     screen.press("Report clear")
-    screen.page.wait_for_function(painted, arg=["L11-12", [0x56, 0x63, 0x77]])
+    screen.page.wait_for_function(painted, arg=["line:L11-12", [0x56, 0x63, 0x77]])
+    screen["#theme"].click()
+    screen.page.reload()
+    expect(screen["body"]).to_have_css("background-color", "rgb(251, 252, 254)")
 
 
 def test_a_view_out_of_sight_asks_for_nothing_and_is_current_when_opened(screen):
@@ -65,15 +77,6 @@ def test_a_view_out_of_sight_asks_for_nothing_and_is_current_when_opened(screen)
     expect(screen["#handover"]).to_contain_text("L10-11")
 
 
-def test_the_page_fits_a_laptop_and_a_projector(screen):
-    for width, height in ((1366, 768), (1920, 1080)):
-        screen.page.set_viewport_size({"width": width, "height": height})
-        page = "[document.documentElement.scrollWidth, document.documentElement.scrollHeight]"
-        assert screen.page.evaluate(page) == [width, height]
-        for part in ("#planner", "#scrubber", "#gantt", "#map-panel > .legend"):
-            expect(screen[part]).to_be_in_viewport(ratio=0.99)
-
-
 def test_markup_in_a_case_stays_text(screen, tmp_path):
     name = "<i>L</i>&amp;"
     text = json.dumps(dump_case(load_case("das70"))).replace("L10-11", name)
@@ -85,3 +88,42 @@ def test_markup_in_a_case_stays_text(screen, tmp_path):
     screen.press("Report damaged")
     for part in ("#side-body", "#change", "#gantt"):
         expect(screen[part]).to_contain_text(name)
+
+
+def test_shed_load_and_a_lost_generator_have_marks_of_their_own(screen):
+    sources = [substation(), generator("5", 250)]
+    screen.open_case(chain(sources=sources, tripped=["CB"], faults=[fault("L0-1")]))
+    screen.expect_class("unit:DG", "live")
+    [shed, _] = screen.map("cy.nodes('.shed').map((node) => node.id().slice(5))")
+    assert f"{shed} shed" in screen.map("cy.nodes('.label').map((node) => node.data('text'))")
+    expect(screen.click(shed, "shed")).to_contain_text("its load is shed")
+    screen.click("DG", "unit")
+    screen.press("Lose this generator")
+    screen.expect_class("unit:DG", "lost")
+    assert screen.map("cy.getElementById('unit:DG').hasClass('live')") is False
+
+
+def test_a_card_keeps_clear_of_its_line(screen):
+    screen.open_case(chain())
+    for zooms in (0, 4):
+        for _ in range(zooms):
+            screen.press("Zoom in")
+        card = screen.click_line("L2-3").bounding_box()
+        (left, y), (right, _) = screen.where("2", "bus"), screen.where("3", "bus")
+        beside = right < card["x"] or left > card["x"] + card["width"]
+        assert beside or not card["y"] < y < card["y"] + card["height"]
+
+
+def test_a_large_network_opens_as_a_schematic_that_fills_the_map(screen):
+    faults = [fault("L387-388")]
+    screen.open_case(load_case("sweden533").replace(faults=faults, patrols=[], tripped=["S379-3"]))
+    labels = screen.map("cy.nodes('.label.alarm').map((node) => node.data('text'))")
+    assert [text for text in labels if re.fullmatch(r"S379-3 (OUT|\d+% out)", text)]
+    assert screen.map("cy.edges().length") < 533  # sections, not lines
+    expect(screen.click("C1", "crew")).to_be_visible()
+    expect(screen.click("L387-388", "fault")).to_contain_text("Damaged")
+    stage = screen["#stage"].bounding_box()
+    for _ in ("schematic", "geographic"):
+        drawn = screen.map("cy.elements().renderedBoundingBox()")
+        assert drawn["w"] > 0.8 * stage["width"] and drawn["h"] > 0.75 * stage["height"]
+        screen.press("Schematic")

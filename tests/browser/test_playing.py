@@ -14,13 +14,17 @@ def test_play_runs_the_storm_until_all_load_is_served(screen, case, fault):
     expect(screen["#banner"]).to_contain_text("Everyone has been back on")
     expect(screen["#served"]).to_have_text("100%")
     expect(screen["#customers"]).to_have_text("0")
-    expect(screen["#play"]).to_be_disabled()
     screen.expect_line(fault, "live")
     expect(screen.tab("Log")).to_contain_text(f"{fault} damaged")
     screen.page.wait_for_function(
         """document.querySelector('#curve .js-plotly-plot').data
             .find((trace) => trace.name === 'So far').y.at(-1) > 99.999"""
     )
+    if screen.map("state.scene.returning.length"):
+        screen["#play"].click()
+        expect(screen["#banner"]).to_contain_text("The network is back to normal")
+    expect(screen["#play"]).to_be_disabled()
+    assert screen.map("cy.nodes('.switch.open').length") == {"Das 70": 10, "IEEE 123": 2}[case]
 
 
 def test_looking_ahead_moves_crews_and_islands_but_not_the_clock(screen):

@@ -11,6 +11,7 @@ def test_report_damage_then_the_rest_of_the_area_then_correct_and_undo(screen):
     screen["[name='needs.B']"].fill("2")
     screen.press("Report damaged")
     screen.expect_line("L10-11", "faulted")
+    expect(screen["#card"]).to_be_hidden()  # so that it hides nothing of the re-plan
     expect(screen["#side-body"]).to_contain_text("Driving to repair L10-11")
 
     screen.press("Report rest of area A1 clear")
@@ -25,7 +26,7 @@ def test_report_damage_then_the_rest_of_the_area_then_correct_and_undo(screen):
     expect(screen["[name=repair_minutes]"]).to_have_value("45")
     screen["[name=repair_minutes]"].fill("120")
     screen.press("Save correction")
-    expect(screen.tab("Log")).to_contain_text("L10-11 corrected: 120 min, 1 A, 2 B.")
+    expect(screen.tab("Log")).to_contain_text("L10-11 corrected: 120 min, 1× cable, 2× crossarm.")
 
     screen.click_line("L10-11")
     screen.press("No fault after all")

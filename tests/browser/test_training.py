@@ -5,24 +5,10 @@ pytestmark = pytest.mark.browser
 
 
 def click(screen, id):
-    """With the mouse, on the symbol that the map has drawn."""
-    spot = screen.page.wait_for_function(
-        """(id) => {
-            const map = document.querySelector('.network-map.drawn')?.map;
-            const thing = map?.network.find(id);
-            if (!thing) return null;
-            const box = map.root.getBoundingClientRect(), at = map.toScreen(thing), hits = [];
-            for (let x = at.x - 50; x < at.x + 50; x += 2)
-                for (let y = at.y - 50; y < at.y + 50; y += 2)
-                    if (map.clickTarget(map.pick({ x, y })) === thing)
-                        hits.push([box.x + x, box.y + y]);
-            const middle = (n) => hits.reduce((sum, hit) => sum + hit[n], 0) / hits.length;
-            return hits.length && [middle(0), middle(1)];
-        }""",
-        arg=id,
+    kind = screen.page.wait_for_function(
+        "(id) => document.querySelector('.network-map.drawn')?.map.network.find(id)?.kind", arg=id
     )
-    screen.page.mouse.click(*spot.json_value())
-    expect(screen["#card.open h2"]).to_contain_text(id)
+    screen.click(id, kind.json_value())
 
 
 def propose(screen, id, label):
@@ -98,7 +84,7 @@ def test_an_instructor_teaches_two_trainees(screen, visit):
 
     ana, ben = join("Ana"), join("<b>Ben")
     rows = screen["#train-roster tbody tr"]
-    assert ana.map("network.critical.map((bus) => bus.id)") == ["8"]
+    assert ana.map("network.buses.filter((bus) => bus.critical).map((bus) => bus.id)") == ["8"]
     step(ana, "14:15")
     order(ana, "R6", "Open R6")
     propose(ana, "G7", "Start G7")

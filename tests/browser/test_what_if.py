@@ -24,7 +24,7 @@ def test_a_what_if_starts_a_branch_that_is_compared_with_the_old_one(screen):
     screen["[name=minutes]"].fill("120")
     screen.press("Delay this crew")
     expect(screen["#choices"]).to_contain_text("C1 delayed until 14:15")
-    expect(screen["#change"]).to_contain_text("unserved")
+    expect(screen["#change"]).to_contain_text("kWh less by")
     find(screen, "D1")
     screen["[name=crew]"].fill("<b>Extra")
     screen.press("Add a crew")
@@ -56,7 +56,7 @@ def test_an_exercise_is_exported_deleted_and_imported(screen, tmp_path):
         chooser.value.set_files(path)
 
     find(screen, "RCS45-60")
-    screen["#card button:has-text('lock')"].last.click()
+    screen.press("Lock open")
     expect(screen["#choices"]).to_contain_text("RCS45-60 locked open")
     screen.press("Your exercises")
     with screen.page.expect_download() as download:

@@ -95,3 +95,16 @@ def test_things_are_placed_changed_and_removed():
 def test_a_refused_edit_names_its_cause(kind, fields, cause):
     with pytest.raises(RefusedError, match=cause):
         edit(DAS70, kind, **fields)
+
+
+def test_a_random_storm_is_another_each_time_unless_its_seed_is_given():
+    blank, case = {"kind": "seed_storm", "faults": "", "crews": "", "seed": ""}, load_case("das70")
+    storms = [edited(case, blank) for _ in range(4)]
+    assert len({repr(each.case.faults) for each in storms}) > 1
+    seed = storms[0].change.removesuffix(".").split()[-1]
+    assert edited(case, blank | {"seed": seed}).case == storms[0].case
+
+
+def test_materials_can_be_named():
+    named = edited(load_case("das70"), {"kind": "name_materials", "names": {"A": "fuse"}}).case
+    assert [each.label for each in named.resources][:2] == ["fuse", "type B"]

@@ -4,6 +4,7 @@ from restoration.app.services import Services
 from restoration.dashboard.views.dialogs.branches import own_choices
 from restoration.exercise.refusal import RefusedError
 from restoration.planning.workers.pool import WorkerPool
+from tests.storms import early_start
 
 
 def test_going_back_keeps_the_old_branch_and_moving_about_needs_no_solve(start, monkeypatch):
@@ -46,3 +47,20 @@ def test_branches_their_names_and_redo_outlast_the_server(start, tmp_path):
         user = start(services=services, secret=user.secret)
         assert [branch.name for branch in user.exercise.branches().logs] == ["Main", "Plan B"]
         assert user.navigate("redo").line_state("L4-5") == "clear"
+
+
+def test_a_new_branch_keeps_what_follows_apart_from_the_old_one(start, shared_services):
+    user = start(early_start())
+    first = user.advance()
+    for _ in range(2):
+        user.navigate("open", 0)
+        user.send("new_branch")
+    forked = user.advance()
+    assert (forked.branch, forked.minute) == ("12:15 New branch (2)", 30)
+    assert user.navigate("open", 0).plan == first.plan
+    manager = shared_services.exercises
+    copy = manager.import_file(
+        "other", manager.export(manager.catalog.find(None, user.exercise.id))
+    )
+    assert len(manager.load(copy).branches().logs) == 3
+    assert (user.advance().branch, user.exercise.snapshot().branch_count) == ("Main", 3)

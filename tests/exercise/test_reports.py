@@ -2,13 +2,16 @@ import random
 
 import pytest
 
+from restoration.app.reported_storm import reported_storm
+from restoration.case.checks import find_mistakes
 from restoration.exercise.ac_check import ac_step
 from restoration.exercise.crew_status import crew_statuses
 from restoration.exercise.refusal import RefusedError
 from restoration.handover.switching_order import switching_order
 from restoration.network.islands import find_islands, live_islands
 from restoration.verify.plan import verify_plan
-from tests.helpers import chain, fault, generator, substation, switch
+from tests.helpers import chain, fault, generator, jobs, substation, switch
+from tests.storms import early_start
 
 LIVE_LINE = "L52-57"
 
@@ -156,3 +159,17 @@ def test_the_map_the_ac_check_and_the_sheets_name_one_leader(start):
     assert island.leader.id == "Z" and {"3", "4", "5"} <= ac_step(snapshot, 0).voltage.keys()
     started = next(op for op in switching_order(snapshot) if op.action == "start")
     assert (set(started.targets), set(started.kw)) == ({"A", "Z"}, {"A"})
+
+
+def test_the_storm_as_reported_is_a_case_that_plays(start, play):
+    user = start(early_start())
+    user.send("script", on=False)
+    user.advance()
+    user.send("damage", line="L0-1", repair_minutes=20)
+    user.advance()
+    user.send("clear", line="L0-2")
+    case = reported_storm(user.settled())
+    assert find_mistakes(case) == []
+    assert [(each.line, each.repair_minutes) for each in case.faults] == [("L0-1", 20)]
+    assert case.patrol_minute == {"L0-1": 15, "L0-2": 30}
+    assert jobs(play(case)) == [("repair", "L0-1")]

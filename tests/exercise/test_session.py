@@ -38,7 +38,7 @@ def test_a_late_plan_for_an_older_report_is_not_shown(start, monkeypatch):
     monkeypatch.setattr(WorkerPool, "submit", lambda _, job: jobs.append(job))
     user.send("clear", line="L2-3")
     newer = user.send("damage", line="L52-57", repair_minutes=30)
-    jobs[0].deliver(jobs[0], stale)
+    jobs[0].deliver(jobs[0], stale, None)
     assert user.exercise.snapshot() == newer
     with pytest.raises(RefusedError, match="waits until the plan is settled"):
         user.send("advance")

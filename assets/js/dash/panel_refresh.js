@@ -73,8 +73,8 @@ function followCursor() {
   /** @type {number | null} */
   let minute = null;
   const storeSoon = throttled(() => setStore("looked-at", minute));
-  on("frame", ({ looking, cursor }) => {
-    const there = looking ? Math.floor(cursor) : null;
+  on("frame", ({ looking, returning, cursor }) => {
+    const there = looking || returning ? Math.floor(cursor) : null;
     if (there !== minute) storeSoon();
     minute = there;
   });

@@ -86,9 +86,7 @@ def describe_cost(case: Case, plan: Plan, before: Plan) -> str:
     clock, end = case.settings.clock, common_end(case, plan, before)
     new, old = plan_totals(case, plan, end), plan_totals(case, before, end)
     more = kwh_more(new.unserved_kwh, old.unserved_kwh)
-    said = [
-        f"Customers go without {abs(more):,} kWh {'more' if more > 0 else 'less'} by {clock(end)}."
-    ]
+    said = [f"Customers get {abs(more):,} kWh {'less' if more > 0 else 'more'} by {clock(end)}."]
     if not more:
         said = ["Customers get the same energy."]
     elif more * kwh_more(new.weighted_kwh, old.weighted_kwh) < 0:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from restoration.case.knowledge import Knowledge
+from restoration.case.model import Case
 from restoration.case.run import Plan, steps_until, unserved_kwh
 from restoration.planning.fast.planner import FastPlanner
 from restoration.planning.replan import Replan
@@ -31,23 +32,24 @@ def priced_plans(
     theirs.improve()
     rival = theirs.confirmed_routes(solver=solver)
     found = ours.best_of(replan.jobs.routes_from(without.jobs, rival), found, solver=solver)
-    borrowed = theirs.best_of(without.jobs.routes_from(replan.jobs, found), solver=solver)
     plan = replan.settled(found, ours.to_normal, solver=solver)
-    rivals = [
-        without.settled(routes, theirs.to_normal, solver=solver)
-        for routes in dict.fromkeys((rival, borrowed))
-    ]
-    if standing and _alike(plan, rivals[0]):
+    baseline = without.settled(rival, theirs.to_normal, solver=solver)
+    if standing and _alike(plan, baseline):
         yield standing
         return
-    case, candidates = without.context.true_case, [*rivals, shown]
-    end = max(each.steps[-1].minute for each in (plan, *candidates)) + case.settings.step_minutes
-
-    def weighted_kwh(each: Plan) -> float:
-        return round(unserved_kwh(case, steps_until(case, each.steps, end), weighted=True), 6)
-
-    yield replace(min(candidates[::-1], key=weighted_kwh), knowledge=before)
+    case = without.context.true_case
+    if _best(case, baseline, plan) is plan:  # the what-if gains, unless its routes do so alone
+        borrowed = theirs.best_of(without.jobs.routes_from(replan.jobs, found), solver=solver)
+        baseline = _best(case, baseline, without.settled(borrowed, theirs.to_normal, solver=solver))
+    yield replace(_best(case, shown, baseline), knowledge=before)
     yield plan
+
+
+def _best(case: Case, *plans: Plan) -> Plan:
+    """The first of those that leave least weighted energy unserved."""
+    end = max(plan.steps[-1].minute for plan in plans) + case.settings.step_minutes
+    lost = [unserved_kwh(case, steps_until(case, p.steps, end), weighted=True) for p in plans]
+    return next(plan for plan, kwh in zip(plans, lost, strict=True) if kwh < min(lost) + 1e-6)
 
 
 def _only_restricts(known: Knowledge, before: Knowledge) -> bool:

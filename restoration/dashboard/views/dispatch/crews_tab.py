@@ -1,5 +1,6 @@
 """What each crew is doing, and does next."""
 
+from dataclasses import replace
 from typing import Literal, NamedTuple
 
 from dash import html
@@ -11,6 +12,7 @@ from restoration.dashboard.widgets import lights, opens
 from restoration.exercise.crew_status import CrewStatus, awaited_repairs, crew_statuses
 from restoration.exercise.snapshot import Snapshot
 from restoration.exercise.text.wording import SWITCHING, job_text, units_text
+from restoration.handover.return_playback import return_playback
 
 _DOING = {
     "repair": "Repairing",
@@ -28,6 +30,9 @@ class CrewActivity(NamedTuple):
 
 
 def crews_tab(snapshot: Snapshot, minute: float) -> html.Ul | html.P:
+    visits = (*snapshot.plan.visits, *return_playback(snapshot).visits)
+    if minute > snapshot.minute:
+        snapshot = replace(snapshot, plan=replace(snapshot.plan, visits=visits))
     added = {crew.id for crew in snapshot.reported.choices.added_crews}
     not_yet = added - {crew.id for crew in snapshot.known_at(minute).choices.added_crews}
     statuses = (each for each in crew_statuses(snapshot, minute) if each.crew.id not in not_yet)
