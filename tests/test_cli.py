@@ -84,6 +84,8 @@ def test_ctrl_c_is_quiet_while_a_planner_process_starts(command, tmp_path):
     """A terminal sends it to the children too."""
     words = [sys.executable, "-m", "restoration", command, "sweden533"]
     options = {"cwd": tmp_path, "start_new_session": True, "stderr": subprocess.PIPE}
+    # A shell's background job ignores Ctrl+C, and would pass that on.
+    options["preexec_fn"] = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
     with subprocess.Popen(words, **options) as process:
         children = Path(f"/proc/{process.pid}/task/{process.pid}/children")
 

@@ -53,8 +53,8 @@ class PlanStep:
 
     @cached_property
     def closed(self) -> "nx.Graph[int]":
-        edges = self.graph.edges(data="switch")
-        return nx.restricted_view(self.graph, [], [(a, b) for a, b, s in edges if s in self.opened])
+        gaps = [(a, b) for a, b in self.graph.edges if self.graph[a][b]["switch"] in self.opened]
+        return nx.restricted_view(self.graph, [], gaps)
 
     def switches_along(self, zones: list[int]) -> list[str]:
         return [self.graph[a][b]["switch"] for a, b in nx.utils.pairwise(zones)]

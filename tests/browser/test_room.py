@@ -110,7 +110,7 @@ def test_a_slow_double_click_does_one_thing(screen):
     screen.click("MS", "switch")
     screen.press("Lock closed")
     screen.click("CB", "switch")
-    screen.press("Lock open")
+    screen.press("Lock closed")
     expect(screen["#choices > span"]).to_have_count(2)
     screen["#choices .button"].first.click()
     expect(screen["#choices > span"]).to_have_count(1)

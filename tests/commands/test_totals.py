@@ -52,4 +52,4 @@ def test_the_hand_over_and_a_what_ifs_price(start):
     assert DARK in " ".join(figures(user.advance()).notes)
     user.send("critical", bus="clinic")
     snapshot = user.settled()
-    assert f"After that, {DARK}" in snapshot.changes[snapshot.log[-1].id]
+    assert f"At its end, {DARK}" in snapshot.changes[snapshot.log[-1].id]

@@ -38,5 +38,5 @@ def test_the_gantt_chart_parts_driving_from_work_and_keeps_ids_as_text():
 def test_the_gantt_chart_marks_when_a_switch_moves():
     visits = [Visit("C1", "close", "M", 0, 5, 5, 20)]
     _, working, moves = go.Figure(crew_gantt(CASE, visits, now=0, end=150)).data
-    assert (working.text, moves.base) == (("prepare",), (20,))
+    assert (working.text, moves.base) == (("close M",), (20,))
     assert moves.hovertext == ("C1: preparing from 12:05, to close M at 12:20",)

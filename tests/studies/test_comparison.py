@@ -90,7 +90,7 @@ def test_only_storms_that_asked_see_a_comparison_and_few_are_kept(monkeypatch):
     assert kept.status(two) is None
     kept.start(two)
     assert kept.status(two).stage == "done"
-    kept.start(SimpleNamespace(physics="ac", id=3, loaded=LoadedCase(chain(), "another")))
+    kept.start(SimpleNamespace(physics="ac", id=3, loaded=LoadedCase(chain(name="B"), "another")))
     assert kept.status(one) is None
     kept.close()
 

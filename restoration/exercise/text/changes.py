@@ -35,7 +35,11 @@ def describe_change(
         == (previous.visits, previous.steps)
         == (baseline.visits, baseline.steps)
     ):
-        return "This makes no difference: the plan stays as it was."
+        dark = None if plan.knowledge.unchecked else left_dark(case, plan.steps)
+        return (
+            "This makes no difference: the plan stays as it was."
+            + f" At its end, {dark}." * bool(dark)
+        )
     said = [describe_cost(case, plan, baseline), *crews]
     if found := _kwh_lost(case, previous, baseline, common_end(case, plan, baseline)):
         change = f"{abs(found):,} kWh {'more' if found > 0 else 'less'}"
