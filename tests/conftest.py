@@ -17,6 +17,8 @@ from tests.plan_cache import CachingWorker, use_cache
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
+pytest.register_assert_rewrite("tests.handover.walk")
+
 QUICK = [
     *(
         "case",

@@ -13,7 +13,7 @@ from restoration.exercise.refusal import RefusedError
 from restoration.exercise.storage.keys import AccessKey
 from restoration.training.class_store import TrainingClass
 from restoration.training.drills import MOVES
-from restoration.training.lessons import Lesson, lesson_on, lessons
+from restoration.training.lessons import Lesson, lesson_on, lessons, on_terms
 
 Command = Mapping[str, Any]
 Handler = Callable[[User, Command], None]
@@ -114,11 +114,11 @@ def _lesson(user: User, command: Command) -> tuple[Lesson, str]:
     manager = user.services.exercises
     own = manager.load(user.key("teach").exercise).loaded.digest
     if lesson := lessons().get(str(command.get("lesson"))):
-        return lesson, lesson.case.name
+        return on_terms(lesson, command), lesson.case.name
     if (digest := str(command.get("case"))) not in (*user.cases, own):
         raise RefusedError("This server does not offer that lesson or case.")
     case = manager.loaded_case(digest).whole_case
-    return lesson_on(case), case.name
+    return on_terms(lesson_on(case), command), case.name
 
 
 def _train(user: User, command: Command) -> None:
@@ -143,6 +143,10 @@ def _spring_surprise(user: User, command: Command) -> None:
     news = {k: v for k, v in command.items() if k not in ("group", "what", "minute")}
     news["kind"] = command.get("what")
     user.services.classes.surprise(_named_class(user, command), command.get("minute", 0), news)
+
+
+def _cancel_surprise(user: User, command: Command) -> None:
+    user.services.classes.cancel_surprise(_named_class(user, command), command.get("number"))
 
 
 def _delete_class(user: User, command: Command) -> None:
@@ -185,6 +189,7 @@ HANDLERS: dict[str, Handler] = {
     "open_class": _open_class,
     "set_admits": _set_admits,
     "spring": _spring_surprise,
+    "cancel_surprise": _cancel_surprise,
     "delete_class": _delete_class,
     "stop_watching": _stop_watching,
 }

@@ -10,6 +10,7 @@ from restoration.exercise.refusal import RefusedError
 from restoration.exercise.session import Exercise
 from restoration.exercise.snapshot import Snapshot
 from restoration.exercise.storage.keys import OWNER, TRAINEE, AccessKey
+from restoration.training.progress import without_look_ahead
 
 # What a browser sends with every request: its `secret`, and perhaps the `entry` that it shows.
 Ticket = Mapping[str, Any]
@@ -67,7 +68,7 @@ class User:
         return exercise
 
     def snapshot(self) -> Snapshot:
-        return self.exercise("look").snapshot(self.ticket.get("entry"))
+        return without_look_ahead(self.exercise("look").snapshot(self.ticket.get("entry")))
 
     def viewer(self) -> Viewer:
         key = self.key("look")

@@ -8,7 +8,9 @@ from restoration.case.model import Case
 from restoration.exercise.refusal import RefusedError
 from restoration.exercise.snapshot import Snapshot
 from restoration.exercise.storage.catalog import CatalogEntry
+from restoration.formats.tables.spreadsheets import Table
 from restoration.training.class_manager import Classroom, Trainee
+from restoration.training.class_results import class_results
 from restoration.training.debrief import Debrief
 
 EVENTS_SEARCHED = 50
@@ -70,3 +72,10 @@ def classroom_of(user: User, id: object) -> Classroom | None:
 def roster_of(user: User, id: object) -> list[Trainee] | None:
     found = classroom_of(user, id)
     return user.services.classes.roster(found.group) if found else None
+
+
+def results_of(user: User, id: object) -> tuple[str, Table]:
+    """The name and the results of one of the user's classes."""
+    classes = user.services.classes
+    group = classes.store.find(user.key("teach").owner, id)
+    return group.name, class_results(group, classes.roster(group))

@@ -22,6 +22,8 @@ class Choices:
     locked: Mapping[str, bool] = field(default_factory=dict)
     critical: IdSet = frozenset()  # buses
     pins: Mapping[str, str] = field(default_factory=dict)  # only this crew visits a line or switch
+    # Clearances are issued by hand, which a person can do only between steps.
+    by_procedure: bool = False
 
 
 def amended(case: Case, choices: Choices) -> Case:
@@ -42,4 +44,13 @@ def without_units(case: Case, names: Collection[str]) -> Case:
     return case.replace(
         sources=[source for source in case.sources if source.id not in names],
         storage=[battery for battery in case.storage if battery.id not in names],
+    )
+
+
+def without_loads(case: Case, buses: Collection[str]) -> Case:
+    if not buses:
+        return case
+    none = {"p_kw": 0, "q_kvar": 0}
+    return case.replace(
+        buses=[b.model_copy(update=none) if b.id in buses else b for b in case.buses]
     )

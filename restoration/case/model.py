@@ -117,6 +117,7 @@ class Switch(Row):
     at: Id
     kind: Literal["breaker", "remote", "manual"]
     closed: bool
+    can_synchronize: bool | None = None  # whether it may close between two live islands
 
 
 class Source(Row):

@@ -12,6 +12,8 @@ from restoration.case.phrases import some
 Stage = Literal["hold", "first", "settled", "ordered"]
 MODEL_NAMES = {"linear": "the linear model", "tightened": "the linear model tightened for AC"}
 Action = Literal["repair", "open", "close", "restock", "divert"]
+# A job waits for a clearance, a tag's removal, one live side to be dropped, or another job.
+Hold = Literal["clearance", "tag", "live", "work"]
 
 
 @dataclass(frozen=True)
@@ -84,6 +86,47 @@ class Run:
 
 
 @dataclass(frozen=True)
+class Clearance:
+    """Its crew has tested the line and put grounds on, inside these limits."""
+
+    line: str
+    crew: str
+    tags: tuple[str, ...]  # switches
+    lockouts: tuple[str, ...]  # sources and batteries
+    issued: bool = False
+
+
+@dataclass(frozen=True)
+class HeldJob:
+    """An ordered job that has no time yet. The crew drives to its first one, and waits there."""
+
+    crew: str
+    action: Literal["repair", "open", "close", "restock"]
+    target: str
+    cause: Hold
+    stock: Mapping[str, int] | None = None
+    not_before: float | None = None
+
+
+@dataclass(frozen=True)
+class Controls:
+    """What a person who dispatches has in force, besides switches and generators."""
+
+    shed: tuple[str, ...] = ()  # buses
+    tags: tuple[str, ...] = ()
+    lockouts: tuple[str, ...] = ()
+    clearances: tuple[Clearance, ...] = ()
+    held: tuple[HeldJob, ...] = ()
+
+    def clearance(self, line: str) -> Clearance | None:
+        return next((each for each in self.clearances if each.line == line), None)
+
+    def waiting(self) -> dict[str, HeldJob]:
+        """By crew, the first job that is held."""
+        return {job.crew: job for job in reversed(self.held)}
+
+
+@dataclass(frozen=True)
 class Plan:
     """The storm from minute 0: history before `knowledge.minute`, and intention from then on.
 
@@ -102,6 +145,7 @@ class Plan:
     notice: str = ""  # for the user: a solver failed, or a fault has no crew
     proof: Proof | None = None  # from the exact planner
     running: tuple[str, ...] = ()  # in an `ordered` plan, the generators that are started
+    controls: Controls = Controls()  # likewise
 
 
 def step_at(steps: Sequence[Step], minute: int) -> Step:

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
-from functools import lru_cache, partial
+from functools import cache, lru_cache, partial
 
 from restoration.case.model import Case
 from restoration.case.run import Plan
 from restoration.exercise.log import Entry, last_replan
-from restoration.exercise.snapshot import FINAL_STAGES, PlanStatus
+from restoration.exercise.snapshot import FINAL_STAGES, PlanStatus, Standing
 from restoration.exercise.storage.store import ExerciseStore
 from restoration.exercise.text.changes import describe_change
 from restoration.planning.workers.pool import ReplanTask, WorkerPool
@@ -36,6 +36,7 @@ class ExercisePlans:
         self._stages = {event: stage for event, stage, _ in planned}
         self.changes = {event: change for event, _, change in planned if change}
         self._plan = lru_cache(PLANS_KEPT)(lambda event, _revision: store.plan(event))
+        self.stood = cache(lambda event: Standing.of(store.plan(event)))  # a drill's never change
         self._revisions: dict[int, int] = {}
         self._task: tuple[int, ReplanTask] | None = None  # and the entry that it plans for
         self.failure = ""

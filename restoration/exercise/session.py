@@ -165,6 +165,7 @@ class Exercise:
             branch=(branch or history.branch).name,
             branch_count=len(history.branches),
             ahead=() if branch else history.ahead,
+            stood=self._plans.stood,
         )
 
     def _hold(self, snapshot: Snapshot, event: Event) -> Plan:

@@ -1,24 +1,35 @@
 """One point in an exercise's log, with its plan: all that a view may know."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from restoration.case.choices import amended
 from restoration.case.model import Case, Crew
-from restoration.case.run import Plan, Step
+from restoration.case.run import Controls, Plan, Step, step_at
 from restoration.exercise.loaded_case import LoadedCase
 from restoration.exercise.log import FIRST_BRANCH, Entry, LoggedEvent
 from restoration.exercise.optimality_check import OptimalityCheck
 from restoration.exercise.refusal import RefusedError
 from restoration.exercise.reported_state import ReportedState
-from restoration.network.islands import stopped_generators
 from restoration.network.safety import repaired_at
 
 LineState = Literal["unchecked", "damaged", "repaired", "clear"]
 PlanStatus = Literal["planning", "settled", "failed"]
 FINAL_STAGES = ("settled", "ordered")  # plans that the pool has nothing to add to
+
+
+class Standing(NamedTuple):
+    """In a drill, the network as one entry of the log left it."""
+
+    step: Step
+    running: tuple[str, ...]
+    controls: Controls
+
+    @classmethod
+    def of(cls, plan: Plan) -> "Standing":
+        return cls(step_at(plan.steps, int(plan.knowledge.minute)), plan.running, plan.controls)
 
 
 @dataclass(frozen=True)
@@ -37,6 +48,7 @@ class Snapshot:
     branch: str = FIRST_BRANCH
     branch_count: int = 1
     ahead: tuple[Entry, ...] = ()  # the rest of the branch, if the user has gone back
+    stood: Callable[[int], Standing] | None = None  # by entry, for those that have a plan
 
     @cached_property
     def case(self) -> Case:
@@ -82,10 +94,21 @@ class Snapshot:
         """What was known and chosen at a minute, or is now if that is to come."""
         return next(e.reported for e in reversed(self.log) if e.reported.minute <= minute)
 
+    def standing_at(self, minute: float) -> Standing:
+        """In a drill, as the last order of that minute left things, or as they are now."""
+        if minute >= self.minute or self.stood is None:
+            return Standing.of(self.plan)
+        past = (e for e in reversed(self.log) if e.replans and e.reported.minute <= minute)
+        return self.stood(next(past).id)
+
     def out_of_service(self, step: Step) -> frozenset[str]:
         """The units that give nothing in this step, and cannot lead an island."""
         lost = self.known_at(step.minute).choices.lost
-        return lost | stopped_generators(self.case, step) if self.drill else lost
+        if not self.drill:
+            return lost
+        _, running, controls = self.standing_at(step.minute)
+        generators = {source.id for source in self.case.sources if source.kind == "generator"}
+        return lost.union(generators.difference(running), controls.lockouts)
 
     def supply(self, step: Step) -> list[str | None]:
         """For each zone, the source that holds it in a step of the plan, past or to come."""

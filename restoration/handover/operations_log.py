@@ -10,7 +10,7 @@ from restoration.exercise.events.field_reports import ReportAreaClear, ReportCle
 from restoration.exercise.events.what_if import WhatIf
 from restoration.exercise.snapshot import Snapshot
 from restoration.exercise.text.wording import SWITCH_NOUNS
-from restoration.handover.operation import Operation, effect
+from restoration.handover.sequencing.operation import Operation, effect
 from restoration.handover.switching_order import switching_order
 
 _REPORTS = (Start, Advance, SetScript, ReportClear, ReportAreaClear, ReportDamage)

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from restoration.case.cold_load import idle_buses
 from restoration.case.model import Case
 from restoration.case.run import Step
 from restoration.exercise.customers import dark_buses
@@ -44,16 +45,21 @@ class Indices:
 
 
 def find_outages(case: Case, steps: Sequence[Step]) -> dict[str, list[Outage]]:
-    """For each bus with a load, in the order of time."""
+    """For each bus with a load, in the order of time. A spell in which a load's profile is 0
+    starts no outage, and does not part one in two."""
     found: dict[str, list[Outage]] = {b.id: [] for b in case.buses if b.p_kw or b.q_kvar}
-    before: set[str] = set()
-    for step in steps:
+    out: set[str] = set()  # and they have drawn no power since
+    for n, step in enumerate(steps):
         dark = dark_buses(case, step)
-        for bus in dark - before:
+        for bus in dark - out:
             found[bus].append(Outage(step.minute, None))
-        for bus in before - dark:
-            found[bus][-1] = Outage(found[bus][-1].start, step.minute)
-        before = dark
+        for bus in out & dark:
+            if found[bus][-1].end is not None:
+                found[bus][-1] = Outage(found[bus][-1].start, None)
+        for bus in (out - dark).intersection(step.served):
+            if found[bus][-1].end is None:
+                found[bus][-1] = Outage(found[bus][-1].start, step.minute)
+        out = dark | out & idle_buses(case, n)
     return found
 
 

@@ -6,10 +6,11 @@ from typing import NamedTuple
 from cachetools import LRUCache, cached
 
 from restoration.case.model import Case
-from restoration.case.run import Action, Output, Plan, Step, Visit
+from restoration.case.run import Output, Plan, Step, Visit
 from restoration.exercise.snapshot import Snapshot
-from restoration.handover.operation import Operation, effect, instruction
-from restoration.handover.state import live_zones
+from restoration.handover.return_order import return_visits
+from restoration.handover.sequencing.operation import Operation, effect, instruction
+from restoration.handover.sequencing.state import live_zones
 from restoration.handover.switching_order import switching_order
 from restoration.network.zone_graph import ZoneGraph, bits
 
@@ -44,7 +45,7 @@ def _played(snapshot: Snapshot) -> tuple[Plan, ReturnPlayback]:
         ReturnLine(op.minute + n * APART_MINUTES, _text(case, op), _step_after(grid, op))
         for n, op in enumerate(moves)
     ]
-    return snapshot.plan, ReturnPlayback(lines, _visits(snapshot, moves))
+    return snapshot.plan, ReturnPlayback(lines, return_visits(case, snapshot.plan, moves))
 
 
 def _text(case: Case, op: Operation) -> str:
@@ -54,23 +55,8 @@ def _text(case: Case, op: Operation) -> str:
 
 def _step_after(grid: ZoneGraph, op: Operation) -> Step:
     assert op.after
-    closed, running, shed = op.after
+    closed, running, shed, _ = op.after
     live = (grid.case.buses[n].id for n in grid.buses_in(live_zones(grid, running, closed)))
     output = {grid.units[unit].id: Output(1, 0) for unit in bits(running)}
     served = tuple(bus for bus in live if bus not in shed)
     return Step(int(op.minute), grid.open_names(closed), served, output)
-
-
-def _visits(snapshot: Snapshot, moves: list[Operation]) -> list[Visit]:
-    """Each crew sets out in time to move its switch at the minute of the order."""
-    roads, work, visits = snapshot.loaded.context.roads, snapshot.case.settings.switch_minutes, []
-    for crew in snapshot.case.crews:
-        legs = roads.legs(crew, snapshot.plan.visits)
-        here = legs[-1][2] if legs else crew.depot
-        for op in (op for op in moves if op.crew == crew.id):
-            name, start = op.targets[0], op.minute - work
-            action: Action = "open" if op.action == "open" else "close"
-            depart = start - roads.minutes(here, name)
-            visits.append(Visit(crew.id, action, name, depart, start, start, op.minute))
-            here = name
-    return visits

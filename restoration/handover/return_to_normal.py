@@ -33,15 +33,22 @@ def normal_step(case: Case, plan: Plan, unsafe: Collection[str]) -> Step:
     if cut_off := [bus for bus in kept if bus not in reached]:
         raise NotYetError(f"the normal configuration has no source for bus {some(cut_off)}")
     everyone = tuple(b.id for b in case.buses if (b.p_kw or b.q_kvar) and b.id in reached)
-    broken = None
     for served in dict.fromkeys((everyone, kept)):
-        for output in _help(case, last, reached):
-            step = _balanced(case, Step(last.minute, opened, served, output), islands)
-            if (
-                broken := next(iter(step_violations(case, step, (), plan.knowledge.physics)), None)
-            ) is None:
-                return step
-    raise NotYetError(f"in the normal configuration {broken}")
+        if isinstance(found := verified_step(case, plan, opened, served), Step):
+            return found
+    raise NotYetError(f"in the normal configuration {found}")
+
+
+def verified_step(
+    case: Case, plan: Plan, opened: tuple[str, ...], served: tuple[str, ...]
+) -> Step | str:
+    """A step after the plan's last that serves these loads, or the rule that it would break."""
+    last, islands = plan.steps[-1], [i for i in find_islands(case, opened) if i.leader]
+    for output in _help(case, last, {bus for island in islands for bus in island.buses}):
+        step = _balanced(case, Step(last.minute, opened, served, output), islands)
+        if not (broken := step_violations(case, step, (), plan.knowledge.physics)):
+            return step
+    return broken[0]
 
 
 def _help(case: Case, last: Step, reached: Collection[str]) -> Iterator[Mapping[str, Output]]:

@@ -1,22 +1,22 @@
 """The hand-over as tables, the same for the screen, the printer and the spreadsheet."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 
 from restoration.case.knowledge import PHYSICS_NAMES
-from restoration.case.phrases import count
-from restoration.case.run import Visit, left_dark, unserved_kwh
+from restoration.case.phrases import count, some
+from restoration.case.run import left_dark, unserved_kwh
 from restoration.exercise.customers import KW_PER_CUSTOMER
 from restoration.exercise.snapshot import Snapshot
 from restoration.exercise.text.wording import units_text
-from restoration.formats.tables.spreadsheets import Cell, Table
-from restoration.handover.operation import Operation, effect, instruction
+from restoration.formats.tables.spreadsheets import Cell, Table, to_csv
+from restoration.handover.crew_sheet import RETURN, crew_rows, status
 from restoration.handover.operations_log import operations_log
 from restoration.handover.outages import Outage, find_outages, indices, is_out
+from restoration.handover.return_order import return_outages, return_visits
+from restoration.handover.sequencing.operation import Operation, effect, instruction
 from restoration.handover.switching_order import switching_order
 
-RETURN = "Return to normal"
 NO_AUTHORITY = "For study and training: not switching authority."
-Numbered = Sequence[tuple[int, Operation]]
 
 
 def caveat(snapshot: Snapshot) -> str:
@@ -31,10 +31,6 @@ def heading(snapshot: Snapshot) -> str:
     return f"{snapshot.case.name}, as of {when}. Planned under {PHYSICS_NAMES[physics]} power flow."
 
 
-def status(snapshot: Snapshot, op: Operation) -> str:
-    return RETURN if op.returning else _status(snapshot, op.minute)
-
-
 def warned(table: Table, warning: str) -> Table:
     return table._replace(notes=(*table.notes, warning)) if warning else table
 
@@ -42,7 +38,9 @@ def warned(table: Table, warning: str) -> Table:
 def work_sheets(snapshot: Snapshot) -> list[Table]:
     """The switching order, then a sheet for each crew."""
     case = snapshot.case
-    order, notes = list(enumerate(switching_order(snapshot), 1)), _notes(snapshot)
+    lines = switching_order(snapshot)
+    order, notes = list(enumerate(lines, 1)), (*_notes(snapshot), *_unworkable(snapshot, lines))
+    back = return_visits(case, snapshot.plan, lines)
     rows: list[list[Cell]] = [
         [n, _time(snapshot, op), status(snapshot, op), op.by, instruction(case, op), effect(op)]
         for n, op in order
@@ -51,7 +49,7 @@ def work_sheets(snapshot: Snapshot) -> list[Table]:
     sheets = [Table("Switching order", head, rows, (*notes, *_estimate(snapshot)))]
     for crew in case.crews:
         own = [(n, op) for n, op in order if op.crew == crew.id]
-        jobs = list(_crew_rows(snapshot, crew.id, own))
+        jobs = list(crew_rows(snapshot, crew.id, own, [v for v in back if v.crew == crew.id]))
         if order[-1][1].action == "hold":
             jobs.append(["", RETURN, order[-1][1].note, len(order)])
         else:
@@ -94,11 +92,16 @@ def restoration_times(snapshot: Snapshot) -> Table:
     """One row for each bus with a load. Those that are out come first."""
     case, now = snapshot.case, snapshot.minute
     factors, rows = case.factors(now), list[list[Cell]]()
+    transfers = return_outages(snapshot.loaded.context.grid, switching_order(snapshot))
     for name, own in find_outages(case, snapshot.plan.steps).items():
         bus, minutes = case.bus[name], round(sum(outage.minutes(now) for outage in own))
         state = "Out" if is_out(own, now) else "On"
         size = snapshot.loaded.customers.by_bus[name], round(bus.p_kw * factors[bus.profile], 1)
-        rows.append([name, state, *_restoration(snapshot, own), *size, minutes])
+        time, note = _restoration(snapshot, own)
+        if transfer := transfers.get(name):
+            again = f"Interrupted at {case.settings.clock(transfer.start)} for the return to normal"
+            note = f"{note}. {again}" if note else again
+        rows.append([name, state, time, note, *size, minutes])
     rows.sort(key=lambda row: row[1] == "On")
     head = ("Bus", "Supply", "Restoration", "Note", "Customers", "Load now, kW", "Minutes out")
     return Table("Restoration times", head, rows, (*_notes(snapshot), *_estimate(snapshot)))
@@ -134,69 +137,20 @@ def _unknown(snapshot: Snapshot) -> str:
     return "Assessing" if caveat(snapshot) else "Not in plan"
 
 
-def _crew_rows(snapshot: Snapshot, crew: str, own: Numbered) -> Iterator[list[Cell]]:
-    """The crew's trips, with its lines of the switching order in their places."""
-    clock, left, latest = snapshot.case.settings.clock, list(own), 0.0
-
-    def row(minute: float, text: str, number: Cell = "", until: float = 0) -> list[Cell]:
-        nonlocal latest
-        latest = max(latest, minute)  # a crew waits at a switch until its line comes up
-        state = "Under way" if latest < snapshot.minute < until else _status(snapshot, latest)
-        return [clock(latest), state, text, number]
-
-    for visit in sorted(
-        (v for v in snapshot.plan.visits if v.crew == crew), key=lambda v: v.depart
-    ):
-        if visit.action == "divert":
-            yield row(visit.depart, f"Drive towards {visit.target}, until called off.")
-            continue
-        if visit.arrive > visit.depart:
-            trip = f"Drive to {visit.target}. Due at {clock(visit.arrive)}."
-            yield row(visit.depart, trip, until=visit.arrive)
-        if visit.action == "restock":
-            yield row(
-                visit.start, f"RESTOCK. Leave with {units_text(snapshot.case, visit.stock or {})}."
-            )
-        for n, op in [each for each in left if _part_of(snapshot, each[1], visit)]:
-            left.remove((n, op))
-            yield row(op.minute, _crew_wording(snapshot, op), n)
-            if op.action == "issue":
-                yield row(op.minute, _repair(snapshot, visit), until=visit.end)
-    for n, op in left:
-        text = f"Be at {op.targets[0]}. {_crew_wording(snapshot, op)}"
-        yield [clock(op.minute), status(snapshot, op), text, n]
-
-
-def _part_of(snapshot: Snapshot, op: Operation, visit: Visit) -> bool:
-    in_time = visit.start <= op.minute <= snapshot.case.settings.boundary(visit.end)
-    return in_time and op.targets == (visit.target,) and not op.returning
-
-
-def _crew_wording(snapshot: Snapshot, op: Operation) -> str:
-    line, limits = op.targets[0], ", ".join(op.tags + op.lockouts) or "no source can reach it"
-    return {
-        "issue": f"TAKE clearance on {line} from Control (limits: {limits}). Test dead and ground.",
-        "amend": f"ACCEPT new limits of the clearance on {line}: {limits}.",
-        "release": f"Remove grounds, stand clear, and RELEASE the clearance on {line} to Control.",
-    }.get(op.action) or f"On Control's word, {instruction(snapshot.case, op)}"
-
-
-def _repair(snapshot: Snapshot, visit: Visit) -> str:
-    damage = snapshot.reported.damage.get(visit.target)
-    needs = (
-        f", with {units_text(snapshot.case, damage.needs)}"
-        if damage and damage.reported <= visit.start
-        else ""
-    )
-    return f"REPAIR {visit.target}: {visit.end - visit.start:g} min{needs}."
-
-
-def _status(snapshot: Snapshot, minute: float) -> str:
-    return "Done" if minute < snapshot.minute else "Now" if minute == snapshot.minute else "Planned"
-
-
 def _time(snapshot: Snapshot, op: Operation) -> str:
     return "" if op.action == "hold" else snapshot.case.settings.clock(op.minute)
+
+
+def _unworkable(snapshot: Snapshot, order: Sequence[Operation]) -> tuple[str, ...]:
+    """The first release let a crew leave a live switch before it could be moved."""
+    listed = {(op.crew, op.targets, round(op.minute, 6)) for op in order}
+    moves = (v for v in snapshot.plan.visits if v.action in ("open", "close"))
+    late = [v.target for v in moves if (v.crew, (v.target,), round(v.end, 6)) not in listed]
+    text = (
+        f"An earlier release planned the work at {some(late)}. It did not allow for the crew's "
+        "wait at the switch, so the times that follow may be too early."
+    )
+    return (text,) * bool(late and snapshot.plan.stage != "hold" and not snapshot.drill)
 
 
 def _notes(snapshot: Snapshot) -> tuple[str, ...]:
@@ -218,3 +172,9 @@ FILES: dict[str, Callable[[Snapshot], list[Table]]] = {
     "outage-figures.csv": lambda m: [figures(m)],
     "operations-log.csv": lambda m: [log_table(m)],
 }
+
+
+def as_one_csv(*tables: Table) -> bytes:
+    """Like tables as one. A CSV file has no place for a title or notes but in columns."""
+    rows = [[t.title, *row, " ".join(t.notes)] for t in tables for row in t.rows]
+    return to_csv(Table("", ["Sheet", *(tables[0].head if tables else ()), "Remarks"], rows))

@@ -1,128 +1,96 @@
 """The switching order of a whole storm: done, planned, and the return to normal."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import replace
+import threading
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from functools import partial
 
+from cachetools import LRUCache, cached
+
+from restoration.case.cold_load import cold_buses
 from restoration.case.model import Case
-from restoration.case.phrases import some
-from restoration.case.roads import Place, Roads
-from restoration.case.run import Plan, Step
+from restoration.case.run import Plan
 from restoration.exercise.customers import count_customers
-from restoration.exercise.events.orders import GiveOrder
 from restoration.exercise.snapshot import Snapshot
-from restoration.handover.operation import Operation
-from restoration.handover.return_to_normal import NotYetError, normal_step
-from restoration.handover.sequencer import Sequencer
-from restoration.network.islands import stopped_generators
+from restoration.handover.return_order import as_left, return_lines
+from restoration.handover.sequencing.drill_order import DrillRecorder
+from restoration.handover.sequencing.limits import LimitCheck
+from restoration.handover.sequencing.operation import Operation
+from restoration.handover.sequencing.order_writer import (
+    ISSUES,
+    RELEASES,
+    SWITCHING,
+    Item,
+    OrderWriter,
+    crews_at,
+)
+from restoration.handover.sequencing.sequencer import Sequencer
+from restoration.network.trees import TreeBuilder
 from restoration.network.zone_graph import ZoneGraph
+from restoration.powerflow.conditions import conditions_at
 
 Unsafe = Callable[[float], Collection[str]]
 ByMinute = Mapping[float, Collection[str]]
+ORDERS_KEPT = 8
 
 
 def switching_order(snapshot: Snapshot) -> list[Operation]:
+    return list(_written(snapshot)[1])
+
+
+# By the plan's identity. Holding the plan keeps its id from being used again.
+@cached(LRUCache(ORDERS_KEPT), key=lambda s: (id(s.plan), s.log[-1].id), lock=threading.Lock())
+def _written(snapshot: Snapshot) -> tuple[Plan, list[Operation]]:
+    case, plan = snapshot.case, snapshot.plan
+    if snapshot.drill:
+        writer = OrderWriter(ZoneGraph(case), count_customers(case))
+        _work_through(writer, plan, DrillRecorder(writer, snapshot).agenda())
+        return plan, [*writer.operations, as_left(writer, plan, snapshot.unsafe(writer.minute))]
     trips = {e.reported.minute: tuple(e.reported.trips.values()) for e in snapshot.log}
     lost = {e.reported.minute: e.reported.choices.lost for e in snapshot.log}
-    starts = {
-        e.event.target: e.reported.minute
-        for e in snapshot.log
-        if isinstance(e.event, GiveOrder) and e.event.action == "start" and not e.event.blocked
-    }
-    return sequence(snapshot.case, snapshot.plan, snapshot.unsafe, trips, lost, starts)
+    return plan, sequence(case, plan, snapshot.unsafe, trips, lost)
 
 
 def sequence(
-    case: Case,
-    plan: Plan,
-    unsafe: Unsafe,
-    trips: ByMinute,
-    lost: ByMinute,
-    starts: Mapping[str, float] | None = None,
+    case: Case, plan: Plan, unsafe: Unsafe, trips: ByMinute, lost: ByMinute
 ) -> list[Operation]:
-    """By minute: the faulted or unchecked lines, tripped breakers, and generators lost so far.
+    """By minute: the faulted or unchecked lines, tripped breakers, and units lost so far."""
+    writer = OrderWriter(grid := ZoneGraph(case), count_customers(case))
+    trees = TreeBuilder(grid)
 
-    In a drill, `starts` has the minute at which each generator was last started.
-    """
-    sequencer = Sequencer(ZoneGraph(case), count_customers(case))
-    # In one minute: clearances are released, the network is switched, clearances are issued.
-    agenda: list[tuple[float, int, Callable[[], None]]] = []
-    for visit in plan.visits:
-        if visit.action == "repair" and visit.start < visit.end:
-            agenda.append((round(visit.end, 6), 0, partial(sequencer.release, visit.target)))
-            agenda.append((visit.start, 2, partial(sequencer.issue, visit.target, visit.crew)))
-    by_hand = sorted((v for v in plan.visits if v.action in ("open", "close")), key=lambda v: v.end)
-    last = None
-    for step in plan.steps:
-        lines = unsafe(step.minute)
-        gone = lost.get(step.minute, plan.knowledge.choices.lost)
-        if plan.stage == "ordered":
-            gone = stopped_generators(case, step).union(gone)
-        on = [g for g, at in (starts or {}).items() if at <= step.minute and g in plan.running]
-        if (this := (step.open_switches, step.served, step.output, lines, gone, on)) != last:
-            crews = {v.target: v.crew for v in by_hand if v.end <= step.minute + 1e-6}
-            tripped = trips.get(step.minute, ())
-            switch = partial(sequencer.go_to, step, lines, crews, tripped, gone, on)
-            agenda.append((step.minute, 1, switch))
-        last = this
-    for sequencer.minute, _, work in sorted(agenda, key=lambda item: item[:2]):
-        work()
-    done = list(sequencer.operations)
-    sequencer.minute = max(sequencer.minute, plan.steps[-1].minute) + case.settings.step_minutes
-    ending = _return(case, plan, sequencer, unsafe(sequencer.minute))
-    return done + [replace(operation, returning=True) for operation in ending]
+    def write(n: int, lines: Collection[str], gone: Collection[str]) -> None:
+        step, cold = plan.steps[n], cold_buses(case, [s.served for s in plan.steps[:n]])
+        check = LimitCheck(
+            grid, trees, conditions_at(grid, step.minute, plan.knowledge.physics, cold)
+        )
+        crews = crews_at(plan, step.minute)
+        Sequencer(writer, check, step, lines, gone, crews).write(trips.get(step.minute, ()))
+
+    def steps() -> Iterator[Item]:
+        last = None
+        for n, step in enumerate(plan.steps):
+            lines, gone = unsafe(step.minute), lost.get(step.minute, plan.knowledge.choices.lost)
+            if (this := (step.open_switches, step.served, step.output, lines, gone)) != last:
+                yield step.minute, SWITCHING, partial(write, n, lines, gone)
+            last = this
+
+    _work_through(writer, plan, steps())
+    done = list(writer.operations)
+    writer.minute = max(writer.minute, plan.steps[-1].minute) + case.settings.step_minutes
+    return done + return_lines(writer, trees, plan, unsafe(writer.minute))
 
 
-def _return(
-    case: Case, plan: Plan, sequencer: Sequencer, unsafe: Collection[str]
-) -> list[Operation]:
-    try:
-        normal = normal_step(case, plan, unsafe)
-    except NotYetError as cause:
-        return [Operation(sequencer.minute, "hold", (), note=f"DO NOT return to normal: {cause}.")]
-    first = len(sequencer.operations)
-    sequencer.go_to(normal, (), {}, lost=plan.knowledge.choices.lost)
-    ending = _staffed(case, plan, sequencer.operations[first:])
-    minute = ending[-1].minute if ending else sequencer.minute
-    return [*ending, Operation(minute, "confirm", (), note=_confirmation(case, normal))]
-
-
-def _confirmation(case: Case, normal: Step) -> str:
-    idle = {source.id for source in case.sources if source.kind != "generator"}
-    needed = [u for u, out in normal.output.items() if u not in idle and (out.p_kw or out.q_kvar)]
-    served = set(normal.served)
-    dark = [bus.id for bus in case.buses if bus.p_kw and bus.id not in served]
-    text = "CONFIRM that every switch is in its normal position and every clearance is released."
-    if needed:
-        text += f" The normal configuration needs {', '.join(needed)} to keep running."
-    return text + (f" It cannot serve bus {some(dark)}." if dark else "")
-
-
-def _staffed(case: Case, plan: Plan, operations: Sequence[Operation]) -> list[Operation]:
-    """Give each manual switch to the crew that can be there first, and time the lines to suit."""
-    if not operations:
-        return []
-    roads, begin = Roads(case), operations[0].minute
-    free: dict[str, tuple[float, Place]] = {}
-    for crew in case.crews:
-        legs = roads.legs(crew, plan.visits)
-        ready = max(begin, plan.knowledge.choices.delays.get(crew.id, 0))
-        free[crew.id] = ready, legs[-1][2] if legs else crew.depot
-    staffed: list[Operation] = []
-    clock, sent = begin, set[str]()
-    for op in operations:
-        name = op.targets[0]
-        if op.action in ("open", "close") and case.switch[name].kind == "manual" and free:
-            arrivals = {c: at + roads.minutes(place, name) for c, (at, place) in free.items()}
-            # A crew with no switch yet can be waiting there before anyone loses supply.
-            who = min(arrivals, key=lambda c: (c in sent, arrivals[c]))
-            due = arrivals[who] + case.settings.switch_minutes
-            if who not in sent and due > clock:
-                wait = due - clock
-                staffed = [replace(o, minute=o.minute + wait) for o in staffed]
-                free |= {c: (free[c][0] + wait, free[c][1]) for c in sent}
-            clock = max(clock, due)
-            free[who], op = (clock, name), replace(op, crew=who)
-            sent.add(who)
-        staffed.append(replace(op, minute=clock))
-    return staffed
+def _work_through(writer: OrderWriter, plan: Plan, steps: Iterable[Item]) -> None:
+    """Write the steps, with the crews' own lines among them."""
+    agenda, boundary = list(steps), writer.grid.case.settings.boundary
+    automatic = not plan.knowledge.choices.by_procedure
+    for visit in sorted(plan.visits, key=lambda visit: visit.action == "close"):
+        end = round(visit.end, 6)
+        if visit.action == "repair" and visit.start < visit.end and automatic:
+            agenda.append((end, RELEASES, partial(writer.release, visit.target)))
+            agenda.append(
+                (round(visit.start, 6), ISSUES, partial(writer.issue, visit.target, visit.crew))
+            )
+        elif visit.action in ("open", "close") and end < boundary(end):
+            agenda.append((end, SWITCHING, partial(writer.in_mid_step, visit)))
+    for writer.minute, _, write in sorted(agenda, key=lambda item: item[:2]):
+        write()

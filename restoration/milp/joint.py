@@ -7,7 +7,12 @@ import mip
 
 from restoration.milp.cold_load import constraint_cold_load
 from restoration.milp.continuity import dropped_weighted_kw
-from restoration.milp.coupling import constraint_manual_switching, constraint_unsafe_dead
+from restoration.milp.coupling import (
+    constraint_live_switching,
+    constraint_manual_switching,
+    constraint_substation_live,
+    constraint_unsafe_dead,
+)
 from restoration.milp.dispatch import Period, running_cost
 from restoration.milp.distflow import add_distflow
 from restoration.milp.injections import Injections, add_injections
@@ -75,6 +80,8 @@ class JointModel:
         add_stock(model, work, self.routing, {r.id: r.size for r in grid.case.resources})
         self._served: list[dict[int, mip.Var | int]] = [dict.fromkeys(s, 1) for s in start.served]
         self._steps = [self._add_step(trees, t, minute) for t, minute in enumerate(boundaries)]
+        topologies = [topology for topology, _ in self._steps]
+        constraint_live_switching(model, grid, topologies, work.tasks, self.routing, boundaries)
         hours = boundaries.step / 60
         modelled = [(hours, [made]) for _, made in self._steps]
         constraint_storage_energy(model, grid, start.energy, modelled)
@@ -88,10 +95,9 @@ class JointModel:
         zones = [1 << zone for zone in range(grid.zone_count)]
         topology = add_topology(model, grid, zones, bits(grid.manual | grid.remote))
         done = [steps[t] for steps in self.routing.done]
-        danger, dead, stuck = stage.unsafe, stage.unsafe, stage.shut
+        dead, stuck = stage.unsafe, stage.shut
         for task, earliest in zip(tasks, self.routing.earliest, strict=True):
             if task.action == "repair":
-                danger |= 1 << task.where
                 dead |= (earliest > minute + 1e-6) << task.where
             elif earliest <= minute + 1e-6:
                 stuck &= ~(1 << task.where)
@@ -99,8 +105,7 @@ class JointModel:
         alive = grid.spread(grid.firm & ~dead, usable)
         constraint_manual_switching(model, grid, topology, stage.shut, tasks, done)
         constraint_unsafe_dead(model, topology, sum(zones) & ~alive, tasks, done)
-        for zone in bits(grid.substations & ~grid.spread(danger, grid.manual)):
-            topology.live[zone].lb = 1
+        constraint_substation_live(model, grid, topology, stage.unsafe, tasks, done)
 
         made = add_injections(model, grid, alive, stage.conditions, topology.live, whole=True)
         constraint_storage_mode(model, grid, made)

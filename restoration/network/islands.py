@@ -112,14 +112,3 @@ def upstream_breaker(case: Case, step: Step, unsafe: Collection[str], line: str)
     path = nx.shortest_path(wiring(case, step.open_switches), ("line", line), ("bus", leader.bus))
     edges = map(frozenset, nx.utils.pairwise(path))
     return next((breakers[edge] for edge in edges if edge in breakers), None)
-
-
-def stopped_generators(case: Case, step: Step) -> frozenset[str]:
-    """In a step that a person ordered, running generators share their microgrid's load. So one
-    that gives nothing beside one that does has not been started."""
-    stopped: set[str] = set()
-    for island in find_islands(case, step.open_switches):
-        names = {generator.id for generator in island.generators}
-        if not island.substations and not names.isdisjoint(step.output):
-            stopped |= names.difference(step.output)
-    return frozenset(stopped)

@@ -91,6 +91,19 @@ def find_present(
     )
 
 
+def waiting_for_boundary(case: Case, present: PresentState, jobs: list[Visit]) -> PresentState:
+    """With these jobs in progress drawn out to the end of their steps."""
+    later = {job.crew: replace(job, end=case.settings.boundary(job.end)) for job in jobs}
+    crews = tuple(
+        replace(state, job=job, free=max(state.free, job.end))
+        if (job := later.get(state.crew.id))
+        else state
+        for state in present.crews
+    )
+    visits = tuple(later[visit.crew] if visit in jobs else visit for visit in present.visits)
+    return replace(present, crews=crews, visits=visits)
+
+
 def diverted(trip: Visit, minute: float) -> Visit:
     return Visit(trip.crew, "divert", trip.target, trip.depart, minute, minute, minute)
 

@@ -5,19 +5,19 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 from typing import Literal
 
-from restoration.case.choices import amended, without_units
+from restoration.case.choices import amended, without_loads, without_units
 from restoration.case.knowledge import Knowledge
 from restoration.case.run import Plan, Stage, Step, Visit, left_dark
 from restoration.planning.context import PlanningContext
 from restoration.planning.jobs import Jobs, Routes
 from restoration.planning.locks import find_locks
-from restoration.planning.present import find_present
+from restoration.planning.present import find_present, waiting_for_boundary
 from restoration.planning.request import Poll, carry_on
 from restoration.planning.schedule import NetworkState, ScheduleSimulator
 from restoration.planning.switching.steps import StepScheduler
 from restoration.powerflow.conditions import LEAST_PRIORITY
 from restoration.verify.overloads import unservable_loads
-from restoration.verify.plan import verify_plan
+from restoration.verify.plan import mid_step_violations, verify_plan
 
 # While lines are unchecked, a plan runs at least this far past the present and the last patrol.
 LOOK_AHEAD_MINUTES = 60
@@ -38,18 +38,24 @@ class Replan:
         knowledge: Knowledge,
         previous: Plan | None,
         poll: Poll = carry_on,
+        shed: tuple[str, ...] = (),
     ) -> None:
+        """The loads of `shed` buses are planned as if they drew nothing."""
         self._started, self.previous, self.poll = time.perf_counter(), previous, poll
         choices = knowledge.choices
-        case = without_units(amended(context.case, choices), choices.lost)
+        case = without_loads(without_units(amended(context.case, choices), choices.lost), shed)
         self.present = present = find_present(case, context.roads, knowledge, previous)
         self.locks = locks = find_locks(case, present)
         case, overruled = locks.case, locks.overruled
         self._notice = " ".join(f"{s} is locked closed, but safety comes first." for s in overruled)
-        key = repr((case.crews, case.units, choices.critical, choices.locked, overruled))
+        key = repr((case.crews, case.units, choices.critical, choices.locked, overruled, shed))
         self.context = context = context.variant(case, key)
         self.jobs = Jobs(context.grid, context.roads, present, locks)
         self.simulator = ScheduleSimulator(context.grid, self.jobs, {})
+        if late := self.simulator.overtaken():
+            self.present = present = waiting_for_boundary(case, present, late)
+            self.jobs = Jobs(context.grid, context.roads, present, locks)
+            self.simulator = ScheduleSimulator(context.grid, self.jobs, {})
         self.values = context.values(present.boundary, present.energy, knowledge.physics)
         self._scheduler = StepScheduler(self.values, present, context.costs, poll)
 
@@ -139,6 +145,7 @@ class Replan:
             present.begun,
             running=running,
         )
-        if broken := verify_plan(self.context.true_case, plan):
+        case = self.context.true_case
+        if broken := verify_plan(case, plan) or list(mid_step_violations(case, plan)):
             raise UnsafePlanError("; ".join(broken[:3]))
         return replace(plan, seconds=time.perf_counter() - self._started, notice=self._notice)

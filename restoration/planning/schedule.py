@@ -6,10 +6,11 @@ from heapq import heapify, heappop, heappush
 from typing import NamedTuple
 
 from restoration.case.run import Visit
-from restoration.network.zone_graph import ZoneGraph
+from restoration.network.zone_graph import ZoneGraph, mask_of
 from restoration.planning.jobs import DEPOT, Job, Jobs, Kind, Leg, Routes
 
 NO_CREW = -1
+EPS = 1e-6  # minutes
 
 
 class NetworkState(NamedTuple):
@@ -69,6 +70,7 @@ class ScheduleSimulator:
             grid.manual & grid.closed_mask(present.open_switches),
         )
         self._could_be_live = lru_cache(10_000)(self._reach)
+        self.beside_live = lru_cache(20_000)(self._may_be_live)
         self._blocks: dict[tuple[int, int], tuple[int, int] | None] = {}
 
     def play(self, routes: Routes) -> Schedule | None:
@@ -87,16 +89,29 @@ class ScheduleSimulator:
         waiting: list[tuple[int, int, Job]] = []
         moved: dict[int, float] = {}
         repair, opening = Kind.REPAIR, Kind.OPEN
+        boundary, ahead = self.grid.case.settings.boundary, self.jobs.present.boundary
+        by_procedure = self.jobs.present.knowledge.choices.by_procedure
+        standing = None  # the state as the step that ends at `ahead` began
         while queue:
             minute, crew, n = heappop(queue)
             job = given[n][1] if crew == NO_CREW else table[legs[crew][n].job]
             before = (unsafe, shut)
+            if minute > ahead + EPS:
+                ahead, standing = boundary(minute), before
             if job.kind is repair:
+                if by_procedure and crew != NO_CREW:
+                    due = boundary(minute - job.minutes) + job.minutes
+                    if due > minute + EPS:
+                        heappush(queue, (due, crew, n))
+                        continue
                 dangers[job.where] -= 1
                 if not dangers[job.where]:
                     unsafe ^= 1 << job.where
             elif crew != NO_CREW and self._must_wait(job, unsafe, shut):
                 waiting.append((crew, n, job))
+                continue
+            elif crew != NO_CREW and minute < ahead - EPS and self.beside_live(job.where, standing):
+                heappush(queue, (ahead, crew, n))
                 continue
             elif moved.get(job.where) == minute:  # the order of two moves must show in their times
                 heappush(queue, (minute + max(job.minutes, 1), crew, n))
@@ -133,6 +148,29 @@ class ScheduleSimulator:
         if job.kind is not Kind.CLOSE_DEAD:
             return near or far
         return near != far and bool(blocks[near] & self._could_be_live(unsafe, shut))
+
+    def _may_be_live(self, switch: int, state: tuple[int, int] | None) -> bool:
+        """Whether either side may be live in a step that begins in this state. Supply changes
+        only between steps, so the crew must then wait for the next."""
+        if state is None:
+            return True
+        sides = mask_of(self.grid.sides[switch]) & ~self.grid.spread(*state)
+        return bool(sides and sides & self._could_be_live(*state))
+
+    def overtaken(self) -> list[Visit]:
+        """Switching in progress that was to end in mid-step, but may now be beside a live line."""
+        settings, first = self.grid.case.settings, self.jobs.present.boundary
+        state = self.states(self.playable(((),) * len(self.jobs.present.crews))[1])[first]
+        late = []
+        for job in (crew.job for crew in self.jobs.present.crews):
+            if (
+                job
+                and job.action != "repair"
+                and first < job.end < settings.boundary(job.end) - EPS
+            ):
+                known = state if job.end < first + settings.step_minutes else None
+                late += [job] * self._may_be_live(self.grid.switch_index[job.target], known)
+        return late
 
     def _reach(self, unsafe: int, shut: int) -> int:
         grid = self.grid

@@ -25,7 +25,8 @@ def served_curve(
     if previous:
         faint = {"color": FAINT, "width": 1.5}
         traces.insert(0, _trace("Previous plan", case, previous, plan.knowledge.minute, end, faint))
-    if plan.stage != "hold":
+    unseen = plan.stage == "ordered" and plan.steps[-1].minute <= now  # as in an exam
+    if plan.stage != "hold" and not unseen:
         dashed = {"color": LIVE, "width": 2, "dash": "6px,4px"}
         traces.append(_trace("Plan", case, plan, now, end, dashed, returning))
     return figure(traces, case.settings, end, _SHARES)

@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from restoration.case.model import MAX_MINUTES, Case
-from restoration.exercise.events.drill import News, Surprise, ended
+from restoration.exercise.events.drill import News, Surprise, ended, events_of
 from restoration.exercise.events.registry import parse_event
 from restoration.exercise.manager import ExerciseManager
 from restoration.exercise.refusal import NAME_LENGTH, RefusedError, clean_name
 from restoration.exercise.snapshot import Snapshot
-from restoration.exercise.storage.keys import TRAINEE
+from restoration.exercise.storage.keys import TRAINEE, UnknownSecretError
 from restoration.training.class_store import ClassStore, TrainingClass
 from restoration.training.debrief import Debrief, Debriefs
 from restoration.training.drills import Drills, opening
@@ -32,6 +32,7 @@ class Classroom(NamedTuple):
     case: Case
     surprises: list[tuple[float, Surprise]]
     others: list[TrainingClass]  # of the same instructor
+    capacity_note: str
 
 
 class ClassManager:
@@ -41,21 +42,39 @@ class ClassManager:
         self, manager: ExerciseManager, store: ClassStore, drills: Drills, debriefs: Debriefs
     ) -> None:
         self._manager, self.store, self._drills, self._debriefs = manager, store, drills, debriefs
+        self.most_trainees = MAX_TRAINEES  # fewer if the server cannot hold their connections
+
+    @property
+    def capacity_note(self) -> str:
+        """Why a full class would not fit, if so."""
+        return (
+            f"A class holds only {self.most_trainees} of the usual {MAX_TRAINEES} here, because "
+            "the system limits the server's open files. Raise the limit (ulimit -n 1024) and "
+            "restart the server."
+        ) * (self.most_trainees < MAX_TRAINEES)
 
     def open_class(self, owner: str, lesson: Lesson, name: str) -> None:
         with self._manager.transaction():
             digest, root = self._drills.prepare(lesson)
             self.store.add(owner, digest, name, root)
 
-    def join(self, code: object, name: object) -> str:
-        """Returns the new trainee's secret. Raises `RefusedError`."""
+    def join(self, code: object, name: object, earlier: object = None) -> str:
+        """Returns the new trainee's secret. `earlier` is one that the browser holds already.
+
+        Raises `RefusedError`.
+        """
         manager, name = self._manager, clean_name(name)
         with manager.transaction():
             if (group := self.store.by_code(code)) is None:
                 raise RefusedError("This link leads to no class. Ask your instructor for it again.")
+            if group.root.exam and (sitting := self._member(group, earlier)):
+                raise RefusedError(f"An exam has one attempt, and this browser's was as {sitting}.")
             names = [taken.casefold() for taken in self.store.trainees(group.id).values()]
-            if not group.admits or len(names) >= MAX_TRAINEES:
+            if not group.admits:
                 raise RefusedError("This class takes no more trainees.")
+            if len(names) >= self.most_trainees:
+                why = self.capacity_note or f"It holds {MAX_TRAINEES}."
+                raise RefusedError(f"This class takes no more trainees. {why}")
             if name.casefold() in names:
                 raise RefusedError(f"{name} has joined already. Choose another name.")
             exercise = self._drills.begin(group.owner, group.digest, group.root)
@@ -64,6 +83,13 @@ class ClassManager:
             secret = manager.keys.issue(group.owner, TRAINEE, exercise)
         self._drills.deliver(manager.load(exercise))
         return secret
+
+    def _member(self, group: TrainingClass, secret: object) -> str | None:
+        try:
+            key = self._manager.keys.find(secret)
+        except UnknownSecretError:
+            return None
+        return self.store.trainees(group.id).get(key.exercise) if key.role == TRAINEE else None
 
     def surprise(self, group: TrainingClass, minute: object, request: Mapping[str, Any]) -> None:
         """Each trainee gets it at that minute, or at once if their clock is there or past it."""
@@ -74,10 +100,22 @@ class ClassManager:
             raise RefusedError("A surprise comes at a whole minute of the storm.")
         news.accept(opening(self._manager.loaded_case(group.digest), group.root))
         with self._manager.transaction():
-            surprise = Surprise(number=len(self.store.surprises(group.id)), news=news)
+            taken = [each.number for _, each in self.store.surprises(group.id)]
+            surprise = Surprise(number=max(taken, default=-1) + 1, news=news)
             self.store.add_surprise(group.id, int(str(minute)), surprise)
         for exercise in self.store.trainees(group.id):
             self._drills.deliver(self._manager.load(exercise))
+
+    def cancel_surprise(self, group: TrainingClass, number: object) -> None:
+        """Raises `RefusedError` once it has reached anyone, since scores would not compare."""
+        planned = (each for _, each in self.store.surprises(group.id))
+        if (surprise := next((s for s in planned if str(s.number) == str(number)), None)) is None:
+            raise RefusedError("This class has no such surprise.")
+        for id, name in self.store.trainees(group.id).items():
+            heard = events_of(self._manager.load(id).first_end().log, Surprise)
+            if any(each.number == surprise.number for each in heard):
+                raise RefusedError(f"It is too late to cancel that: it has reached {name}.")
+        self.store.delete_surprise(group.id, surprise.number)
 
     def classroom(self, owner: str, id: object) -> Classroom | None:
         """One of the owner's classes: by default, the newest."""
@@ -88,7 +126,7 @@ class ClassManager:
             self._manager.loaded_case(group.digest).case,
             [c for c in own if c is not group],
         )
-        return Classroom(group, case, self.store.surprises(group.id), others)
+        return Classroom(group, case, self.store.surprises(group.id), others, self.capacity_note)
 
     def delete_class(self, group: TrainingClass) -> None:
         trainees = self.store.trainees(group.id)

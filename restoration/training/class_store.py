@@ -67,6 +67,9 @@ class ClassStore:
         row = id, surprise.number, minute, surprise.model_dump_json()
         self._db.rows("INSERT INTO surprises VALUES (?, ?, ?, ?)", *row)
 
+    def delete_surprise(self, id: int, number: int) -> None:
+        self._db.rows("DELETE FROM surprises WHERE class = ? AND number = ?", id, number)
+
     def surprises(self, id: int) -> list[tuple[float, Surprise]]:
         query = "SELECT minute, body FROM surprises WHERE class = ? ORDER BY minute, number"
         return [(at, Surprise.model_validate_json(body)) for at, body in self._db.rows(query, id)]

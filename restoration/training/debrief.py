@@ -6,6 +6,7 @@ from functools import partial
 
 from pydantic import BaseModel
 
+from restoration.exercise.events.drill import Finish, events_of
 from restoration.exercise.refusal import RefusedError
 from restoration.exercise.session import Exercise
 from restoration.exercise.snapshot import Snapshot
@@ -54,7 +55,8 @@ class Debriefs:
     def _next_part(self, exercise: Exercise, end: Snapshot, so_far: Debrief) -> Debrief:
         last = exercise.at(end.log[-2].id)
         if so_far.score is None:
-            return Debrief(score=score(self._hint_planner, exercise.at(end.log[0].id), last))
+            opening, graded = exercise.at(end.log[0].id), [*events_of(end.log, Finish)][-1].graded
+            return Debrief(score=score(self._hint_planner, opening, last, graded))
         decisions = costliest(self._hint_planner, exercise.at, last, so_far.score)
         return Debrief(score=so_far.score, decisions=decisions)
 

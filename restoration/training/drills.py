@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
+from restoration.case.run import Plan
 from restoration.exercise.events.base import Event
 from restoration.exercise.events.drill import (
     DrillUpdate,
@@ -16,16 +17,9 @@ from restoration.exercise.events.drill import (
     events_of,
     followed,
     practising,
+    terms_of,
 )
-from restoration.exercise.events.orders import (
-    Block,
-    GiveOrder,
-    OrderFields,
-    Preview,
-    TakeHint,
-    preview,
-    tried,
-)
+from restoration.exercise.events.orders import GiveOrder, OrderFields, Preview, TakeHint, preview
 from restoration.exercise.events.registry import parse_event
 from restoration.exercise.loaded_case import LoadedCase
 from restoration.exercise.log import Entry
@@ -39,9 +33,12 @@ from restoration.training.class_store import ClassStore
 from restoration.training.debrief import Debrief, Debriefs
 from restoration.training.hint_planner import HintPlanner
 from restoration.training.lessons import Lesson
+from restoration.training.progress import all_back, returning
+from restoration.training.return_hints import return_hint
 
 HINT_SECONDS = 60
 MOVES = ("advance", "preview", "order", "hint", "finish", "replay", "end_replay")
+NOT_IN_AN_EXAM = ("preview", "hint", "replay")
 
 
 class Drills:
@@ -67,6 +64,8 @@ class Drills:
 
     def move(self, exercise: Exercise, command: Mapping[str, Any]) -> Preview | None:
         """One of `MOVES`. Raises `RefusedError`."""
+        if command["kind"] in NOT_IN_AN_EXAM and terms_of(exercise.snapshot()).exam:
+            raise RefusedError("An exam has no hints, previews or second attempts.")
         match command["kind"]:
             case "advance":
                 exercise.record(Tick())
@@ -75,7 +74,7 @@ class Drills:
             case "order":
                 exercise.record(parse_event(command))
             case "hint":
-                self._hint(exercise)
+                self._hint(exercise, to_normal=command.get("to_normal") is True)
             case "finish":
                 exercise.record(Finish())
                 self.debrief(exercise, in_full=False)
@@ -93,34 +92,47 @@ class Drills:
 
     def prepare(self, lesson: Lesson) -> tuple[str, StartDrill]:
         digest = self._manager.add_case(lesson.case, offered=False)
-        words = {"brief": lesson.brief, "goal": lesson.goal}
+        words = {"brief": lesson.brief, "goal": lesson.goal, **dict(lesson.terms)}
         return digest, StartDrill.of(
             self._manager.loaded_case(digest), self._manager.physics
         ).model_copy(update=words)
 
-    def _preview(self, exercise: Exercise, request: Event) -> Preview | None:
-        """To propose an unsafe order is to attempt it, or a preview would be a free check."""
+    def _preview(self, exercise: Exercise, request: Event) -> Preview:
         assert isinstance(request, GiveOrder)
-        with exercise.navigate():
-            snapshot = exercise.snapshot()
-            if isinstance(found := tried(snapshot, request.accept(snapshot).order), Block):
-                exercise.record(request)
-                return None
-        return preview(snapshot, found)
-
-    def _hint(self, exercise: Exercise) -> None:
         snapshot = exercise.snapshot()
-        if isinstance(snapshot.log[-1].event, TakeHint):  # it is still on screen
-            return
+        return preview(snapshot, request.accept(snapshot).order)
+
+    def _hint(self, exercise: Exercise, *, to_normal: bool) -> None:
+        """Once the trainee has asked about the return to normal, hints keep to it."""
+        snapshot = exercise.snapshot()
+        to_normal = to_normal or returning(snapshot)
+        if isinstance(last := snapshot.log[-1].event, TakeHint) and last.to_normal == to_normal:
+            return  # it is still on screen
         Finish().accept(snapshot)
-        news = (e for e in reversed(snapshot.log) if isinstance(e.event, DrillUpdate | StartDrill))
-        since = exercise.at(next(news).id).plan
-        advice = self._hint_planner.plan(exercise.loaded, since.knowledge, since, HINT_SECONDS)
-        order, why = next_hint(exercise.loaded.context, snapshot.plan, advice)
+        if to_normal:
+            order, why = return_hint(snapshot)
+        else:
+            since = self._advised_from(exercise, snapshot)
+            advice = self._hint_planner.plan(exercise.loaded, since.knowledge, since, HINT_SECONDS)
+            order, why = next_hint(exercise.loaded.context, snapshot.plan, advice)
+            if order is None and all_back(snapshot):
+                why = "Everyone is back on. Finish, or return the network to normal first."
         with exercise.navigate() as history:
             if history.log[-1] is not snapshot.log[-1]:
                 raise RefusedError("Things changed while the planner was thinking. Ask again.")
-            exercise.record(TakeHint(move=OrderFields.of(order) if order else None, why=why))
+            move = OrderFields.of(order) if order else None
+            exercise.record(TakeHint(move=move, why=why, to_normal=to_normal))
+
+    def _advised_from(self, exercise: Exercise, snapshot: Snapshot) -> Plan:
+        """One piece of advice serves until there is news, or a waiting crew has done its job."""
+        since = snapshot.plan
+        for entry in (entry for entry in reversed(snapshot.log) if entry.replans):
+            if (plan := exercise.at(entry.id).plan).begun != since.begun:
+                break
+            since = plan
+            if isinstance(entry.event, DrillUpdate):
+                break
+        return since
 
     def _replay(self, exercise: Exercise, command: Mapping[str, Any]) -> None:
         with exercise.navigate() as history:

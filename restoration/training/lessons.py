@@ -1,19 +1,32 @@
 """The lessons that ship with the package, and making a drill of any case."""
 
+from collections.abc import Mapping
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+from pydantic import ValidationError
 
 from restoration.case.model import Case
+from restoration.exercise.events.drill import Terms
+from restoration.exercise.refusal import RefusedError
 from restoration.formats.bundled import bundled_folder
 from restoration.formats.case_files import load_case
 
 NEUTRAL_TITLE = "Storm exercise"  # a case's own name may give its faults away
 
 
+_EXPECTED = {
+    "level": "The level is assisted or procedure.",
+    "exam": "Exam is true or false.",
+    "pass_mark": "The pass mark is a whole number from 0 to 100.",
+}
+
+
 class Lesson(NamedTuple):
     case: Case  # named as a trainee may see it
     brief: str
     goal: str
+    terms: Terms = Terms()
 
 
 @cache
@@ -22,7 +35,8 @@ def lessons() -> dict[str, Lesson]:
     found = {}
     for path in sorted((bundled_folder("cases") / "lessons").glob("*.json")):
         case = load_case(path)
-        found[path.stem] = Lesson(case, **(case.model_extra or {})["lesson"])
+        words = (case.model_extra or {})["lesson"]
+        found[path.stem] = Lesson(case, words["brief"], words["goal"], Terms.model_validate(words))
     return found
 
 
@@ -33,3 +47,12 @@ def lesson_on(case: Case) -> Lesson:
         "unless you order it: click a switch, a generator, a damaged line or a depot.",
         "Bring the load back as early as you safely can, the highest priority first.",
     )
+
+
+def on_terms(lesson: Lesson, asked: Mapping[str, Any]) -> Lesson:
+    """With those of its terms that are given and not blank. Raises `RefusedError`."""
+    given = {name: asked[name] for name in Terms.model_fields if asked.get(name, "") != ""}
+    try:
+        return lesson._replace(terms=Terms.model_validate(dict(lesson.terms) | given))
+    except ValidationError as error:
+        raise RefusedError(_EXPECTED[str(error.errors()[0]["loc"][0])]) from None

@@ -1,13 +1,14 @@
 """Readings of a drill, for the trainee's panel and the instructor's table."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 from restoration.case.run import Step
 from restoration.exercise.crew_status import restored_at
-from restoration.exercise.events.drill import Surprise, Tick, events_of
+from restoration.exercise.events.drill import Surprise, Tick, events_of, under_exam
 from restoration.exercise.events.orders import GiveOrder, TakeHint
 from restoration.exercise.snapshot import Snapshot
-from restoration.verify.hazards import clearance_tags
+from restoration.planning.manual.interlocks import tags_at
 
 
 class Tally(NamedTuple):
@@ -18,11 +19,16 @@ class Tally(NamedTuple):
 
 def tally(snapshot: Snapshot) -> Tally:
     blocked = [bool(order.blocked) for order in events_of(snapshot.log, GiveOrder)]
-    return Tally(blocked.count(False), sum(blocked), len(list(events_of(snapshot.log, TakeHint))))
+    hints = sum(hint.move is not None for hint in events_of(snapshot.log, TakeHint))
+    return Tally(blocked.count(False), sum(blocked), hints)
 
 
-def tags(snapshot: Snapshot, step: Step) -> dict[str, list[str]]:
-    return clearance_tags(snapshot.case, step, snapshot.plan.visits) if snapshot.drill else {}
+def tags(snapshot: Snapshot, step: Step, minute: float | None = None) -> dict[str, list[str]]:
+    """The tagged switches, each with the lines whose clearances it limits."""
+    if not snapshot.drill:
+        return {}
+    plan = replace(snapshot.plan, controls=snapshot.standing_at(step.minute).controls)
+    return tags_at(snapshot.case, plan, step.open_switches, minute or step.minute)
 
 
 def all_back(snapshot: Snapshot) -> bool:
@@ -36,3 +42,21 @@ def calls_for_attention(snapshot: Snapshot) -> bool:
     since = now - snapshot.case.settings.step_minutes
     done = any(since < visit.end <= now for visit in snapshot.plan.visits)
     return isinstance(event, Surprise) or (isinstance(event, Tick) and bool(event.reports or done))
+
+
+def returning(snapshot: Snapshot) -> bool:
+    """Whether the trainee has set about the return to normal, with no surprise since."""
+    events = (e.event for e in reversed(snapshot.log) if isinstance(e.event, TakeHint | Surprise))
+    return isinstance(last := next(events, None), TakeHint) and last.to_normal
+
+
+def work_done(snapshot: Snapshot) -> bool:
+    return not snapshot.unsafe(snapshot.minute)
+
+
+def without_look_ahead(snapshot: Snapshot) -> Snapshot:
+    """In an exam, the steps end at the clock. Crews still say when they will be done."""
+    if not under_exam(snapshot):
+        return snapshot
+    steps = tuple(step for step in snapshot.plan.steps if step.minute <= snapshot.minute)
+    return replace(snapshot, plan=replace(snapshot.plan, steps=steps), previous=None)

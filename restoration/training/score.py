@@ -13,6 +13,7 @@ from restoration.exercise.log import Entry
 from restoration.exercise.plan_totals import all_served_from
 from restoration.exercise.refusal import RefusedError
 from restoration.exercise.snapshot import Snapshot
+from restoration.network.safety import repaired_at
 from restoration.planning.replan import Replan
 from restoration.training.hint_planner import HintPlanner
 
@@ -48,17 +49,35 @@ class Score(BaseModel):
         return max(0.0, 100 * saved / self.gain) if self.gain else 0.0
 
 
-def score(hint_planner: HintPlanner, opening: Snapshot, last: Snapshot) -> Score:
-    """`last` is the snapshot before the trainee finished. Their orders then play out."""
+def score(hint_planner: HintPlanner, opening: Snapshot, last: Snapshot, graded: bool) -> Score:
+    """`last` is the snapshot before the trainee finished. Their orders then play out.
+
+    If `graded`, the interruptions of a return to normal are not charged.
+    """
     case, news = opening.case, list(events_of(last.log, DrillUpdate))
     best = taken_over(hint_planner, opening, news)
     window = case.settings.boundary(best.steps[-1].minute + GRACE_MINUTES)
+    own = _left_alone(last, (), window)
     return Score(
         window=window,
-        trainee=_figures(case, _left_alone(last, (), window), window),
+        trainee=_figures(case, _before_return(last, own) if graded else own, window),
         planner=_figures(case, best, window),
         idle=_figures(case, _left_alone(opening, news, window), window),
     )
+
+
+def _before_return(last: Snapshot, plan: Plan) -> Plan:
+    """Up to when the work was done and everyone was on, if that is also how it ends."""
+    case, damage = last.case, plan.knowledge.damage
+    news = (e for e in last.log if isinstance(e.event, DrillUpdate) and not e.event.silent)
+    done = max(
+        [0, *(e.reported.minute for e in news), *(repaired_at(d, plan.visits) for d in damage)]
+    )
+    loads = {bus.id for bus in case.buses if bus.p_kw}
+    whole = [n for n, s in enumerate(plan.steps) if s.minute >= done and loads.issubset(s.served)]
+    if len(plan.steps) - 1 not in whole:
+        return plan
+    return replace(plan, steps=plan.steps[: whole[0] + 1])
 
 
 def cost(case: Case, plan: Plan, window: int) -> float:

@@ -7,7 +7,7 @@ import networkx as nx
 
 from restoration.case.knowledge import Knowledge
 from restoration.case.model import Case
-from restoration.case.run import Step, Visit
+from restoration.case.run import Visit
 from restoration.network.islands import Island, find_islands
 from restoration.network.safety import unsafe_lines
 from restoration.network.zones import Node, wiring
@@ -60,13 +60,35 @@ def loop(case: Case, opened: Collection[str], bus: str) -> Hazard | None:
     return None
 
 
-def clearance_tags(case: Case, step: Step, visits: Iterable[Visit]) -> dict[str, list[str]]:
-    """The open switches that isolate a crew at work on a line, each with those crews."""
-    at_work = [v for v in visits if v.action == "repair" and v.start <= step.minute < v.end]
-    tags: dict[str, list[str]] = {}
-    for island in find_islands(case, step.open_switches) if at_work else ():
-        crews = [visit.crew for visit in at_work if visit.target in island.lines]
-        for switch in map(case.switch.__getitem__, step.open_switches if crews else ()):
-            if (switch.line in island.lines) != (switch.at in island.buses):
-                tags.setdefault(switch.id, []).extend(crews)
+def live_join(
+    case: Case, opened: Collection[str], name: str, running: Collection[str]
+) -> tuple[Island, Island] | None:
+    """The two live islands that closing this switch would join, if it cannot synchronize them.
+    The second is a microgrid. `running` are the generators that are started."""
+    switch, islands = case.switch[name], find_islands(case, opened)
+    sides = (i for i in islands if switch.line in i.lines or switch.at in i.buses)
+    live = [i for i in sides if i.substations or any(g.id in running for g in i.generators)]
+    live.sort(key=lambda island: (not island.substations, -len(island.buses)))
+    if switch.can_synchronize or len(live) < 2 or live[1].substations:
+        return None
+    return live[0], live[1]
+
+
+def limits(case: Case, opened: Collection[str], line: str) -> tuple[list[str], list[str]]:
+    """Of these open switches, those that enclose the line; and the units inside them."""
+    island = next(each for each in find_islands(case, opened) if line in each.lines)
+    tags = [s.id for s in case.switches if (s.line in island.lines) != (s.at in island.buses)]
+    return tags, [unit.id for unit in case.units if unit.bus in island.buses]
+
+
+def clearance_tags(
+    case: Case, opened: Collection[str], visits: Iterable[Visit], minute: float
+) -> dict[str, list[Visit]]:
+    """Where clearances are automatic: the open switches that isolate a crew at work on a line,
+    each with those repairs."""
+    tags: dict[str, list[Visit]] = {}
+    for visit in visits:
+        if visit.action == "repair" and visit.start <= minute < visit.end:
+            for name in limits(case, opened, visit.target)[0]:
+                tags.setdefault(name, []).append(visit)
     return tags

@@ -8,8 +8,9 @@ from restoration.case.knowledge import Damage, Physics, scripted_knowledge
 from restoration.case.model import ASSESSORS, Case
 from restoration.case.run import Plan, Run, Step, Visit, unserved_kwh
 from restoration.case.strategies import as_reported, first_move, scale_repairs
-from restoration.network.safety import mends, repaired_at
+from restoration.network.safety import mends, repaired_at, unsafe_lines
 from restoration.verify.crews import EPS, crew_violations
+from restoration.verify.islands import energized
 from restoration.verify.step import StepVerifier
 
 KWH = 0.5
@@ -37,7 +38,7 @@ def verify_run(case: Case, run: Run) -> list[str]:
 def verify_plan(case: Case, plan: Plan) -> list[str]:
     """Every rule that the plan breaks from its own minute on, judged by what is known."""
     known = plan.knowledge
-    out = set(known.choices.lost)
+    out = {*known.choices.lost, *plan.controls.lockouts}
     if plan.stage == "ordered":
         out |= {s.id for s in case.sources if s.kind == "generator" and s.id not in plan.running}
     case = without_units(amended(case, known.choices), out)
@@ -52,6 +53,26 @@ def verify_plan(case: Case, plan: Plan) -> list[str]:
     if plan.stage in ("first", "settled"):
         found += _unfinished(case, plan.visits, plan.steps, known.damage)
     return found
+
+
+def mid_step_violations(case: Case, plan: Plan) -> Iterator[str]:
+    """Between step boundaries, a crew moves a switch only if both its sides are dead.
+
+    This is asked of each new plan. Those that the first release stored do not keep to it.
+    """
+    known, step = plan.knowledge, case.settings.step_minutes
+    case = without_units(case, known.choices.lost)
+    for visit in plan.visits:
+        began = case.settings.boundary(visit.end) - step
+        between = known.minute <= began and visit.end < began + step - EPS
+        if not (between and visit.action in ("open", "close")) or visit.crew == ASSESSORS:
+            continue
+        switch, unsafe = case.switch[visit.target], unsafe_lines(known, plan.visits, began)
+        if began <= plan.steps[-1].minute and any(
+            switch.line in island.lines or switch.at in island.buses
+            for island in energized(case, plan.steps[began // step], unsafe)
+        ):
+            yield f"{visit.crew} would {visit.action} {switch.id} beside a live line, in mid-step"
 
 
 def _against_choices(case: Case, plan: Plan) -> Iterator[str]:

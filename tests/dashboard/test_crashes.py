@@ -1,15 +1,18 @@
-"""A real server and its planner processes, killed outright."""
+"""A real server and its planner processes: stopped, killed outright, or short of files."""
 
 import contextlib
 import json
 import os
 import re
+import shutil
 import signal
+import socket
 import subprocess
 import sys
 import time
 import urllib.request
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import pytest
 
@@ -19,11 +22,16 @@ pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="finds the worke
 
 
 class Server:
-    def __init__(self, data, secret):
+    def __init__(self, data, secret, files):
         options = ["--port", "0", "--data", str(data), "--no-browser", "--token", "sesame"]
         command = [sys.executable, "-m", "restoration", "serve", *options]
         self.process = subprocess.Popen(
-            command, cwd=ROOT, stdout=subprocess.PIPE, text=True, start_new_session=True
+            ["sh", "-c", f'{files} exec "$@"', "sh", *command],
+            cwd=ROOT,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            text=True,
+            start_new_session=True,
         )
         self.url = re.search(r"http://[^?]+", self.process.stdout.readline())[0]
         self.secret = secret
@@ -66,8 +74,8 @@ class Server:
 def launch(tmp_path):
     servers = []
 
-    def launch(secret=None):
-        servers.append(Server(tmp_path, secret))
+    def launch(secret=None, data=tmp_path, files=""):
+        servers.append(Server(data, secret, files))
         return servers[-1]
 
     yield launch
@@ -106,3 +114,35 @@ def test_a_killed_worker_costs_only_a_replan(launch):
     assert repairs(server.settled()) == {"L2-3"}
     server.damage("L18-19")
     assert repairs(server.settled()) == {"L2-3", "L18-19"}
+
+
+def test_after_sigterm_the_database_file_alone_is_a_whole_backup(launch, tmp_path):
+    server = launch()
+    acknowledged = server.damage("L2-3")
+    server.process.terminate()
+    assert (server.process.communicate()[1], server.process.returncode) == ("", 0)
+    assert [path.name for path in tmp_path.iterdir()] == ["storms.sqlite3"]
+
+    (tmp_path / "backup").mkdir()
+    shutil.copy(tmp_path / "storms.sqlite3", tmp_path / "backup")
+    scene = launch(server.secret, tmp_path / "backup").settled()
+    assert (scene["entry"], repairs(scene)) == (acknowledged["entry"], {"L2-3"})
+
+
+def test_a_full_class_fits_though_the_soft_limit_on_files_is_low(launch):
+    server = launch(files="ulimit -Sn 256;")
+    with contextlib.ExitStack() as held:
+        for _ in range(6 * 101):
+            held.enter_context(socket.create_connection(("127.0.0.1", urlsplit(server.url).port)))
+        assert server.settled()
+
+
+def test_a_hard_limit_on_files_is_kept_to_and_explained(launch):
+    server = launch(files="ulimit -n 256;")
+    assert "A class holds only 22 of the usual 100" in server.process.stdout.readline()
+    with contextlib.ExitStack() as held:
+        for _ in range(300):
+            held.enter_context(socket.create_connection(("127.0.0.1", urlsplit(server.url).port)))
+    assert server.settled()
+    server.process.terminate()
+    assert "Too many open files" not in server.process.communicate()[1]

@@ -2,9 +2,10 @@ import pytest
 
 from restoration.case.run import Step
 from restoration.exercise.customers import count_customers
+from restoration.formats.case_files import load_case
 from restoration.handover.outages import find_outages, indices
 from restoration.handover.sheets import figures, restoration_times, work_sheets
-from tests.helpers import bus, chain, fault, patrol
+from tests.helpers import FAULTS, bus, chain, fault, patrol
 
 COUNTS = {"1": 10, "2": 20, "3": 30, "4": 40, "5": 100}
 
@@ -59,3 +60,16 @@ def test_times_are_assessing_and_sheets_provisional_until_the_patrol_reports(sta
     )
     own = [row[0] for row in order.rows if row[3] == "C" or "rew C" in row[4]]
     assert [row[4] for row in crew.rows if row[4]] == [*own, len(order.rows)]
+
+
+def test_an_outage_through_a_spell_of_no_load_is_one_interruption(play):
+    case = load_case(FAULTS / "saifi_zero_profile.json")
+    steps = play(case).steps
+    found = indices(find_outages(case, steps), count_customers(case).by_bus, steps[-1].minute)
+    assert (found.saifi, found.saidi, found.caidi) == (1, 150, 150)
+
+
+def test_a_shed_load_is_not_restored_by_wanting_nothing_for_a_while():
+    shop = [{"profile": "shop", "minute": m, "factor": f} for m, f in ((15, 0), (30, 1))]
+    found = measure(counted("shop", profiles=shop), ["1234", "12345", "1234", "12345"], 45)
+    assert (found.interruptions, found.customer_minutes) == (100, 4500)

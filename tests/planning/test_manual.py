@@ -6,13 +6,13 @@ from restoration.case.strategies import as_reported
 from restoration.formats.case_files import load_case
 from restoration.planning.context import PlanningContext
 from restoration.planning.manual.hints import next_hint
+from restoration.planning.manual.interlocks import tags_at
 from restoration.planning.manual.order import Order, OrderError, UnsafeOrderError
 from restoration.planning.manual.playback import carry_out, follow
 from restoration.planning.planners import make_plans
 from restoration.planning.request import Request
 from restoration.studies.random_feeder import random_feeder
 from restoration.studies.random_storm import add_storm
-from restoration.verify.hazards import clearance_tags
 
 DAS70 = load_case("das70")
 KNOWN = as_reported(DAS70, "hindsight")
@@ -56,8 +56,9 @@ def test_energizing_an_unchecked_or_faulted_line_is_blocked():
 
 def test_a_crew_at_work_is_named_and_tagged():
     plan = at(30, after(Order("repair", "L10-11", "C1"), Order("open", "RCS4-10")))
-    assert clearance_tags(DAS70, step_at(plan.steps, 30), plan.visits)["RCS4-10"] == ["C1"]
-    plan = after(Order("close", "RCS4-10"), plan=plan)
+    assert tags_at(DAS70, plan, step_at(plan.steps, 30).open_switches, 30)["RCS4-10"] == ["L10-11"]
+    assert "tagged for the clearance on L10-11" in str(blocked(plan, Order("close", "RCS4-10")))
+    plan = at(30, after(Order("repair", "L10-11", "C1")))
     assert "crew C1 is at work" in str(blocked(plan, Order("close", "CB1-2")))
 
 
@@ -72,9 +73,11 @@ def test_isolating_and_closing_picks_up_load():
 
 def test_a_crew_waits_to_close_until_the_repair_is_done():
     plan = at(30, after(Order("repair", "L68-69", "C2"), Order("open", "MS7-68", "C1")))
-    plan = after(Order("repair", "L10-11", "C3"), Order("close", "MS7-68", "C1"), plan=plan)
-    ends = {visit.action + visit.target: visit.end for visit in plan.visits}
-    assert ends["closeMS7-68"] == ends["repairL68-69"]
+    orders = Order("repair", "L10-11", "C3"), Order("close", "MS7-68", "C1")
+    for first, line in (((Order("open", "RCS4-10"),), "L68-69"), ((), "L10-11")):
+        # With RCS4-10 closed, the switch carries the tag of the second repair too.
+        ends = {v.target: v.end for v in after(*first, *orders, plan=plan).visits}
+        assert ends[line] <= ends["MS7-68"] <= DAS70.settings.boundary(ends[line])
 
 
 def test_an_overload_is_blocked_unless_load_may_be_shed():
@@ -102,7 +105,7 @@ def test_closing_a_loop_is_blocked():
         (Order("open", "CB1-2"), "already open"),
         (Order("open", "MS7-68"), "Pick a crew"),
         (Order("repair", "L1-2", "C1"), "No fault"),
-        (Order("repair", "L32-39", "C1"), "short of 1 C"),
+        (Order("repair", "L32-39", "C1"), "short of 1× pole"),
         (Order("restock", "D1", "C1", {"C": 7}), "truck holds 30"),
         (Order("stand down", crew="C1"), "no job"),
         (Order("stop", "DG8"), "already stopped"),
@@ -135,7 +138,9 @@ def test_following_every_hint_matches_the_planner(seed):
         plan = follow(context, known := scripted_knowledge(case, step.minute), plan)
         *_, advice = make_plans(context, Request(known, plan))
         while order := next_hint(context, plan, advice).order:
-            plan = carry_out(context, plan, order).plan
+            before, plan = plan, carry_out(context, plan, order).plan
+            if plan.begun != before.begun:
+                *_, advice = make_plans(context, Request(known, plan))
     assert served_kw(case, plan.steps[-1]) == case.total_kw
     ours, theirs = (unserved_kwh(case, p.steps, weighted=True) for p in (plan, best))
     assert ours <= 1.02 * theirs

@@ -39,4 +39,4 @@ def test_the_gantt_chart_marks_when_a_switch_moves():
     visits = [Visit("C1", "close", "M", 0, 5, 5, 20)]
     _, working, moves = go.Figure(crew_gantt(CASE, visits, now=0, end=150)).data
     assert (working.text, moves.base) == (("close M",), (20,))
-    assert moves.hovertext == ("C1: preparing from 12:05, to close M at 12:20",)
+    assert moves.hovertext == ("C1: at the switch from 12:05, to close M at 12:20",)

@@ -1,63 +1,93 @@
 import json
-import time
 
 import pytest
 
 from restoration.app.services import Services
 from restoration.exercise.refusal import RefusedError
 from restoration.handover.switching_order import switching_order
-from restoration.training.goal import goal
 from restoration.training.lessons import lesson_on, lessons
-from restoration.training.progress import all_back, tally
+from restoration.training.progress import tally, without_look_ahead
+from tests.training.trainee import CLEARANCE, FIRST, SECOND, THIRD, WEAK_TIE, Trainee
 
-FIRST, SECOND, THIRD = lessons().values()
 
-
-class Trainee:
-    def __init__(self, services, lesson=FIRST, exercise=None):
-        self.drills = services.drills
-        self.exercise = exercise or services.exercises.load(self.drills.start("me", lesson))
-
-    def do(self, kind, **fields):
-        return self.drills.move(self.exercise, {"kind": kind, **fields})
-
-    def wait(self, steps=1):
-        for _ in range(steps):
-            self.do("advance")
-        return self
-
-    def follow_hints(self, until=0):
-        while not all_back(snapshot := self.exercise.snapshot()) or snapshot.minute < until:
-            assert snapshot.minute < 600
-            self.do("hint")
-            move = self.exercise.snapshot().log[-1].event.move
-            self.do("order", **move.model_dump()) if move else self.wait()
-        return self
-
-    def debrief(self, *, in_full=False):
-        deadline = time.monotonic() + 120
-        while True:
-            found = self.drills.debrief(self.exercise, in_full=in_full)[1]
-            assert not found.failure and time.monotonic() < deadline
-            if (found.decisions if in_full else found.score) is not None:
-                return found
-            time.sleep(0.02)
-
-    def finish(self, **options):
-        self.do("finish")
-        return self.debrief(**options)
+@pytest.mark.parametrize("level", ["assisted", "procedure"])
+@pytest.mark.parametrize("name", lessons())
+def test_every_hint_passes_and_scores_as_the_planner(shared_services, name, level):
+    keen = Trainee(shared_services, lessons()[name], level=level).follow_hints()
+    assert keen.finish().score.points == pytest.approx(100, abs=2)
+    assert keen.verdict().passed
+    hints = [e.event for e in keen.exercise.snapshot().log if e.event.kind == "hint"]
+    moves = [hint for hint in hints if hint.move]
+    assert tally(keen.exercise.snapshot()) == (len(moves), 0, len(moves))
+    for hint in moves:
+        assert (hint.move.target or hint.move.crew) in str(hint.move.order) and hint.why
 
 
 @pytest.mark.parametrize("name", lessons())
-def test_every_hint_scores_as_the_planner_and_nothing_scores_zero(shared_services, name):
-    keen = Trainee(shared_services, lessons()[name]).follow_hints()
-    assert keen.finish().score.points == pytest.approx(100, abs=2)
-    assert goal(keen.exercise.snapshot(), keen.debrief().score).met
-    assert tally(keen.exercise.snapshot()).unsafe == 0
+def test_no_order_scores_zero_and_fails(shared_services, name):
     for steps in (0, 5):
-        score = Trainee(shared_services, lessons()[name]).wait(steps).finish().score
-        assert (score.trainee, score.points) == (score.idle, 0)
+        idle = Trainee(shared_services, lessons()[name]).wait(steps)
+        score = idle.finish().score
+        assert (score.trainee, score.points, idle.verdict().passed) == (score.idle, 0, False)
         assert score.gain > 0
+
+
+def test_one_unsafe_order_fails_whatever_the_score(shared_services):
+    trainee = Trainee(shared_services).wait()
+    assert trainee.order("close", "CB1")
+    assert trainee.follow_hints().finish().score.points == pytest.approx(100, abs=2)
+    assert trainee.verdict() == (False, "1 unsafe order had to be blocked.")
+
+
+@pytest.mark.parametrize(("mark", "passed"), [(50, True), (95, False)])
+def test_the_pass_mark_decides_last(shared_services, mark, passed):
+    trainee = Trainee(shared_services, pass_mark=mark).wait(3).follow_hints()
+    assert 50 < trainee.finish().score.points < 95
+    assert trainee.verdict().passed == passed and f"pass mark of {mark}" in trainee.verdict().reason
+
+
+def test_an_exam_has_no_help_no_future_and_no_second_attempt(shared_services):
+    trainee = Trainee(shared_services, exam=True).wait()
+    trainee.order("repair", "L4-5", crew="C1")
+    for kind, fields in (("hint", {}), ("preview", {"action": "close", "target": "CB1"})):
+        with pytest.raises(RefusedError, match="An exam has no"):
+            trainee.do(kind, **fields)
+    assert without_look_ahead(trainee.exercise.snapshot()).plan.steps[-1].minute == 15
+    trainee.finish()
+    with pytest.raises(RefusedError, match="An exam has no"):
+        trainee.do("replay", position=0)
+
+
+@pytest.mark.parametrize("terms", [{"level": "hard"}, {"pass_mark": "101"}, {"exam": "maybe"}])
+def test_terms_that_make_no_sense_are_refused(shared_services, terms):
+    with pytest.raises(RefusedError, match=f"(?i){next(iter(terms)).replace('_', ' ')}"):
+        Trainee(shared_services, **terms)
+
+
+@pytest.mark.parametrize("lesson", [FIRST, THIRD, CLEARANCE], ids=lambda each: each.case.name)
+def test_the_return_to_normal_can_be_ordered_and_costs_no_points(shared_services, lesson):
+    trainee = Trainee(shared_services, lesson).follow_hints()
+    while "back to normal" not in (hint := trainee.hint(to_normal=True)).why:
+        assert len(trainee.exercise.snapshot().log) < 400
+        trainee.do("order", **hint.move.model_dump()) if hint.move else trainee.wait()
+    assert switching_order(trainee.exercise.snapshot())[-1].action == "confirm"
+    assert trainee.finish().score.points == pytest.approx(100, abs=2) and trainee.verdict().passed
+
+
+def test_shedding_by_hand_lets_a_weak_tie_close(shared_services):
+    trainee = Trainee(shared_services, WEAK_TIE)
+    trainee.order("open", "R3")
+    assert "overload L9-8" in trainee.do("preview", action="close", target="R8").effect
+    for bus in "345":
+        trainee.order("shed", bus)
+    assert trainee.order("close", "R8") is None
+    assert {"6", "7", "8"} == {*"345678"}.intersection(
+        trainee.wait().exercise.snapshot().step.served
+    )
+    assert "overload L9-8" in trainee.order("pick up", "3")
+    trainee.order("shed", "6")
+    assert trainee.order("pick up", "3") is None
+    assert "3" in trainee.exercise.snapshot().step.served
 
 
 def test_the_third_lesson_needs_the_depot():
@@ -73,14 +103,14 @@ def test_with_nothing_to_gain_the_score_is_zero(shared_services):
     assert (found.score.gain, found.score.points, found.decisions) == (0, 0, [])
 
 
-def test_a_preview_changes_nothing_but_an_unsafe_one_is_logged(shared_services):
+def test_a_preview_changes_nothing_and_only_an_unsafe_order_counts(shared_services):
     trainee = Trainee(shared_services).wait()
     before = trainee.exercise.snapshot().plan
     assert trainee.do("preview", action="open", target="CB12").effect.startswith("Drops 480 kW")
-    assert trainee.do("preview", action="close", target="CB1") is None
+    assert trainee.do("preview", action="close", target="CB1").unsafe
     trainee.do("order", action="close", target="CB1", blocked=None, managed=True)
     snapshot = trainee.exercise.snapshot()
-    assert (tally(snapshot), snapshot.plan) == ((0, 2, 0), before)
+    assert (tally(snapshot), snapshot.plan) == ((0, 1, 0), before)
     assert snapshot.log[-1].event.blocked.path == ("L1-2", "L2-3", "L3-4", "L4-5")
     with pytest.raises(RefusedError, match="already open"):
         trainee.do("order", action="open", target="CB1")
@@ -100,14 +130,14 @@ def test_idleness_is_priced_and_a_replay_leaves_the_result_alone(shared_services
     assert trainee.debrief() == first
 
 
-def test_finishing_before_the_last_close_misses_the_goal(shared_services):
+def test_finishing_before_the_last_close_fails_whatever_the_score(shared_services):
     trainee = Trainee(shared_services).wait()
     for action, target in (("open", "R3"), ("open", "R6"), ("close", "CB1"), ("close", "R8")):
         trainee.do("order", action=action, target=target)
     trainee.do("order", action="repair", target="L4-5", crew="C1")
     found = trainee.wait(2).finish(in_full=True)
-    met, text = goal(trainee.exercise.snapshot(), found.score)
-    assert not met and "leave 50 customers dark" in text
+    passed, text = trainee.verdict()
+    assert found.score.points > 70 and not passed and "leave 50 customers dark" in text
     [decision] = found.decisions
     assert (decision.minute, decision.due) == (45, 90)
     assert decision.instead[-1].startswith("Close R")

@@ -69,6 +69,7 @@
  * @property {Record<number, number>} colours By leader: the number of its island's colour.
  * @property {number[]} open Switch indices.
  * @property {string[]} tags The ids of the switches that have a clearance tag.
+ * @property {string[]} lockouts The units that a trainee has locked out.
  * @property {number[]} shed The indices of live buses whose load is shed.
  * @property {Record<string, number>} output In kW, by unit id.
  * @property {boolean} metered False if `output` says only which units run.
@@ -168,6 +169,8 @@
 
 /**
  * @typedef {object} Drill
+ * @property {number} root The id of its first entry.
+ * @property {boolean} exam
  * @property {boolean} ended
  * @property {boolean} back Whether all load is back.
  * @property {boolean} pauses Whether the clock should stop here.
@@ -181,6 +184,7 @@
  * @property {string} title
  * @property {string} text
  * @property {{ label: string, command: Command } | null} [offer]
+ * @property {{ label: string, command: Command }} [override] To give an order that is unsafe.
  * @property {Record<string, [kind: Kind | null, ids: string[]]>} [lights] What to highlight, by
  *   group.
  */

@@ -30,10 +30,10 @@ export function crewsAndBadges(view, network, state, minute) {
     tags.set(crew, tag);
     return crewElements(crew, tag, width);
   });
-  const clearances = state.frame.tags.map((id) => ({
-    choice: "tag",
-    on: network.find(id, "switch"),
-  }));
+  const clearances = [
+    ...state.frame.tags.map((id) => network.find(id, "switch")),
+    ...state.frame.lockouts.map((id) => network.find(id, "unit")),
+  ].map((on) => ({ choice: "tag", on }));
   const marks = [...state.choices.filter(({ choice }) => choice !== "lose"), ...clearances];
   const badges = [...Map.groupBy(marks, ({ on }) => on)].flatMap(([on, own]) => {
     if (!on) return [];

@@ -4,7 +4,7 @@ import { closest } from "./dom.js";
 
 const SLOWEST_MS = 1500;
 const STILL_PX = 5;
-const ACTS = "[data-send], [data-edit], #prompt-offer, #follow-up";
+const ACTS = "[data-send], [data-edit], #prompt-offer, #prompt-override, #follow-up";
 
 /** @type {{ x: number, y: number, time: number, what: string } | null} */
 let last = null;

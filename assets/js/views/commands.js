@@ -1,7 +1,7 @@
 // Buttons and forms made with `sends` in widgets.py.
 import { send } from "../api/client.js";
 import { pause } from "../playback/player.js";
-import { closest, delegate, formFields, jsonData } from "../ui/dom.js";
+import { byId, closest, delegate, formFields, jsonData } from "../ui/dom.js";
 import { emit } from "../ui/events.js";
 import { showTabs } from "../ui/tabs.js";
 import { closeCard } from "./dispatch/card.js";
@@ -18,11 +18,13 @@ export function startCommands() {
 
 /**
  * A button may first ask for a yes, with `data-confirm`, or for a name, with `data-prompt`.
+ * `data-fields` names a form whose values it sends too.
  * @param {HTMLElement} button
  */
 function press(button) {
   const { dataset } = button;
   const command = jsonData(button, "send");
+  if (dataset.fields) Object.assign(command, formFields(byId(dataset.fields)));
   if (dataset.confirm && !confirm(dataset.confirm)) return;
   if (dataset.prompt) command.name = prompt(dataset.prompt, dataset.value);
   if (command.name !== null) run(button, command);

@@ -1,10 +1,12 @@
 """An exercise's scene, with what the top bar and the clock's controls show."""
 
 from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from restoration.case.model import Case
-from restoration.case.run import Stage, Visit
+from restoration.case.run import Stage, Step, Visit
 from restoration.dashboard.map.drill_scene import drill_scene
 from restoration.dashboard.map.scene import (
     FaultMark,
@@ -22,7 +24,7 @@ from restoration.exercise.events.drill import ended
 from restoration.exercise.events.in_force import WhatIfSpan, what_if_spans
 from restoration.exercise.log import Entry
 from restoration.exercise.snapshot import PlanStatus, Snapshot
-from restoration.exercise.text.wording import job_text
+from restoration.exercise.text.wording import SWITCHING, job_text
 from restoration.handover.return_playback import ReturnPlayback, return_playback
 from restoration.network.safety import repaired_at
 from restoration.training.progress import tags
@@ -108,6 +110,7 @@ def horizon(snapshot: Snapshot) -> int:
     """The last minute on the time axis."""
     plans, settings = [snapshot.plan, snapshot.previous or snapshot.plan], snapshot.case.settings
     ends = [plan.steps[-1].minute for plan in plans]
+    ends += [settings.boundary(visit.end) for visit in snapshot.plan.visits]
     ends += [settings.boundary(line.minute) for line in return_playback(snapshot).lines]
     return max(ends) + settings.step_minutes
 
@@ -123,20 +126,45 @@ def _mark(span: WhatIfSpan) -> WhatIfMark:
 
 
 def _frames(snapshot: Snapshot, ending: ReturnPlayback) -> list[Frame]:
-    """One for each step that differs from the step before, then for each line of the return."""
+    """One for each step that differs from the step before, each switch that a crew moves within
+    a step, and each line of the return."""
     loaded, frames, last = snapshot.loaded, list[Frame](), None
     for step in snapshot.plan.steps:
         unsafe, tagged = snapshot.unsafe(step.minute), list(tags(snapshot, step))
-        given = snapshot.case.factors(step.minute), snapshot.known_at(step.minute).choices.lost
+        locked = snapshot.standing_at(step.minute).controls.lockouts if snapshot.drill else ()
+        given = snapshot.case.factors(step.minute), snapshot.out_of_service(step), locked
         this = step.open_switches, step.served, step.output, unsafe, given, tagged
         if this != last:
             frames.append(frame(loaded, step, snapshot.supply(step), tagged, *frames[-1:]))
-        last = this
+            frames[-1]["lockouts"] = list(locked)
+        within = list(_within(snapshot, step, frames[-1]))
+        frames += within
+        last = None if within else this
     for minute, _, step in ending.lines:
         stopped = {unit.id for unit in loaded.case.units}.difference(step.output)
         frames.append(frame(loaded, step, loaded.supply(step, (), stopped), (), frames[-1]))
         frames[-1]["minute"], frames[-1]["metered"] = minute, False
     return frames
+
+
+def _within(snapshot: Snapshot, step: Step, shown: Frame) -> Iterator[Frame]:
+    """Dead switches move, and automatic tags go on and off, at the crews' own minutes."""
+    case, sides, opened = snapshot.case, snapshot.loaded.zones.sides, set(step.open_switches)
+    end, visits = step.minute + case.settings.step_minutes - 1e-6, snapshot.plan.visits
+    moves = [v for v in visits if v.action in SWITCHING and step.minute + 1e-6 < v.end < end]
+    moves = [v for v in moves if all(shown["supply"][zone] < 0 for zone in sides[v.target])]
+    repairs = (v for v in visits if v.action == "repair" and snapshot.drill)
+    edges = {at for v in repairs for at in (v.start, v.end) if step.minute < at < end}
+    for minute in sorted({*edges, *(visit.end for visit in moves)}):
+        opened ^= {visit.target for visit in moves if visit.end == minute}
+        now = replace(step, open_switches=tuple(opened))
+        numbers = [n for n, switch in enumerate(case.switches) if switch.id in opened]
+        yield {
+            **shown,
+            "minute": minute,
+            "open": numbers,
+            "tags": list(tags(snapshot, now, minute)),
+        }
 
 
 def _checks(snapshot: Snapshot) -> list[UncheckedLines]:

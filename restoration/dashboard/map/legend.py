@@ -24,7 +24,7 @@ MARKS = {
     "depot": ("Depot", "Where crews start and restock"),
     "crew": ("Crew", "Driving. A wrench is at work, and two bars are standing by"),
     "lock": ("What-if", "A small badge marks each one in force"),
-    "tag": ("Tag", "In training: this open switch protects a crew at work"),
+    "tag": ("Tag", "In training: this switch must not close, or this source start"),
 }
 _STROKES = ("live", "dead", "unchecked", "shed", "critical")
 _SWITCHES = ("breaker", "remote", "manual", "open")

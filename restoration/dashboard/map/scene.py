@@ -26,6 +26,7 @@ class Frame(TypedDict):
     colours: dict[int, int]  # by leader
     open: list[int]
     tags: list[str]
+    lockouts: list[str]
     shed: list[int]
     output: dict[str, int]
     kw: float
@@ -116,6 +117,7 @@ def frame(
         "colours": island_colours(loaded.zones, leaders, before["colours"] if before else {}),
         "open": [n for n, switch in enumerate(case.switches) if switch.id in opened],
         "tags": list(tags),
+        "lockouts": [],
         "shed": [n for n, bus in enumerate(case.buses) if bus.id in dark and supply[zone[bus.id]]],
         "output": {unit: round(output.p_kw) for unit, output in step.output.items()},
         "kw": kw,

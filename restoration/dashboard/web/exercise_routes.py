@@ -10,7 +10,7 @@ from flask.typing import ResponseReturnValue
 
 from restoration.app.commands import admit, import_exercise, run_command
 from restoration.app.permissions import Ticket
-from restoration.app.queries import comparison_of, exercise_file, offered_cases
+from restoration.app.queries import comparison_of, exercise_file, offered_cases, results_of
 from restoration.dashboard.map.drill_scene import preview_prompt
 from restoration.dashboard.map.exercise_scene import exercise_scene
 from restoration.dashboard.panels import Dashboard
@@ -20,6 +20,7 @@ from restoration.dashboard.web.requests import attachment, posted_ticket
 from restoration.exercise.refusal import RefusedError
 from restoration.exercise.storage.archive import suffix_for
 from restoration.exercise.storage.keys import UnknownSecretError
+from restoration.formats.tables.spreadsheets import to_csv, to_xlsx
 
 
 def register(dashboard: Dashboard) -> None:
@@ -46,7 +47,7 @@ def register(dashboard: Dashboard) -> None:
     @server.post("/api/join")
     def join() -> ResponseReturnValue:
         body = posted_ticket()
-        return {"secret": dashboard.services.classes.join(body.get("code"), body.get("name"))}
+        return {"secret": dashboard.services.classes.join(*map(body.get, ("code", "name", "kin")))}
 
     @server.post("/api/cases")
     def cases() -> ResponseReturnValue:
@@ -76,6 +77,14 @@ def register(dashboard: Dashboard) -> None:
         ticket = posted_ticket()
         name, content = exercise_file(dashboard.user(ticket), ticket.get("exercise"))
         return attachment(content, name, "exercise", suffix_for(content))
+
+    @server.post("/api/class")
+    def class_file() -> ResponseReturnValue:
+        ticket = posted_ticket()
+        name, table = results_of(dashboard.user(ticket), ticket.get("group"))
+        if ticket.get("format") == "xlsx":
+            return attachment(to_xlsx([table]), name, "class", ".xlsx")
+        return attachment(to_csv(table), name, "class", ".csv")
 
     @server.post(f"{UPLOADS}exercise")
     def import_file() -> ResponseReturnValue:

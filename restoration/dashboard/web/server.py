@@ -2,8 +2,12 @@
 
 import logging
 import mimetypes
+import signal
 import socket
+import threading
 import webbrowser
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from urllib.parse import urlencode
 
@@ -23,12 +27,13 @@ from restoration.dashboard.web import (
     handover_routes,
     icon_routes,
 )
+from restoration.dashboard.web.connections import connection_limit, trainees_for
 from restoration.exercise.storage.database import default_folder
 from restoration.formats.bundled import bundled_cases, bundled_folder
 from restoration.formats.case_files import load_case
+from restoration.training.class_manager import MAX_TRAINEES
 
 THREADS = 32  # a hint holds one while it waits for the planner
-CONNECTIONS = 500  # a browser holds up to six
 
 
 def create_app(case: Case, services: Services, token: str | None = None) -> Dash:
@@ -70,16 +75,23 @@ def serve(
     token: str | None = None,
     physics: Physics = "ac",
 ) -> None:
-    """Serve until interrupted. Raises `OSError` if the port or the data folder is unusable."""
+    """Serve until Ctrl+C or SIGTERM. Raises `OSError` if the port or the folder is unusable."""
     folder = data or default_folder()
-    with _listen(host, port) as listener, Services(folder, physics=physics) as services:
+    connections = connection_limit(MAX_TRAINEES)
+    with (
+        _stopping_on_sigterm(),
+        _listen(host, port) as listener,
+        Services(folder, physics=physics) as services,
+    ):
+        services.classes.most_trainees = trainees_for(connections)
         address = listener.getsockname()[0]
         token = access.token_for(address, token)
         server = create_server(
             create_app(case, services, token).server,
             sockets=[listener],
             threads=THREADS,
-            connection_limit=CONNECTIONS,
+            connection_limit=connections,
+            asyncore_use_poll=True,  # `select` stops at file number 1023
             max_request_body_size=access.MAX_UPLOAD_BYTES + 1,
         )
         logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # it warns on any page load
@@ -91,9 +103,29 @@ def serve(
         )
         if not access.is_loopback(address):
             print("Others need that token, with this computer's name as the host.", flush=True)
+        if note := services.classes.capacity_note:
+            print(note, flush=True)
         if open_browser:
             webbrowser.open(url)
         server.run()
+
+
+@contextmanager
+def _stopping_on_sigterm() -> Iterator[None]:
+    """So that the database is closed, which moves its write-ahead log into the file."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+
+    def stop(*_: object) -> None:
+        signal.signal(signal.SIGTERM, signal.SIG_IGN)  # a supervisor may send it twice
+        raise SystemExit
+
+    before = signal.signal(signal.SIGTERM, stop)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)
 
 
 def _listen(host: str, port: int) -> socket.socket:

@@ -1,9 +1,9 @@
 """The events of a drill, other than orders. None of them asks anything of the planner."""
 
 from collections.abc import Iterator, Sequence
-from typing import Annotated, Self, TypeVar
+from typing import Annotated, Literal, Self, TypeVar
 
-from pydantic import Field
+from pydantic import BaseModel, ConfigDict, Field
 
 from restoration.case.knowledge import Knowledge
 from restoration.case.model import MAX_MINUTES, Case
@@ -21,6 +21,9 @@ from restoration.planning.manual.playback import follow
 from restoration.planning.replan import UnsafePlanError
 
 Text = Annotated[str, Field(max_length=2000)]
+# Assisted: clearances are automatic. Procedure: the trainee tags, grounds, issues and releases.
+Level = Literal["assisted", "procedure"]
+USUAL_PASS_MARK = 70
 News = ReportDamage | LoseGenerator | DelayCrew
 Kind = TypeVar("Kind", bound=Event)
 
@@ -44,11 +47,34 @@ def followed(loaded: LoadedCase, knowledge: Knowledge, standing: Plan | None) ->
         raise RefusedError(f"No safe state was found, so nothing changed: {error}.") from None
 
 
-class StartDrill(Start):
+class Terms(BaseModel):
+    """What the instructor sets."""
+
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+
+    level: Level = "assisted"
+    exam: bool = False
+    pass_mark: Annotated[int, Field(ge=0, le=100)] = USUAL_PASS_MARK
+
+
+class StartDrill(Start, Terms):
+    model_config = Start.model_config
+
     kind = "drill"
     in_drill = True
     brief: Text = ""
     goal: Text = ""
+
+    def apply(self, before: ReportedState) -> ReportedState:
+        return super().apply(before).choosing(by_procedure=self.level == "procedure")
+
+
+def terms_of(snapshot: Snapshot) -> StartDrill:
+    return next(events_of(snapshot.log, StartDrill))
+
+
+def under_exam(snapshot: Snapshot) -> bool:
+    return snapshot.drill and terms_of(snapshot).exam and not ended(snapshot)
 
 
 class DrillEvent(Event):
@@ -115,6 +141,13 @@ class Surprise(DrillUpdate):
 
 class Finish(DrillEvent):
     kind = "finish"
+    graded: bool = False  # as in a stored log, where a preview could count as an unsafe order
+
+    def accept(self, snapshot: Snapshot) -> Self:
+        return super().accept(snapshot).model_copy(update={"graded": True})
+
+    def replay(self, snapshot: Snapshot) -> None:
+        self.accept(snapshot)
 
     def describe(self, case: Case) -> list[str]:
         return ["The exercise ended."]

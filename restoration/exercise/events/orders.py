@@ -1,5 +1,6 @@
 """A trainee's orders, what each would do, and the hints that suggest one."""
 
+from collections.abc import Iterator
 from typing import NamedTuple, Self
 
 from pydantic import BaseModel, ConfigDict
@@ -12,8 +13,8 @@ from restoration.exercise.events.drill import DrillEvent, Text
 from restoration.exercise.refusal import RefusedError
 from restoration.exercise.reported_state import ReportedState
 from restoration.exercise.snapshot import Snapshot
-from restoration.exercise.text.wording import units_text
-from restoration.planning.manual.order import Order, OrderError, UnsafeOrderError, Verb
+from restoration.exercise.text.wording import hold_text, units_text
+from restoration.planning.manual.order import PROCEDURE, Order, OrderError, UnsafeOrderError, Verb
 from restoration.planning.manual.playback import OrderOutcome, carry_out
 from restoration.planning.replan import UnsafePlanError
 
@@ -52,13 +53,23 @@ class GiveOrder(DrillEvent, OrderFields):
 
     kind = "order"
     blocked: Block | None = None
+    interlocked: bool = False  # as in a stored log, where tags and live islands blocked nothing
 
     def accept(self, snapshot: Snapshot) -> Self:
         super().accept(snapshot)
         if (self.not_before or 0) > snapshot.minute + MAX_WAIT_MINUTES:
             raise RefusedError("A crew cannot be told to wait that long.")
         found = tried(snapshot, self.order)
-        return self.model_copy(update={"blocked": found if isinstance(found, Block) else None})
+        block = found if isinstance(found, Block) else None
+        return self.model_copy(update={"blocked": block, "interlocked": True})
+
+    def replay(self, snapshot: Snapshot) -> None:
+        """An order of the earlier rules stands as it was judged. Its plan is still verified."""
+        if self.interlocked:
+            return super().replay(snapshot)
+        DrillEvent.accept(self, snapshot)
+        if self.action in (*PROCEDURE, "shed", "pick up"):
+            raise RefusedError("The earlier rules had no such order.")
 
     def brings(self, snapshot: Snapshot) -> Plan | None:
         found = None if self.blocked else tried(snapshot, self.order)
@@ -77,6 +88,7 @@ class TakeHint(DrillEvent):
     kind = "hint"
     move: OrderFields | None
     why: Text
+    to_normal: bool = False  # it is about the return to normal
 
     def describe(self, case: Case) -> list[str]:
         return [f"Hint: {f'{self.move.order}. ' if self.move else ''}{self.why}"]
@@ -87,6 +99,7 @@ class Preview(NamedTuple):
     effect: str
     picked_up: tuple[str, ...]
     dropped: tuple[str, ...]
+    unsafe: Block | None = None
 
 
 def tried(snapshot: Snapshot, order: Order) -> OrderOutcome | Block:
@@ -101,20 +114,51 @@ def tried(snapshot: Snapshot, order: Order) -> OrderOutcome | Block:
         raise RefusedError(f"No safe state was found, so nothing changed: {error}.") from None
 
 
-def preview(snapshot: Snapshot, outcome: OrderOutcome) -> Preview:
+def preview(snapshot: Snapshot, order: Order) -> Preview:
+    """Changes nothing, and counts for nothing. Raises `RefusedError` as `tried` does."""
+    if isinstance(outcome := tried(snapshot, order), Block):
+        return Preview(order, outcome.reason, (), (), outcome)
     case, order, customers = snapshot.case, outcome.order, snapshot.loaded.customers
     factors = case.factors(step_at(outcome.plan.steps, outcome.minute).minute)
     said = []
-    if order.crew and order.action != "stand down":
+    if held := outcome.plan.controls.waiting().get(str(order.crew)):
+        there = case.settings.clock(max(v.end for v in outcome.plan.visits if v.crew == held.crew))
+        said.append(f"{held.crew} will wait at {held.target} from {there}, {hold_text(held)}.")
+    elif order.crew and order.action != "stand down":
         done = max(visit.end for visit in outcome.plan.visits if visit.crew == order.crew)
         load = f", leaving with {units_text(case, order.stock)}" if order.stock is not None else ""
         said.append(f"Done at {case.settings.clock(done)}{load}.")
+    said += _consequences(snapshot, outcome)
     if outcome.opened_first:
         said.append(f"Opens {' and '.join(outcome.opened_first)} first.")
     for verb, buses in (("Picks up", outcome.picked_up), ("Drops", outcome.dropped)):
         if kw := sum(case.bus[bus].p_kw * factors[case.bus[bus].profile] for bus in buses):
             people = count(sum(customers.by_bus[bus] for bus in buses), "customer")
             said.append(f"{verb} {kw:,.0f} kW and {'about ' * customers.estimated}{people}.")
-    if not (outcome.picked_up or outcome.dropped):
+    if not (outcome.picked_up or outcome.dropped or order.action in PROCEDURE):
         said.append("By itself it picks up no load and drops none.")
     return Preview(order, " ".join(said), outcome.picked_up, outcome.dropped)
+
+
+def _consequences(snapshot: Snapshot, outcome: OrderOutcome) -> Iterator[str]:
+    """What the order does to tags, and to crews that are waiting."""
+    clock, before, after = (
+        snapshot.case.settings.clock,
+        snapshot.plan.controls,
+        outcome.plan.controls,
+    )
+    order = outcome.order
+    if order.action in ("ground", "amend") and (held := after.clearance(order.target)):
+        yield f"Its limits: {', '.join(held.tags + held.lockouts) or 'no source can reach it'}."
+    freed = sorted({*before.tags, *before.lockouts}.difference(after.tags, after.lockouts))
+    if freed and order.action in ("amend", "release"):
+        yield f"It frees {', '.join(freed)}."
+    for crew, job in before.waiting().items():
+        own = (
+            v
+            for v in outcome.plan.visits
+            if (v.crew, v.action, v.target) == (crew, job.action, job.target)
+        )
+        if (end := max((visit.end for visit in own), default=-1)) >= snapshot.minute:
+            when = "at once" if end == snapshot.minute else f"by {clock(end)}"
+            yield f"{crew} can then {job.action} {job.target} {when}."

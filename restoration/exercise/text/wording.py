@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from restoration.case.model import Case, Switch
-from restoration.case.run import Visit
+from restoration.case.run import HeldJob, Visit
 
 SWITCHING = ("open", "close")  # the switch moves as the job ends
 SWITCH_NOUNS = {"breaker": "breaker", "remote": "remote switch", "manual": "manual switch"}
@@ -38,3 +38,13 @@ def job_text(visit: Visit) -> str:
 def switch_text(switch: Switch, *, closed: bool) -> str:
     noun = SWITCH_NOUNS[switch.kind].capitalize()
     return f"{noun} at bus {switch.at}, {'closed' if closed else 'open'} now."
+
+
+def hold_text(job: HeldJob) -> str:
+    """Continues "waits"."""
+    return {
+        "clearance": "for its clearance",
+        "tag": f"until the tag is off {job.target}",
+        "live": f"until one side of {job.target} is dropped, since both are live",
+        "work": "until other work makes it safe",
+    }[job.cause]

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from restoration.case.cold_load import cold_buses
-from restoration.case.run import Plan, Step, Visit
+from restoration.case.run import Plan, Step
 from restoration.milp.dispatch import Period
 from restoration.milp.joint import JointSolution
-from restoration.network.safety import unsafe_lines
+from restoration.network.zone_graph import mask_of
 from restoration.planning.exact.model_input import ModelInput
 from restoration.planning.jobs import DEPOT, Jobs, Leg, Route
 from restoration.planning.replan import Replan
@@ -32,13 +32,18 @@ def read_plan(
         legs.append(_fewest_stops(jobs, crew, tuple(route)))
     due = {numbers[task]: model_input.boundaries[t] for task, t in solution.counts_from.items()}
     release = {job: task.release for job, task in zip(numbers, model_input.work.tasks, strict=True)}
+    for task, t in solution.counts_from.items():
+        job = jobs.table[numbers[task]]
+        live = sum(solution.periods[t - 1].islands) if t else -1
+        if job.action != "repair" and live & mask_of(replan.context.grid.sides[job.where]):
+            release[numbers[task]] = due[numbers[task]] - job.minutes
     ends = _ends(jobs, legs, due, release, margin)
     visits = [
         visit
         for crew, own in enumerate(legs)
         for visit in jobs.visits(crew, own, [ends[leg.job] for leg in own])
     ]
-    steps = _steps(replan, solution, visits)
+    steps = _steps(replan, solution)
     last = replan.last_step(max(ends.values(), default=0))
     while steps[-1].minute > last and _alike(*steps[-2:]):
         steps.pop()
@@ -102,21 +107,11 @@ def _latest(legs: Sequence[Leg], due: dict[int, int]) -> float:
     return min(latest, due[legs[0].job])
 
 
-def _steps(replan: Replan, solution: JointSolution, visits: list[Visit]) -> list[Step]:
-    """The model may leave a substation dead beside a fault. Once only remote switches join it to
-    danger the rules count it live, so those are opened."""
-    grid, present, periods = replan.context.grid, replan.present, []
-    ac = present.knowledge.physics == "ac"
-    for n, period in enumerate(
-        as_drawn(replan, solution.periods, mend=True) if ac else solution.periods
-    ):
-        minute = present.boundary + n * grid.case.settings.step_minutes
-        unsafe = unsafe_lines(present.knowledge, (*present.visits, *visits), minute)
-        shut = period.closed & grid.manual
-        idle = grid.substations & ~sum(period.islands) & ~grid.spread(grid.zone_mask(unsafe), shut)
-        border = grid.switches_at(grid.spread(idle, shut)) & grid.remote
-        periods.append(replace(period, closed=period.closed & ~border))
-    return as_steps(grid, periods, present.boundary)
+def _steps(replan: Replan, solution: JointSolution) -> list[Step]:
+    periods = solution.periods
+    if replan.present.knowledge.physics == "ac":
+        periods = as_drawn(replan, periods, mend=True)
+    return as_steps(replan.context.grid, periods, replan.present.boundary)
 
 
 def _alike(one: Step, other: Step) -> bool:

@@ -2,55 +2,82 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import NamedTuple
 
 from restoration.case.model import Case
+from restoration.case.phrases import some
 from restoration.case.run import Plan, Step, served_kw, step_at
 from restoration.planning.context import PlanningContext
-from restoration.planning.manual.order import Order, OrderError
-from restoration.planning.manual.playback import OrderOutcome, carry_out
+from restoration.planning.manual.clearance_hints import clearance_hints, untagging_hints
+from restoration.planning.manual.order import Hint, Order
+from restoration.planning.manual.playback import OrderOutcome, attempted
 from restoration.planning.manual.queues import queued
-
-
-class Hint(NamedTuple):
-    order: Order | None  # None when the best move is to let the clock run
-    why: str
+from restoration.verify.hazards import danger, live_join
 
 
 def next_hint(context: PlanningContext, standing: Plan, advice: Plan) -> Hint:
-    """`advice` is the planner's plan from `standing`. It holds until the clock moves."""
-    case, minute = context.case, context.case.settings.boundary(standing.knowledge.minute)
-    now, wanted = step_at(standing.steps, minute), step_at(advice.steps, minute)
-    for managed in (False, True):
-        for order in _switching(case, standing, now, wanted):
-            outcome = _tried(context, standing, replace(order, managed=managed))
-            if outcome and _helps(case, outcome, now, wanted):
-                return Hint(outcome.order, _why_switch(case, outcome, now, wanted))
-    for order in _crew_orders(case, standing, advice):
-        for managed in (False, True):
-            if outcome := _tried(context, standing, replace(order, managed=managed)):
-                return Hint(outcome.order, _why_crew(case, outcome, advice))
+    """`advice` is the planner's plan from `standing`. It holds until the clock moves, or a crew
+    that was waiting does its job."""
+    for hint in _hints(context, standing, advice):
+        return hint
     if standing.knowledge.unchecked and not standing.knowledge.damage:
         return Hint(None, "Unchecked lines must stay dead, so wait for the patrols' reports.")
     return Hint(None, "Your orders match the planner's for this step. Let the clock run.")
 
 
-def _tried(context: PlanningContext, standing: Plan, order: Order) -> OrderOutcome | None:
-    try:
-        return carry_out(context, standing, order)
-    except OrderError:
-        return None
-
-
-def _switching(case: Case, standing: Plan, now: Step, wanted: Step) -> Iterator[Order]:
-    """Openings first, since they make the rest safe."""
+def _hints(context: PlanningContext, standing: Plan, advice: Plan) -> Iterator[Hint]:
+    """The most pressing first. Openings come before closings, since they make those safe."""
+    case, minute = context.case, context.case.settings.boundary(standing.knowledge.minute)
+    now, wanted = step_at(standing.steps, minute), step_at(advice.steps, minute)
     remote = [switch.id for switch in case.switches if switch.kind != "manual"]
     is_open, to_open = set(now.open_switches), set(wanted.open_switches)
-    yield from (Order("open", name) for name in remote if name in to_open - is_open)
-    yield from (Order("close", name) for name in remote if name in is_open - to_open)
-    for source in case.sources:
-        if source.kind == "generator" and source.id not in standing.running:
-            yield Order("start", source.id)
+    openings = [Order("open", name) for name in remote if name in to_open - is_open]
+    closings = [Order("close", name) for name in remote if name in is_open - to_open]
+    stopped = (s.id for s in case.sources if s.kind == "generator" and s.id not in standing.running)
+    rest = [*closings, *(Order("start", name) for name in stopped)]
+    rest += [Order("pick up", bus) for bus in standing.controls.shed if bus in wanted.served]
+
+    def helpful(orders: list[Order], managed: bool) -> Iterator[Hint]:
+        for order in orders:
+            outcome = attempted(context, standing, replace(order, managed=managed))
+            if outcome and _helps(case, outcome, now, wanted):
+                yield Hint(outcome.order, _why_switch(case, outcome, now, wanted))
+
+    yield from helpful(openings, False)
+    yield from clearance_hints(case, standing)
+    planned = queued(advice, minute)
+    ready = [
+        job.target
+        for crew, job in standing.controls.waiting().items()
+        if job.action == "close" and job.target in [each.target for each in planned.get(crew, ())]
+    ]
+    targets = [*(order.target for order in closings), *ready]
+    yield from untagging_hints(case, standing, targets, wanted.output)
+    yield from helpful(rest, False)
+    for name in targets:
+        yield from dropping_hints(context, standing, name)
+    yield from helpful(rest, True)
+    for order in _crew_orders(case, standing, advice):
+        for managed in (False, True):
+            if outcome := attempted(context, standing, replace(order, managed=managed)):
+                yield Hint(outcome.order, _why_crew(case, outcome, advice))
+
+
+def dropping_hints(context: PlanningContext, standing: Plan, switch: str) -> Iterator[Hint]:
+    """Stop a microgrid, if only that keeps this switch from closing now."""
+    case, now = context.case, int(standing.knowledge.minute)
+    opened = step_at(standing.steps, now).open_switches
+    if not (sides := live_join(case, opened, switch, standing.running)):
+        return
+    stops = [Order("stop", g.id) for g in sides[1].generators if g.id in standing.running]
+    plan = standing
+    for order in stops:
+        if (outcome := attempted(context, plan, order)) is None:
+            return
+        plan = outcome.plan
+    closes = switch not in step_at(plan.steps, now).open_switches
+    if closes or attempted(context, plan, Order("close", switch, managed=True)):
+        why = f"{switch} is to close, and cannot synchronize two live islands. Drop this one first."
+        yield Hint(stops[-1], why)
 
 
 def _helps(case: Case, outcome: OrderOutcome, now: Step, wanted: Step) -> bool:
@@ -58,6 +85,8 @@ def _helps(case: Case, outcome: OrderOutcome, now: Step, wanted: Step) -> bool:
     if order.action == "start":
         gains = served_kw(case, after) > served_kw(case, now) + 1e-6
         return order.target in wanted.output or (gains and set(after.served) <= {*wanted.served})
+    if order.action == "pick up":
+        return order.target in after.served
     return not outcome.opened_first and after.open_switches != now.open_switches
 
 
@@ -65,7 +94,7 @@ def _crew_orders(case: Case, standing: Plan, advice: Plan) -> Iterator[Order]:
     minute = standing.knowledge.minute
     given, planned = queued(standing, minute), queued(advice, minute)
     for crew, jobs in given.items():
-        if jobs != planned.get(crew, [])[: len(jobs)]:
+        if _untimed(jobs) != _untimed(planned.get(crew, [])[: len(jobs)]):
             yield Order("stand down", crew=crew)
     ahead = [v for v in advice.visits if v.start >= minute and v.action != "divert"]
     # What must set out before the clock next stops, and all that a closing among it waits for.
@@ -77,16 +106,27 @@ def _crew_orders(case: Case, standing: Plan, advice: Plan) -> Iterator[Order]:
             yield planned[visit.crew][place]
 
 
+def _untimed(jobs: list[Order]) -> list[Order]:
+    return [replace(job, not_before=None) for job in jobs]
+
+
 def _kw(case: Case, buses: tuple[str, ...]) -> float:
     return sum(case.bus[bus].p_kw for bus in buses)
 
 
 def _why_switch(case: Case, outcome: OrderOutcome, now: Step, wanted: Step) -> str:
-    gain = _kw(case, outcome.picked_up) - _kw(case, outcome.dropped)
-    shed = " Not all its load fits, so some must be shed." * outcome.order.managed
-    if gain > 0:
-        return f"This load is safe to feed now.{shed}"
-    first = "It parts the sections so that" if outcome.order.action == "open" else "With it,"
+    order, plan = outcome.order, outcome.plan
+    shed = " Not all its load fits, so some must be shed." * order.managed
+    loads = [bus for bus in outcome.picked_up if case.bus[bus].p_kw]
+    if loads and _kw(case, outcome.picked_up) > _kw(case, outcome.dropped):
+        return f"No fault or unchecked line is joined to bus {some(loads)}, so feed it now.{shed}"
+    first = f"With {order.target},"
+    if order.action == "open":
+        first, at = f"{order.target} parts the sections, so that", case.switch[order.target].at
+        found = danger(case, now.open_switches, at, plan.knowledge, plan.visits, now.minute)
+        if found:
+            state = "unchecked" if found.path[-1] in plan.knowledge.unchecked else "faulted"
+            first = f"{order.target} cuts off {state} {found.path[-1]}, so that"
     if (total := served_kw(case, wanted) - served_kw(case, now)) > 0:
         return f"{first} the next moves can safely pick up {total:,.0f} kW.{shed}"
     return f"{first} the load can be fed the way that the rest of the plan needs.{shed}"
@@ -95,21 +135,21 @@ def _why_switch(case: Case, outcome: OrderOutcome, now: Step, wanted: Step) -> s
 def _why_crew(case: Case, outcome: OrderOutcome, advice: Plan) -> str:
     order, clock = outcome.order, case.settings.clock
     if order.action == "stand down":
-        return "The planner has a better use for this crew than the jobs it has now."
+        return f"The planner has a better use for {order.crew} than the jobs that it has now."
     if order.action == "restock":
-        return "The truck needs materials for the repairs that come next."
-    base = served_kw(
-        case, step_at(advice.steps, max(0, outcome.minute - case.settings.step_minutes))
-    )
-    later = (step for step in advice.steps if step.minute >= outcome.minute)
+        return f"{order.crew} needs materials from {order.target} for the repairs that come next."
+    ends = (v.end for v in advice.visits if (v.action, v.target) == (order.action, order.target))
+    done = case.settings.boundary(next(end for end in ends if end >= advice.knowledge.minute))
+    base = served_kw(case, step_at(advice.steps, max(0, done - case.settings.step_minutes)))
+    later = (step for step in advice.steps if step.minute >= done)
     rise = next((step for step in later if served_kw(case, step) > base), None)
     does = {
-        "repair": "The line can carry load again",
-        "open": "The sections are parted",
-        "close": "The section is reconnected",
+        "repair": f"{order.target} can carry load again",
+        "open": f"{order.target} parts the sections",
+        "close": f"{order.target} reconnects its section",
     }[order.action]
     if rise is None:
-        return f"{does} from the {clock(outcome.minute)} step, ready for when the rest is safe."
+        return f"{does} from the {clock(done)} step, ready for when the rest is safe."
     gain = served_kw(case, rise) - base
     then = f"The planner's next gain from then is {gain:,.0f} kW, at {clock(rise.minute)}."
-    return f"{does} from the {clock(outcome.minute)} step. {then}"
+    return f"{does} from the {clock(done)} step. {then}"

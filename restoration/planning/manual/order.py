@@ -2,9 +2,30 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
-Verb = Literal["open", "close", "start", "stop", "repair", "restock", "stand down"]
+from restoration.verify.hazards import Hazard
+
+Verb = Literal[
+    "open", "close", "start", "stop", "repair", "restock", "stand down", "shed", "pick up",
+    "tag", "untag", "lock out", "unlock", "ground", "issue", "amend", "release",
+]  # fmt: skip
+# The steps of a clearance, with the kind of thing that each acts on.
+PROCEDURE = {
+    **dict.fromkeys(("tag", "untag"), "switch"),
+    **dict.fromkeys(("lock out", "unlock"), "unit"),
+    **dict.fromkeys(("ground", "issue", "amend", "release"), "line"),
+}
+_WORDING = {
+    "shed": "Shed the load at bus {}",
+    "pick up": "Pick up the load at bus {}",
+    "untag": "Take the tag off {}",
+    "unlock": "Take the lock off {}",
+    "ground": "Have the crew test and ground {}",
+    "issue": "Issue the clearance on {}",
+    "amend": "Amend the clearance on {}",
+    "release": "Take the release of the clearance on {}",
+}
 
 
 @dataclass(frozen=True)
@@ -24,6 +45,8 @@ class Order:
     def __str__(self) -> str:
         if self.action == "stand down":
             return f"Stand {self.crew} down"
+        if self.action in _WORDING:
+            return _WORDING[self.action].format(self.target)
         what = f"{self.action} {'at ' * (self.action == 'restock')}{self.target}"
         return f"Send {self.crew} to {what}" if self.crew else what[0].upper() + what[1:]
 
@@ -37,3 +60,12 @@ class UnsafeOrderError(OrderError):
         """`path` is the lines at issue. A `remedy` says what `managed` would do about it."""
         super().__init__(reason)
         self.path, self.remedy = path, remedy
+
+
+def blocked(hazard: Hazard, remedy: str = "") -> UnsafeOrderError:
+    return UnsafeOrderError(f"That would {hazard.reason}.", hazard.path, remedy)
+
+
+class Hint(NamedTuple):
+    order: Order | None  # None when the best move is to let the clock run
+    why: str

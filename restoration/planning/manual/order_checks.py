@@ -1,20 +1,24 @@
 """Whether an order makes sense as things stand. Whether it is safe is judged afterwards."""
 
+from collections import Counter
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 
-from restoration.planning.manual.order import Order, OrderError
-from restoration.planning.manual.queues import Queues, lay_out, state_at
+from restoration.case.run import Plan, step_at
+from restoration.planning.manual.order import PROCEDURE, Order, OrderError
+from restoration.planning.manual.queues import Queues
 from restoration.planning.present import CrewState
 from restoration.planning.replan import Replan
 
 
-def checked(
-    replan: Replan, order: Order, queues: Queues, opened: Collection[str], running: Collection[str]
-) -> Order:
+def checked(replan: Replan, order: Order, queues: Queues, standing: Plan) -> Order:
     """The order with what it leaves open filled in. Raises `OrderError`."""
+    opened = step_at(standing.steps, replan.present.boundary).open_switches
     if order.action in ("start", "stop"):
-        _generator(replan, order, running)
+        _generator(replan, order, standing.running)
+    elif order.action in ("shed", "pick up"):
+        _customer(replan, order, standing)
+    if order.action in ("start", "stop", "shed", "pick up", *PROCEDURE):
         return replace(order, crew=None, stock=None)
     if order.action in ("open", "close") and not _by_hand(replan, order):
         if (order.target in opened) == (order.action == "open"):
@@ -34,11 +38,9 @@ def checked(
     elif order.action == "repair":
         _repair(replan, order, state, queues)
     else:
-        visits = [*replan.present.visits, *lay_out(replan, queues)[0]]
-        shut = state_at(replan, visits, float("inf")).shut
-        if bool(shut & replan.context.grid.switch_mask([order.target])) == (
-            order.action == "close"
-        ):
+        moves = sum(job.target == order.target for jobs in queues.values() for job in jobs)
+        to_be_open = (order.target in replan.present.open_switches) != moves % 2
+        if to_be_open == (order.action == "open"):
             raise OrderError(f"{order.target} is {_position(order)}, or a crew is to see to it.")
     return replace(order, stock=None)
 
@@ -65,6 +67,18 @@ def _generator(replan: Replan, order: Order, running: Collection[str]) -> None:
         raise OrderError(f"{order.target} is already {state}.")
 
 
+def _customer(replan: Replan, order: Order, standing: Plan) -> None:
+    bus = replan.context.case.bus.get(order.target)
+    if bus is None or not (bus.p_kw or bus.q_kvar):
+        raise OrderError(f"This feeder has no load at bus {order.target!r:.60}.")
+    if order.action == "shed" and bus.id in standing.controls.shed:
+        raise OrderError(f"You have shed bus {bus.id} already.")
+    if order.action == "pick up" and bus.id not in standing.controls.shed:
+        raise OrderError(
+            f"You have not shed bus {bus.id}. It is on whenever there is power for it."
+        )
+
+
 def _repair(replan: Replan, order: Order, state: CrewState, queues: Queues) -> None:
     damage = next((d for d in replan.present.waiting if d.line == order.target), None)
     if damage is None:
@@ -72,9 +86,12 @@ def _repair(replan: Replan, order: Order, state: CrewState, queues: Queues) -> N
     for crew, jobs in queues.items():
         if any(job.target == order.target for job in jobs):
             raise OrderError(f"{crew} is already to repair {order.target}.")
-    own = [visit for visit in lay_out(replan, queues)[0] if visit.crew == order.crew]
-    stock = next((v.stock for v in reversed(own) if v.stock is not None), state.stock)
-    short = [f"{n - stock.get(r, 0)} {r}" for r, n in damage.needs.items() if n > stock.get(r, 0)]
+    stock, needs = Counter(state.stock), {d.line: d.needs for d in replan.present.waiting}
+    for job in queues.get(state.crew.id, ()):
+        stock = Counter(job.stock) if job.action == "restock" else stock
+        stock -= Counter(needs.get(job.target))
+    names = {resource.id: resource.label for resource in replan.context.case.resources}
+    short = [f"{n}× {names[r]}" for r, n in (Counter(damage.needs) - stock).items()]
     if replan.context.case.space(damage.needs) > state.crew.capacity:
         raise OrderError(f"The truck of {order.crew} is too small for this repair.")
     if short:

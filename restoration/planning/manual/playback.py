@@ -3,14 +3,18 @@
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 
+from restoration.case.choices import without_units
 from restoration.case.knowledge import Knowledge
-from restoration.case.run import Plan, Step, step_at
+from restoration.case.model import Case
+from restoration.case.run import Controls, Hold, Plan, Step, Visit, step_at
 from restoration.network.islands import find_islands, live_islands
 from restoration.network.safety import unsafe_lines
 from restoration.planning.context import PlanningContext
-from restoration.planning.manual.order import Order, OrderError, UnsafeOrderError
+from restoration.planning.manual.clearances import proceed
+from restoration.planning.manual.interlocks import block_hazards, block_interlocked, first_interlock
+from restoration.planning.manual.order import PROCEDURE, Order, OrderError, blocked
 from restoration.planning.manual.order_checks import checked
-from restoration.planning.manual.queues import Queues, lay_out, queued, state_at
+from restoration.planning.manual.queues import Queues, lay_out, queued, resumed, state_at
 from restoration.planning.replan import LOOK_AHEAD_MINUTES, Replan
 from restoration.verify import hazards
 from restoration.verify.overloads import overload
@@ -30,7 +34,7 @@ class OrderOutcome:
 
 def follow(context: PlanningContext, knowledge: Knowledge, previous: Plan | None) -> Plan:
     """What follows from the orders standing in `previous`, now that this is known."""
-    replan = Replan(context, knowledge, previous)
+    replan = Replan(context, knowledge, previous and resumed(previous, knowledge.minute))
     case, present = replan.context.case, replan.present
     shown = step_at(previous.steps, present.boundary) if previous else None
     opened = {*(shown.open_switches if shown else present.open_switches), *knowledge.tripped}
@@ -43,7 +47,9 @@ def follow(context: PlanningContext, knowledge: Knowledge, previous: Plan | None
         for generator in island.generators
         if (generator.id in previous.running if previous else island.substations)
     }
-    return _play(context, replan, queued(previous, knowledge.minute), opened, running)[0]
+    queues = queued(previous, knowledge.minute, in_hand=True)
+    controls = previous.controls if previous else Controls()
+    return _play(context, replan, queues, opened, running, controls)[0]
 
 
 def carry_out(context: PlanningContext, standing: Plan, order: Order) -> OrderOutcome:
@@ -51,26 +57,30 @@ def carry_out(context: PlanningContext, standing: Plan, order: Order) -> OrderOu
 
     Raises `OrderError`, or `UnsafeOrderError` if the order is blocked.
     """
-    replan = Replan(context, standing.knowledge, standing)
+    known, controls = standing.knowledge, standing.controls
+    replan = Replan(context, known, resumed(standing, known.minute))
     case, minute = replan.context.case, replan.present.boundary
-    queues = queued(standing, standing.knowledge.minute)
+    queues = queued(standing, known.minute, in_hand=True)
     opened, running = set(step_at(standing.steps, minute).open_switches), set(standing.running)
-    order = checked(replan, order, queues, opened, running)
+    order = checked(replan, order, queues, standing)
     if order.action == "stand down":
         del queues[str(order.crew)]
     elif order.crew:
         queues.setdefault(order.crew, []).append(order)
+    elif order.action in PROCEDURE:
+        controls = proceed(case, standing, order)
+    elif order.action in ("shed", "pick up"):
+        controls = replace(controls, shed=tuple(sorted({*controls.shed} ^ {order.target})))
     elif order.action in ("start", "stop"):
         running ^= {order.target}
     else:
         opened ^= {order.target}
 
-    energizes = order.action in ("close", "start")
-    buses = {s.id: s.at for s in case.switches} if order.action == "close" else {}
-    bus = (buses or {unit.id: unit.bus for unit in case.units}).get(order.target, "")
-    if energizes and not order.crew:
-        _block_hazards(replan, standing, opened, running, bus, minute)
-    plan, left_out = _play(context, replan, queues, opened, running)
+    bus, in_service = _loaded_bus(case, order), without_units(case, controls.lockouts)
+    if order.action in ("close", "start") and not order.crew:
+        block_hazards(in_service, standing, opened, running, bus, minute)
+        block_interlocked(in_service, standing, order)
+    plan, left_out = _play(context, replan, queues, opened, running, controls)
     if order in left_out:
         raise _never_safe(replan, standing, order, bus)
     if order.crew and order.action != "stand down":
@@ -78,29 +88,45 @@ def carry_out(context: PlanningContext, standing: Plan, order: Order) -> OrderOu
     before, after = step_at(standing.steps, minute), step_at(plan.steps, minute)
     forced = set(after.open_switches) - set(before.open_switches) - {order.target}
     forced = {name for name in forced if case.switch[name].kind != "manual"}
-    if energizes and not order.managed:
+    if bus and not order.managed:
+        held = plan.controls.waiting().get(str(order.crew))
+        if held and (held.target, held.cause) == (order.target, "live"):
+            as_is = set(plan.steps[-1].open_switches) - {order.target}
+            if ring := hazards.loop(in_service, as_is, bus):
+                raise blocked(ring, "have the crew wait until one side is dropped")
         if forced:
             remedy = f"open {' and '.join(sorted(forced))} as the crew closes"
             as_is = set(after.open_switches) - forced
-            _block_hazards(replan, plan, as_is, running, bus, minute, remedy)
-        if _shed_kw(replan, plan, after) > _shed_kw(replan, standing, before) + 1e-6:
+            block_hazards(in_service, plan, as_is, running, bus, minute, remedy)
+        if _shed_kw(case, plan, after) > _shed_kw(case, standing, before) + 1e-6:
             steps = plan.steps[: plan.steps.index(after) + 1]
-            as_run = _with(context, replan, running).context.case
-            found = overload(as_run, steps, bus, standing.knowledge.physics)
+            as_run = _with(context, replan, running, controls).context.case
+            found = overload(as_run, steps, bus, known.physics)
             found = found or hazards.Hazard("leave load off that the island cannot carry", ())
-            raise _blocked(found, "shed load to fit")
+            raise blocked(found, "shed load to fit")
     was, now = set(before.served), set(after.served)
     picked_up = tuple(bus for bus in after.served if bus not in was)
     dropped = tuple(bus for bus in before.served if bus not in now)
     return OrderOutcome(order, plan, minute, picked_up, dropped, tuple(sorted(forced)))
 
 
-def _with(context: PlanningContext, replan: Replan, running: Collection[str]) -> Replan:
-    """The re-plan as if the generators that are stopped were lost."""
+def _loaded_bus(case: Case, order: Order) -> str:
+    """A bus of the island that the order may add load to. Empty if it adds none."""
+    if order.action == "close":
+        return case.switch[order.target].at
+    if order.action == "start":
+        return next(unit.bus for unit in case.units if unit.id == order.target)
+    return order.target if order.action == "pick up" else ""
+
+
+def _with(
+    context: PlanningContext, replan: Replan, running: Collection[str], controls: Controls
+) -> Replan:
+    """The re-plan as if the units that are stopped or locked out were lost."""
     known = replan.present.knowledge
     stopped = {s.id for s in context.case.sources if s.kind == "generator" and s.id not in running}
-    choices = replace(known.choices, lost=known.choices.lost | stopped)
-    return Replan(context, replace(known, choices=choices), replan.previous)
+    choices = replace(known.choices, lost=known.choices.lost.union(stopped, controls.lockouts))
+    return Replan(context, replace(known, choices=choices), replan.previous, shed=controls.shed)
 
 
 def _play(
@@ -109,44 +135,42 @@ def _play(
     queues: Queues,
     opened: Collection[str],
     running: Collection[str],
+    controls: Controls,
 ) -> tuple[Plan, list[Order]]:
-    known, replan = replan.present.knowledge, _with(context, replan, running)
+    known, replan = replan.present.knowledge, _with(context, replan, running, controls)
+    started, locks = tuple(sorted(running)), dict[tuple[str, str], float | Hold]()
+    while True:
+        visits, held, left_out = lay_out(replan, queues, controls, locks)
+        steps = _steps(replan, visits, opened, controls.shed)
+        plan = replan.verified(visits, steps, "ordered", started)
+        if (found := first_interlock(replan.context.case, plan, visits)) is None:
+            break
+        locks[found[0].crew, found[0].target] = found[1]
+    cancelled = [f"{job.crew} can no longer {job.action} {job.target}." for job in left_out]
+    in_hand = {(v.crew, v.depart, v.target): v for v in visits if v.start < known.minute}
+    return replace(
+        plan,
+        knowledge=known,
+        notice=" ".join(filter(None, (plan.notice, *cancelled))),
+        controls=replace(controls, held=tuple(held)),
+        begun=tuple(
+            in_hand.get((v.crew, v.depart, v.target), v) if v.start >= known.minute else v
+            for v in plan.begun
+        ),
+    ), left_out
+
+
+def _steps(
+    replan: Replan, visits: list[Visit], opened: Collection[str], shed: Collection[str]
+) -> list[Step]:
     present, boundary = replan.present, replan.context.case.settings.boundary
-    visits, left_out = lay_out(replan, queues)
     every = [*present.visits, *visits]
     changes = {max(present.boundary, boundary(visit.end)) for visit in every} | {present.boundary}
     states = {minute: state_at(replan, every, minute + 1e-6) for minute in changes}
-    last = replan.last_step(max(changes) + LOOK_AHEAD_MINUTES)
-    plan = replan.verified(
-        visits, replan.held_steps(states, last, opened), "ordered", tuple(sorted(running))
-    )
-    cancelled = [f"{job.crew} can no longer {job.action} {job.target}." for job in left_out]
-    notice = " ".join(filter(None, (plan.notice, *cancelled)))
-    return replace(plan, knowledge=known, notice=notice), left_out
-
-
-def _blocked(hazard: hazards.Hazard, remedy: str = "") -> UnsafeOrderError:
-    return UnsafeOrderError(f"That would {hazard.reason}.", hazard.path, remedy)
-
-
-def _block_hazards(
-    replan: Replan,
-    plan: Plan,
-    opened: Collection[str],
-    running: Collection[str],
-    bus: str,
-    minute: float,
-    remedy: str = "",
-) -> None:
-    case = replan.context.case
-    island = hazards.island_of(case, opened, bus)
-    sources = [*island.substations, *(g for g in island.generators if g.id in running)]
-    if sources and (
-        found := hazards.danger(case, opened, sources[0].bus, plan.knowledge, plan.visits, minute)
-    ):
-        raise _blocked(found, remedy)
-    if found := hazards.loop(case, opened, bus):
-        raise _blocked(found, remedy)
+    steps = replan.held_steps(states, replan.last_step(max(changes) + LOOK_AHEAD_MINUTES), opened)
+    if not shed:
+        return steps
+    return [replace(s, served=tuple(bus for bus in s.served if bus not in shed)) for s in steps]
 
 
 def _never_safe(replan: Replan, standing: Plan, order: Order, bus: str) -> OrderError:
@@ -158,16 +182,26 @@ def _never_safe(replan: Replan, standing: Plan, order: Order, bus: str) -> Order
         hazards.danger(case, opened, bus, standing.knowledge, standing.visits, last.minute)
         or hazards.loop(case, opened, bus)
     )
-    return _blocked(found) if found else OrderError(f"{order.crew} could not do that.")
+    return blocked(found) if found else OrderError(f"{order.crew} could not do that.")
 
 
-def _shed_kw(replan: Replan, plan: Plan, step: Step) -> float:
-    """Load that is left off though its island has a source."""
-    case, unsafe = replan.context.case, unsafe_lines(plan.knowledge, plan.visits, step.minute)
+def _shed_kw(case: Case, plan: Plan, step: Step) -> float:
+    """Load that is left off unasked, though its island has a source."""
+    case = without_units(case, plan.controls.lockouts)
+    unsafe = unsafe_lines(plan.knowledge, plan.visits, step.minute)
     islands = live_islands(case, step, unsafe) + [
         island
         for island in find_islands(case, step.open_switches)
         if any(generator.id in plan.running for generator in island.generators)
     ]
-    dark = {bus for island in islands for bus in island.buses}.difference(step.served)
+    dark = {bus for island in islands for bus in island.buses}.difference(
+        step.served, plan.controls.shed
+    )
     return sum(case.bus[bus].p_kw for bus in dark)
+
+
+def attempted(context: PlanningContext, standing: Plan, order: Order) -> OrderOutcome | None:
+    try:
+        return carry_out(context, standing, order)
+    except OrderError:
+        return None

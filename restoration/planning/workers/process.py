@@ -27,8 +27,11 @@ def main() -> None:
     threading.Thread(target=_listen, args=(sys.stdin.buffer, requests), daemon=True).start()
 
     def send(kind: str, content: Any = None) -> None:
-        pickle.dump((kind, content), answers)
-        answers.flush()
+        try:
+            pickle.dump((kind, content), answers)
+            answers.flush()
+        except BrokenPipeError:
+            os._exit(0)  # the parent has gone
 
     _warm_up()
     send("ready")

@@ -1,7 +1,8 @@
 // A class: the instructor's page, and joining by the class's link.
 import { ask } from "../../api/client.js";
+import { download } from "../../api/files.js";
 import { setStore } from "../../dash/stores.js";
-import { byId, delegate, element, setText, toast } from "../../ui/dom.js";
+import { byId, delegate, element, jsonData, setText, toast } from "../../ui/dom.js";
 import { load, save } from "../../ui/storage.js";
 
 /** @import { Area } from "../../ui/storage.js" */
@@ -16,6 +17,8 @@ export function startClassPage() {
   );
   delegate("click", '[data-then="train/class"]', () => setStore("class-chosen", null));
   delegate("click", "#copy-link", copyLink);
+  delegate("click", "[data-results]", (button) => download("class", jsonData(button, "results")));
+  delegate("submit", "#terms", (_, event) => event.preventDefault());
 }
 
 // `navigator.clipboard` is missing on plain HTTP, which is how a class is usually served.
@@ -55,7 +58,7 @@ function askForName(code, last) {
     dialog.addEventListener("submit", async (event) => {
       event.preventDefault();
       dialog.inert = true;
-      const answer = await ask("join", { code, name: input.value });
+      const answer = await ask("join", { code, name: input.value, kin: last?.secret });
       dialog.inert = false;
       if (answer?.secret) resolve({ secret: answer.secret, name: input.value });
       else setText(byId("join-refusal"), answer?.refused ?? "The server did not answer.");

@@ -2,7 +2,7 @@
 import { send, session } from "../../api/client.js";
 import { whenMapped } from "../../dash/map_mount.js";
 import { pause } from "../../playback/player.js";
-import { byId, onEscape, setText } from "../../ui/dom.js";
+import { byId, delegate, element, onEscape, setText } from "../../ui/dom.js";
 import { on } from "../../ui/events.js";
 import { showTabs } from "../../ui/tabs.js";
 
@@ -10,6 +10,7 @@ import { showTabs } from "../../ui/tabs.js";
 /** @import { NetworkMap } from "../../map/network_map.js" */
 
 const HIGHLIGHT_GROUPS = ["prompted", "gained", "lost"];
+const OFFERS = /** @type {const} */ (["offer", "override"]);
 
 /** @type {NetworkMap | null} */
 let map = null;
@@ -21,11 +22,17 @@ export function startDrill() {
     map = mounted;
     highlight();
   });
+  const stale = element("style", {}, document.head);
+  delegate("click", "#debrief-print", () => window.print());
   /** @type {number | undefined} */
   let lastEntry;
   on("scene", ({ drill, standing, entry }) => {
     const shell = byId("shell").classList;
     shell.toggle("drill", Boolean(drill));
+    shell.toggle("exam", Boolean(drill?.exam && !drill.ended));
+    // The panel keeps the last debrief until the server answers, so only this exercise's may show.
+    const own = drill?.ended ? `[data-end="${entry}"]` : `[data-root="${drill?.root}"]`;
+    setText(stale, `#train-debrief > [data-end]:not(${own}) { display: none; }`);
     shell.toggle("watching", standing.watching);
     setText(byId("watched"), `You are watching ${standing.name}. Only they can give orders.`);
     if (lastEntry === undefined && session.classCode) showTabs("train/debrief");
@@ -35,14 +42,17 @@ export function startDrill() {
   on("preview", show);
   byId("prompt-close").addEventListener("click", () => show(null));
   onEscape(() => show(null));
-  const offer = byId("prompt-offer", HTMLButtonElement);
-  offer.addEventListener("click", async () => {
-    if (!shown?.offer) return;
-    pause();
-    offer.disabled = true;
-    await send(shown.offer.command);
-    offer.disabled = false;
-  });
+  for (const name of OFFERS) {
+    const button = byId(`prompt-${name}`, HTMLButtonElement);
+    button.addEventListener("click", async () => {
+      const offer = shown?.[name];
+      if (!offer) return;
+      pause();
+      button.disabled = true;
+      await send(offer.command);
+      button.disabled = false;
+    });
+  }
 }
 
 /** @param {Prompt | null} prompt */
@@ -52,8 +62,10 @@ function show(prompt) {
   byId("prompt").dataset.kind = prompt?.kind ?? "none";
   setText(byId("prompt-title"), prompt ? `${prefix}${prompt.title} ` : "");
   setText(byId("prompt-text"), prompt?.text ?? "");
-  setText(byId("prompt-offer"), prompt?.offer?.label ?? "");
-  byId("prompt-offer").hidden = !prompt?.offer;
+  for (const name of OFFERS) {
+    setText(byId(`prompt-${name}`), prompt?.[name]?.label ?? "");
+    byId(`prompt-${name}`).hidden = !prompt?.[name];
+  }
   highlight();
 }
 

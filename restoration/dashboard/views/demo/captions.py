@@ -7,8 +7,8 @@ from restoration.case.phrases import count, some
 from restoration.case.run import Step, served_kw
 from restoration.exercise.crew_status import restored_at
 from restoration.exercise.snapshot import Snapshot
-from restoration.handover.operation import Operation
 from restoration.handover.outages import find_outages, indices
+from restoration.handover.sequencing.operation import Operation
 from restoration.handover.switching_order import switching_order
 from restoration.reporting.findings import COORDINATED, WAITING, headline
 from restoration.studies.comparison import Comparison

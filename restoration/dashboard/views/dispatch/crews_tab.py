@@ -11,7 +11,7 @@ from restoration.dashboard.icons import icon
 from restoration.dashboard.widgets import lights, opens
 from restoration.exercise.crew_status import CrewStatus, awaited_repairs, crew_statuses
 from restoration.exercise.snapshot import Snapshot
-from restoration.exercise.text.wording import SWITCHING, job_text, units_text
+from restoration.exercise.text.wording import SWITCHING, hold_text, job_text, units_text
 from restoration.handover.return_playback import return_playback
 
 _DOING = {
@@ -42,6 +42,14 @@ def crews_tab(snapshot: Snapshot, minute: float) -> html.Ul | html.P:
 
 def crew_activity(snapshot: Snapshot, status: CrewStatus, minute: float) -> CrewActivity:
     clock, job = snapshot.case.settings.clock, status.current
+    held = (
+        snapshot.plan.controls.waiting().get(status.crew.id) if minute >= snapshot.minute else None
+    )
+    if held and not status.later and (job is None or job.action == "divert"):
+        if job and status.driving:
+            doing = f"Driving to {held.action} {held.target}"
+            return CrewActivity("driving", "truck", doing, f"there {clock(job.arrive)}")
+        return CrewActivity("idle", "hourglass-half", f"Waiting at {held.target} {hold_text(held)}")
     if job is None:
         if (delay := snapshot.known_at(minute).choices.delays.get(status.crew.id, 0)) > minute:
             return CrewActivity("idle", "hourglass-half", "Delayed", f"until {clock(delay)}")

@@ -40,6 +40,7 @@ def layout() -> html.Section:
     prompt = [  # in a drill: a preview, a blocked order, a hint or news
         html.P([html.Strong(id="prompt-title"), html.Span(id="prompt-text")], role="status"),
         html.Button(id="prompt-offer", className="button primary"),
+        html.Button(id="prompt-override", className="button danger"),
         icon_button("Dismiss", "xmark", id="prompt-close"),
     ]
     stage = [

@@ -5,12 +5,13 @@ from dash import html
 from restoration.case.phrases import some
 from restoration.dashboard.widgets import lights
 from restoration.exercise.snapshot import Snapshot
-from restoration.handover.operation import Operation, instruction
-from restoration.handover.sheets import NO_AUTHORITY, RETURN, status
+from restoration.handover.crew_sheet import RETURN, status
+from restoration.handover.sequencing.operation import Operation, instruction
+from restoration.handover.sheets import NO_AUTHORITY
 from restoration.handover.switching_order import switching_order
 
 _KINDS = {"shed": "bus", "pick up": "bus", "start": "unit", "stop": "unit", "energize": "unit"}
-_WORDS = {"issue": "Tag", "amend": "Retag", "release": "Untag"}
+_KINDS |= {"lock out": "unit", "unlock": "unit"}
 _LEFT_OUT = ("set", "confirm", "hold")  # the numbers stay those of the full order
 
 
@@ -33,7 +34,7 @@ def _row(snapshot: Snapshot, number: int, op: Operation) -> html.Li:
     cells = [
         html.Span(number, className="muted"),
         html.Time(snapshot.case.settings.clock(op.minute)),
-        html.Strong(_WORDS.get(op.action, op.action.capitalize()), className=op.action),
+        html.Strong(op.action.capitalize(), className=op.action),
         html.Span(some(op.targets, 3)),
         html.Span(op.crew or op.by.lower(), className="muted"),
     ]

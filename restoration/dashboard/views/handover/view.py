@@ -11,10 +11,10 @@ from restoration.dashboard.widgets import button, data, pane, tab_bar
 from restoration.exercise.ac_check import ac_warning
 from restoration.exercise.snapshot import Snapshot
 from restoration.formats.tables.spreadsheets import Cell, Table
+from restoration.handover.crew_sheet import RETURN
 from restoration.handover.sheets import (
     FILES,
     NO_AUTHORITY,
-    RETURN,
     caveat,
     figures,
     restoration_times,

@@ -15,10 +15,23 @@ from restoration.dashboard.web.access import is_loopback
 from restoration.dashboard.widgets import button, data, field, icon_button, materials, sends
 from restoration.exercise.events.field_reports import USUAL_REPAIR_MINUTES, usual_needs
 from restoration.training.class_manager import Classroom, Trainee
+from restoration.training.class_results import terms_text
 from restoration.training.progress import tally
+from restoration.training.verdict import verdict
 
 STEPS_OFFERED = 32
-HEAD = ("Trainee", "Clock", "Load served", "Orders", "Unsafe", "Hints", "Latest", "Score", "")
+HEAD = (
+    "Trainee",
+    "Clock",
+    "Load served",
+    "Orders",
+    "Unsafe",
+    "Hints",
+    "Latest",
+    "Result",
+    "Score",
+    "",
+)
 
 
 def class_page(found: Classroom) -> html.Div:
@@ -44,16 +57,34 @@ def class_page(found: Classroom) -> html.Div:
     ]
     address = html.A(link, href=link, target="_blank", id="class-link", className="grow")
     clock = found.case.settings.clock
-    sprung = [
-        html.Li(f"{clock(minute) if minute else 'At once'}: {surprise.describe(found.case)[0]}")
-        for minute, surprise in found.surprises
+    sprung = []
+    for minute, surprise in found.surprises:
+        said = f"{clock(minute) if minute else 'At once'}: {surprise.describe(found.case)[0]}"
+        cancel = sends("cancel_surprise", group=group.id, number=surprise.number)
+        sprung.append(
+            html.Li(
+                [
+                    html.Span(said, className="grow"),
+                    icon_button("Cancel this surprise", "xmark", **cancel),
+                ]
+            )
+        )
+    files = [
+        button(label, symbol, **data(results={"group": group.id, "format": kind}))
+        for label, symbol, kind in (
+            ("Results as CSV", "download", "csv"),
+            ("Results for Excel", "file-excel", "xlsx"),
+        )
     ]
     return html.Div(
         [
             html.Div(head, className="actions"),
+            html.P(f"{terms_text(group.root)}.", id="class-terms"),
+            html.Div(files, className="actions"),
             html.H3("Link to hand out", className="label"),
             html.Div([address, button("Copy", "copy", id="copy-link")], className="actions"),
             html.P(note, className="muted small"),
+            html.P(found.capacity_note, className="warning small"),
             html.H3("Spring a surprise", className="label"),
             *_surprises(found),
             html.Ul(sprung, className="warning small", id="sprung"),
@@ -71,6 +102,12 @@ def roster_table(trainees: list[Trainee]) -> html.Div | html.P:
         f"{count(len(trainees), 'trainee')}, {sum(bool(s.debrief) for s in trainees)} finished."
     )
     if scores:
+        given = [
+            verdict(s.attempt, s.debrief.score).passed
+            for s in trainees
+            if s.debrief and s.debrief.score
+        ]
+        summary += f" {given.count(True)} passed, {given.count(False)} failed."
         summary += f" Mean score {mean(scores):.0f}, from {min(scores):.0f} to {max(scores):.0f}."
     table = [html.Thead(html.Tr([html.Th(h) for h in HEAD])), html.Tbody([*map(_row, trainees)])]
     return html.Div([html.H2(summary), html.Table(table)])
@@ -80,7 +117,8 @@ def _row(trainee: Trainee) -> html.Tr:
     snapshot, found = trainee.attempt, trainee.debrief
     case, demand = snapshot.case, snapshot.case.demand_kw(snapshot.step.minute)
     latest = next(e.event for e in reversed(snapshot.log) if not e.event.silent).describe(case)[0]
-    result = "" if found is None else found.failure or "Scoring…"
+    if found and found.score:
+        latest = verdict(snapshot, found.score).reason
     then = "view/train train/debrief" if found else "view/dispatch"
     watch = sends("open_exercise", exercise=trainee.exercise) | data(then=then)
     cells = [
@@ -89,12 +127,21 @@ def _row(trainee: Trainee) -> html.Tr:
         html.Td(share_served(served_kw(case, snapshot.step), demand)),
         *map(html.Td, tally(snapshot)),
         html.Td(latest, className="latest muted", title=latest),
-        html.Td(
-            f"{found.score.points:.0f}" if found and found.score else result, className="points"
-        ),
+        *_result(trainee),
         html.Td(html.Button("Debrief" if found else "Watch", className="link", **watch)),
     ]
     return html.Tr(cells)
+
+
+def _result(trainee: Trainee) -> list[html.Td]:
+    if (found := trainee.debrief) is None or found.score is None:
+        return [html.Td((found.failure or "Scoring…") if found else ""), html.Td()]
+    given = verdict(trainee.attempt, found.score)
+    look = given.word.lower().replace(" ", "-")
+    return [
+        html.Td(given.word, className=f"verdict {look}", title=given.reason),
+        html.Td(f"{found.score.points:.0f}", className="points"),
+    ]
 
 
 def _surprises(found: Classroom) -> list[html.Form]:

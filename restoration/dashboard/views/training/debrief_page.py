@@ -1,4 +1,4 @@
-"""The debrief: the score, the curves, the costliest decisions and the unsafe attempts."""
+"""The debrief: the verdict, the score, the curves, unsafe orders and costly decisions."""
 
 from typing import Any
 
@@ -7,16 +7,17 @@ from dash import dcc, html
 from restoration.app.permissions import Viewer
 from restoration.case.phrases import count
 from restoration.dashboard.widgets import button, data, sends
-from restoration.exercise.events.drill import practising
+from restoration.exercise.events.drill import practising, terms_of
 from restoration.exercise.events.orders import GiveOrder
 from restoration.exercise.snapshot import Snapshot
 from restoration.reporting.axes import FAINT, LIVE, Figure, figure
 from restoration.reporting.served_curve import OTHER
+from restoration.training.class_results import terms_text
 from restoration.training.debrief import Debrief
 from restoration.training.decisions import Decision
-from restoration.training.goal import goal
 from restoration.training.progress import tally
 from restoration.training.score import RunFigures, Score
+from restoration.training.verdict import verdict
 
 
 def debrief_page(end: Snapshot, found: Debrief, viewer: Viewer) -> html.Div | html.P:
@@ -31,35 +32,46 @@ def debrief_page(end: Snapshot, found: Debrief, viewer: Viewer) -> html.Div | ht
     meaning = "100 is the planner, given the same reports. 0 is giving no order."
     if not score.gain:
         meaning = "No order could have saved anything in this storm, so there are no points to win."
-    title = f"{end.case.name}{': practice, which does not count' * practising(end)}"
-    tallied = [
-        count(*each) for each in zip(counts, ("order", "unsafe attempt", "hint"), strict=True)
-    ]
+    title = f"{viewer.name}: " * bool(viewer.name) + end.case.name
+    title += ": practice, which does not count" * practising(end)
+    terms, given = terms_of(end), verdict(end, score)
+    tallied = [count(*each) for each in zip(counts, ("order", "unsafe order", "hint"), strict=True)]
     back = button("Back to the result that counts", "rotate-left", **sends("end_replay"))
-    top = [
+    look = given.word.lower().replace(" ", "-")
+    about = " · ".join([terms_text(terms)] * (given.passed is not None))
+    points = [
         html.Strong(f"{score.points:.0f}", id="score"),
-        html.Div([html.H2(title), html.P(meaning), html.P(" · ".join(tallied), id="tally")]),
-        *[back] * (practising(end) and not viewer.watching),
+        html.Span("Energy score", className="label"),
     ]
+    top = [
+        html.Strong(given.word, id="verdict", className=look),
+        html.Div(
+            [html.H2(title), html.P(about), html.P(" · ".join(tallied), id="tally")],
+            className="grow",
+        ),
+        html.Div(points, className="points", title=meaning),
+    ]
+    actions = [button("Print", "print", id="debrief-print")]
+    actions += [back] * (practising(end) and not viewer.watching)
     graph = dcc.Graph(figure=_curves(end, score), responsive=True, config={"displayModeBar": False})
     formula = (
         "Score = 100 × (no orders − trainee) ÷ (no orders − planner), in priority-weighted energy "
-        f"unserved by {clock(score.window)}. Hints and unsafe attempts are counted, not charged."
+        f"unserved by {clock(score.window)}. {meaning} Hints are not charged."
     )
-    met, outcome = goal(end, score)
     left = [
         html.Div(top, className="result"),
-        html.P(outcome, id="goal-outcome", className="met" if met else "warning"),
+        html.P(given.reason, id="goal-outcome", className=look),
         html.H3("Load served, kW", className="label"),
         html.Div(graph, className="curves"),
         _figures(end, runs),
         html.P(formula, className="muted small"),
     ]
     right = [
-        html.H3("What cost most", className="label"),
-        _decisions(end, found, replays=not viewer.watching),
-        html.H3("Unsafe attempts", className="label"),
+        html.Div(actions, className="actions"),
+        html.H3("Unsafe orders", className="label"),
         _attempts(end),
+        html.H3("What cost most", className="label"),
+        _decisions(end, found, replays=not (viewer.watching or terms.exam)),
     ]
     return html.Div([html.Section(left), html.Section(right)], className="debrief")
 

@@ -5,7 +5,8 @@ from typing import Any
 
 from dash import html
 
-from restoration.dashboard.widgets import button, data, sends
+from restoration.dashboard.widgets import button, data, field, sends
+from restoration.exercise.events.drill import USUAL_PASS_MARK
 from restoration.exercise.loaded_case import LoadedCase
 from restoration.training.lessons import lessons
 
@@ -16,21 +17,15 @@ def lessons_page(cases: Mapping[str, str], on_screen: LoadedCase) -> html.Div:
         words = [
             html.Span(f"Lesson {n}", className="label"),
             html.H2(lesson.case.name),
-            html.P(lesson.brief, className="muted grow"),
-            html.P(lesson.goal),
+            html.P(lesson.goal, className="grow", title=lesson.brief),
         ]
         cards.append(html.Section([*words, _actions(lesson=name)], **data(lesson=name)))
     rows = []
     for digest, name in {on_screen.digest: on_screen.case.name, **cases}.items():
         here = [html.Span("On screen", className="chip")] * (digest == on_screen.digest)
         rows.append(html.Li([html.Div([name, *here], className="grow"), _actions(case=digest)]))
-    intro = (
-        "You are the dispatcher: nothing moves unless you order it, and unsafe orders are blocked. "
-        "At the end you are scored against the planner. Your own storm stays among your exercises."
-    )
     return html.Div(
         [
-            html.P(intro),
             html.Div(cards, className="lessons"),
             html.H3("Or train on a whole case", className="label"),
             html.Ul(rows, className="rows"),
@@ -38,9 +33,34 @@ def lessons_page(cases: Mapping[str, str], on_screen: LoadedCase) -> html.Div:
     )
 
 
+def terms_form() -> html.Div:
+    """It stands apart from the lessons, so that their redrawing keeps what is chosen."""
+    intro = (
+        "You are the dispatcher: nothing moves unless you order it. To pass, give no unsafe order, "
+        "leave nobody dark, and reach the pass mark. Your own storm stays among your exercises."
+    )
+    levels = {
+        "": "The lesson's own",
+        "assisted": "Assisted: clearances are automatic",
+        "procedure": "Procedure: you tag and issue clearances",
+    }
+    modes = {"false": "Practice, with hints and previews", "true": "Exam: no help, one attempt"}
+    boxes = [
+        _choice("Level", "level", levels),
+        _choice("Mode", "exam", modes),
+        field("Pass mark", "pass_mark", USUAL_PASS_MARK),
+    ]
+    return html.Div([html.P(intro), html.Form(boxes, id="terms")], className="terms")
+
+
+def _choice(label: str, name: str, options: Mapping[str, str]) -> html.Label:
+    listed = [html.Option(text, value=value) for value, text in options.items()]
+    return html.Label([html.Span(label), html.Select(listed, name=name)])
+
+
 def _actions(**source: Any) -> html.Div:
-    start = sends("train", **source) | data(then="view/dispatch")
-    teach = sends("open_class", **source) | data(then="train/class")
+    start = sends("train", **source) | data(then="view/dispatch", fields="terms")
+    teach = sends("open_class", **source) | data(then="train/class", fields="terms")
     look = "primary" if "lesson" in source else ""
     buttons = [button("Start", "play", look, **start), button("Teach a class", "users", **teach)]
     return html.Div(buttons, className="actions")

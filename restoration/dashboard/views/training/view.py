@@ -11,7 +11,7 @@ from restoration.app.queries import classroom_of, debrief_of, offered_cases, ros
 from restoration.dashboard.panels import ON_CHANGE, Dashboard
 from restoration.dashboard.views.training.class_page import class_page, roster_table
 from restoration.dashboard.views.training.debrief_page import debrief_page
-from restoration.dashboard.views.training.lessons_page import lessons_page
+from restoration.dashboard.views.training.lessons_page import lessons_page, terms_form
 from restoration.dashboard.widgets import button, data, next_tick, pane, sends, tab_bar
 from restoration.exercise.refusal import RefusedError
 from restoration.exercise.storage.keys import UnknownSecretError
@@ -21,6 +21,7 @@ TABS = {"lessons": "Lessons", "class": "Class", "debrief": "Debrief"}
 
 def layout() -> html.Main:
     bodies = {name: [html.Div(id=f"train-{name}")] for name in TABS}
+    bodies["lessons"].insert(0, terms_form())
     bodies["class"].append(html.Div(id="train-roster"))
     panes = [pane("train", name, body, shown=name == "lessons") for name, body in bodies.items()]
     clockwork = [
@@ -93,8 +94,9 @@ def register(dashboard: Dashboard) -> None:
     def draw_class(ticket: Ticket, id: object, drawn: object) -> list[Any]:
         if (found := classroom_of(dashboard.user(ticket), id)) is None:
             return [html.P("No class yet. Open one under Lessons.", className="empty"), None]
+        surprises = [[at, each.model_dump_json()] for at, each in found.surprises]
         # A redraw would wipe a surprise that is being typed.
-        drawing = [found.group.id, found.group.admits, len(found.others), len(found.surprises)]
+        drawing = [found.group.id, found.group.admits, len(found.others), surprises]
         return [no_update if drawing == drawn else class_page(found), drawing]
 
     @page(
@@ -117,9 +119,19 @@ def register(dashboard: Dashboard) -> None:
         State("debrief-drawn", "data"),
     )
     def draw_debrief(ticket: Ticket, ticks: object, drawn: object) -> list[Any]:
-        end, found = debrief_of(dashboard.user(ticket))
+        user = dashboard.user(ticket)
+        # Each answer names its exercise, and the browser hides one that is for another.
+        try:
+            end, found = debrief_of(user)
+        except RefusedError as error:
+            return [
+                html.P(str(error), className="empty", **data(root=user.snapshot().log[0].id)),
+                0,
+                0,
+            ]
         drawing = [end.log[-1].id, found.score is None, found.decisions is None, found.failure]
         tick = next_tick(ticks) if found.decisions is None and not found.failure else 0
         if drawing == drawn:
             return [no_update, drawing, tick]
-        return [debrief_page(end, found, dashboard.user(ticket).viewer()), drawing, tick]
+        whose = data(root=end.log[0].id, end=end.log[-1].id)
+        return [html.Div(debrief_page(end, found, user.viewer()), **whose), drawing, tick]

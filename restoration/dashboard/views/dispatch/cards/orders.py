@@ -6,11 +6,26 @@ from typing import Any
 from dash import html
 
 from restoration.dashboard.views.dispatch.crews_tab import load_text
-from restoration.dashboard.widgets import button, field, opens, sends
+from restoration.dashboard.widgets import button, data, field, opens, sends
 from restoration.exercise.crew_status import CrewStatus, crew_statuses
+from restoration.exercise.events.drill import under_exam
 from restoration.exercise.snapshot import Snapshot
-from restoration.exercise.text.wording import job_text, repair_text, switch_text
+from restoration.exercise.text.wording import hold_text, job_text, repair_text, switch_text
+from restoration.planning.manual.clearances import crews_ready
+from restoration.planning.manual.order import Order, Verb
+from restoration.planning.manual.queues import queued
 from restoration.training.progress import tags
+
+_STEPS: dict[Verb, tuple[str, str]] = {
+    "tag": ("Tag it", "tag"),
+    "untag": ("Take the tag off", "tag"),
+    "lock out": ("Lock it out", "lock"),
+    "unlock": ("Take the lock off", "lock-open"),
+    "ground": ("Test and ground", "plug-circle-check"),
+    "issue": ("Issue the clearance", "file-signature"),
+    "amend": ("Amend its limits", "pen"),
+    "release": ("Take its release", "check"),
+}
 
 
 def line_card(snapshot: Snapshot, name: str) -> list[Any]:
@@ -28,44 +43,77 @@ def line_card(snapshot: Snapshot, name: str) -> list[Any]:
     else:
         source = snapshot.supply(snapshot.step)[snapshot.loaded.zones.of_line[name]]
         parts.append(_note(f"Live from {source}." if source else "It has no fault, but is dead."))
-    return [*parts, _switches(snapshot, lambda line, _: line == name)]
+    return [*parts, *_clearance(snapshot, name), _switches(snapshot, lambda line, _: line == name)]
+
+
+def _clearance(snapshot: Snapshot, line: str) -> list[Any]:
+    """Each stage also offers the step after it: their order is the trainee's to know."""
+    if held := snapshot.plan.controls.clearance(line):
+        limits = ", ".join(held.tags + held.lockouts) or "no source can reach it"
+        stage = "holds the clearance" if held.issued else "has its grounds on"
+        first: Verb = "amend" if held.issued else "issue"
+        actions: tuple[Verb, ...] = (first, "release")
+        parts = [html.P(f"{held.crew} {stage}. Limits: {limits}.", className="warning")]
+    elif line in crews_ready(snapshot.plan):
+        parts, actions = [], ("ground", "issue")
+    else:
+        return []
+    return [*parts, *(_order(snapshot, Order(a, line), *_STEPS[a]) for a in actions)]
 
 
 def switch_card(snapshot: Snapshot, name: str) -> list[Any]:
     switch, closed = snapshot.case.switch[name], name not in snapshot.step.open_switches
     about = switch_text(switch, closed=closed)
-    parts = [html.H2(name), _note(about)]
-    if crews := tags(snapshot, snapshot.step).get(name):
-        parts.append(html.P(f"Clearance tag: it isolates {', '.join(crews)}.", className="warning"))
+    parts: list[Any] = [
+        html.H2(name),
+        _note(about + " It can synchronize." * bool(switch.can_synchronize)),
+    ]
+    if (lines := tags(snapshot, snapshot.step).get(name)) is not None:
+        whose = f" for the clearance on {' and '.join(lines)}" * bool(lines)
+        parts.append(html.P(f"Tagged{whose}: it must not close.", className="warning"))
+    step: Verb = "tag" if lines is None else "untag"
+    tagging = [_order(snapshot, Order(step, name), *_STEPS[step])]
+    tagging *= snapshot.reported.choices.by_procedure and not closed
     if switch.kind != "manual":
-        action = "open" if closed else "close"
-        order = sends("preview", action=action, target=name)
-        return [*parts, button(f"{action.capitalize()} {name}", "power-off", "primary", **order)]
+        order = Order("open" if closed else "close", name)
+        return [*parts, _order(snapshot, order, str(order), "power-off", "primary"), *tagging]
     moves = [v for v in snapshot.plan.visits if v.target == name and v.action in ("open", "close")]
     if moves:  # the next order follows those already given
         closed = max(moves, key=lambda visit: visit.end).action == "close"
+    closed ^= sum(job.target == name for job in snapshot.plan.controls.held) % 2 == 1
     by_hand = _by_crew(snapshot, "open" if closed else "close", name, "truck")
-    return [*parts, *_coming(snapshot, name), *by_hand]
+    return [*parts, *_coming(snapshot, name), *by_hand, *tagging]
 
 
 def bus_card(snapshot: Snapshot, name: str) -> list[Any]:
-    bus, state = snapshot.case.bus[name], "served" if name in snapshot.step.served else "out"
-    about = f"{bus.p_kw:,.0f} kW, priority {bus.priority:g}, {state} now."
+    bus, shed = snapshot.case.bus[name], name in snapshot.plan.controls.shed
+    state = "served" if name in snapshot.step.served else "shed by you" if shed else "out"
     near = _switches(snapshot, lambda _, at: at == name)
-    return [html.H2(f"Bus {name}"), _note(about if bus.p_kw else "No load."), near]
+    if not bus.p_kw:
+        return [html.H2(f"Bus {name}"), _note("No load."), near]
+    about = _note(f"{bus.p_kw:,.0f} kW, priority {bus.priority:g}, {state} now.")
+    action: Verb = "pick up" if shed else "shed"
+    order = _order(snapshot, Order(action, name), f"{action.capitalize()} this load", "power-off")
+    return [html.H2(f"Bus {name}"), about, order, near]
 
 
 def unit_card(snapshot: Snapshot, name: str) -> list[Any]:
     unit, output = {u.id: u for u in snapshot.case.units}[name], snapshot.step.output.get(name)
     about = f"At bus {unit.bus}, giving {output.p_kw if output else 0:,.0f} of {unit.p_max_kw:,.0f}"
-    parts = [html.H2(name), _note(f"{about} kW.")]
-    if unit.kind != "generator":
-        return [*parts, _note("It needs no orders.")]
+    parts: list[Any] = [html.H2(name), _note(f"{about} kW.")]
+    if locked := name in snapshot.plan.controls.lockouts:
+        parts.append(html.P("Locked out: it must not start.", className="warning"))
     if name in snapshot.reported.choices.lost:
-        return [*parts, html.P("Out of service.", className="warning")]
-    action = "stop" if name in snapshot.plan.running else "start"
-    order = sends("preview", action=action, target=name)
-    return [*parts, button(f"{action.capitalize()} {name}", "power-off", "primary", **order)]
+        parts.append(html.P("Out of service.", className="warning"))
+    elif unit.kind == "generator":
+        order = Order("stop" if name in snapshot.plan.running else "start", name)
+        parts.append(_order(snapshot, order, str(order), "power-off", "primary"))
+    elif not locked:
+        parts.append(_note("It runs by itself."))
+    if snapshot.reported.choices.by_procedure:
+        step: Verb = "unlock" if locked else "lock out"
+        parts.append(_order(snapshot, Order(step, name), *_STEPS[step]))
+    return parts
 
 
 def depot_card(snapshot: Snapshot, name: str) -> list[Any]:
@@ -79,22 +127,25 @@ def depot_card(snapshot: Snapshot, name: str) -> list[Any]:
         _note("Left blank, it loads for the nearest faults that have no crew."),
         button("Send to restock", "truck", "primary", type="submit"),
     ]
-    order = sends("preview", action="restock", target=name)
+    order = sends("order" if under_exam(snapshot) else "preview", action="restock", target=name)
     return [html.H2(name), _note("Depot."), html.Form(form, hidden=not crews, **order)]
 
 
 def crew_card(snapshot: Snapshot, name: str) -> list[Any]:
     status = {status.crew.id: status for status in crew_statuses(snapshot)}[name]
-    about = f"{load_text(snapshot, status)}."
-    parts = [html.H2(f"Crew {name}"), _note(about)]
-    jobs = [v for v in (status.current, *status.later) if v and v.action != "divert"]
+    parts: list[Any] = [html.H2(f"Crew {name}"), _note(f"{load_text(snapshot, status)}.")]
+    jobs = [job_text(v) for v in (status.current, *status.later) if v and v.action != "divert"]
+    jobs += [
+        f"{job.action} {job.target}" for job in snapshot.plan.controls.held if job.crew == name
+    ]
     if not jobs:
         return [*parts, _note("To send it, click a damaged line, a manual switch or a depot.")]
-    order = sends("preview", action="stand down", crew=name)
-    cancel = [button("Cancel jobs not begun", "xmark", **order)] * (
-        jobs[-1].start >= snapshot.minute
-    )
-    return [*parts, html.P(f"To {', then '.join(map(job_text, jobs))}."), *cancel]
+    parts.append(html.P(f"To {', then '.join(jobs)}."))
+    if queued(snapshot.plan, snapshot.minute, in_hand=True).get(name):
+        parts.append(
+            _order(snapshot, Order("stand down", crew=name), "Cancel jobs not begun", "xmark")
+        )
+    return parts
 
 
 ORDER_CARDS: dict[str, Callable[[Snapshot, str], list[Any]]] = {
@@ -107,27 +158,40 @@ ORDER_CARDS: dict[str, Callable[[Snapshot, str], list[Any]]] = {
 }
 
 
+def _order(
+    snapshot: Snapshot, order: Order, label: str, symbol: str, look: str = ""
+) -> html.Button:
+    """An exam has no preview, so there it only asks whether the click was meant."""
+    fields = {"action": order.action, "target": order.target, "crew": order.crew}
+    if under_exam(snapshot):
+        return button(label, symbol, look, **sends("order", **fields), **data(confirm=f"{order}?"))
+    return button(label, symbol, look, **sends("preview", **fields))
+
+
 def _note(text: str) -> html.P:
     return html.P(text, className="muted")
 
 
 def _coming(snapshot: Snapshot, target: str) -> list[html.P]:
     clock = snapshot.case.settings.clock
-    return [
-        html.P(f"{visit.crew} is to {visit.action} it by {clock(visit.end)}.")
+    timed = [
+        f"{visit.crew} is to {visit.action} it by {clock(visit.end)}."
         for visit in snapshot.plan.visits
         if visit.target == target and visit.end > snapshot.minute and visit.action != "divert"
     ]
+    held = (job for job in snapshot.plan.controls.held if job.target == target)
+    waiting = [f"{job.crew} is to {job.action} it, but must wait {hold_text(job)}." for job in held]
+    return [html.P(text) for text in (*timed, *waiting)]
 
 
-def _by_crew(snapshot: Snapshot, action: str, target: str, symbol: str) -> list[html.Button]:
+def _by_crew(snapshot: Snapshot, action: Verb, target: str, symbol: str) -> list[html.Button]:
     def label(status: CrewStatus) -> str:
         ends = [visit.end for visit in (status.current, *status.later) if visit]
         busy = f" (free {snapshot.case.settings.clock(max(ends))})" if ends else ""
         return f"Send {status.crew.id} to {action}{busy}"
 
     return [
-        button(label(d), symbol, **sends("preview", action=action, target=target, crew=d.crew.id))
+        _order(snapshot, Order(action, target, d.crew.id), label(d), symbol)
         for d in crew_statuses(snapshot)
     ]
 

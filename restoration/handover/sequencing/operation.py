@@ -1,12 +1,13 @@
 """One line of a switching order, and its wording."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import Literal
 
 from restoration.case.model import Case
 from restoration.case.phrases import count
 from restoration.exercise.text.wording import SWITCH_NOUNS
+from restoration.handover.sequencing.state import SwitchingState
 
 Action = Literal[
     "trip",  # a breaker, or a substation that no switch parts from a fault
@@ -18,20 +19,17 @@ Action = Literal[
     "set",
     "shed",  # loads, at their own service switches
     "pick up",
+    "tag",  # these five only where a trainee does the procedure by hand
+    "untag",
+    "lock out",
+    "unlock",
+    "ground",
     "issue",  # the clearance on a line
     "amend",
     "release",
     "confirm",  # the last line: the network is back to normal
     "hold",  # the last line: it cannot go back yet
 ]
-
-
-class Aftermath(NamedTuple):
-    """The network as an operation leaves it."""
-
-    closed: int  # a bit mask of switches
-    running: int  # and of units
-    shed: frozenset[str]
 
 
 @dataclass(frozen=True)
@@ -42,22 +40,26 @@ class Operation:
     crew: str | None = None  # None: from the control room
     tags: tuple[str, ...] = ()  # the open switches that limit a clearance
     lockouts: tuple[str, ...] = ()  # the sources inside those limits
-    kw: Mapping[str, float] = field(default_factory=dict)  # set points, by unit
+    # By unit, in kW + j kvar. None for a solar plant that is to give all that it can.
+    set_points: Mapping[str, complex | None] = field(default_factory=dict)
     customers: int = 0  # picked up, or dropped if negative
+    interrupts: tuple[str, ...] = ()  # in the return to normal, the buses that it drops
+    automatic: bool = False  # in a drill, if nobody ordered it
     note: str = ""
     returning: bool = False  # part of the return to normal
-    after: Aftermath | None = field(default=None, compare=False)  # None if it moves nothing
+    after: SwitchingState | None = field(default=None, compare=False)  # None if it moves nothing
 
     @property
     def by(self) -> str:
         if self.action == "trip":
             return "Protection"
-        return self.crew if self.crew and self.action in ("open", "close") else "Control"
+        if self.automatic:
+            return "Automatic"
+        return self.crew if self.crew and self.action in ("open", "close", "ground") else "Control"
 
 
 def instruction(case: Case, op: Operation) -> str:
     names = ", ".join(op.targets)
-    buses = f"{'bus' if len(op.targets) == 1 else 'buses'} {names}"
     match op.action:
         case "trip":
             return op.note or f"Breaker {names} has tripped. Check open."
@@ -65,14 +67,24 @@ def instruction(case: Case, op: Operation) -> str:
             switch = case.switch[names]
             what = f"{SWITCH_NOUNS[switch.kind]} {names} on {switch.line} at bus {switch.at}"
             state = "open" if op.action == "open" else "closed"
-            return f"{op.action.upper()} {what}. Check {state}."
+            return f"{op.action.upper()} {what}. Check {state}. {op.note}".strip()
         case "energize":
             return f"ENERGIZE the busbar of substation {names}."
         case "start" | "stop" | "set":
             units = ", ".join(_unit(case, name, op) for name in op.targets)
             return f"{op.action.upper()} {units}. {op.note}".strip()
         case "shed" | "pick up":
-            return f"{op.action.upper()} the load at {buses}."
+            units = ", ".join(_unit(case, name, op) for name in op.set_points)
+            together = f" At the same time, SET {units}." * bool(units)
+            return f"{op.action.upper()} the load at {_buses(op.targets)}.{together}"
+        case "tag":
+            return f"TAG {names} open."
+        case "lock out":
+            return f"LOCK OUT {names}."
+        case "untag" | "unlock":
+            return f"REMOVE the {'tag' if op.action == 'untag' else 'lock'} from {names}."
+        case "ground":
+            return f"TEST {names} dead, and GROUND it."
         case "issue":
             return f"{_limits(op)}ISSUE clearance on {names} to crew {op.crew}."
         case "amend":
@@ -87,7 +99,12 @@ def instruction(case: Case, op: Operation) -> str:
 
 def effect(op: Operation) -> str:
     verb = "Picks up" if op.customers > 0 else "Drops"
-    return f"{verb} {count(abs(op.customers), 'customer')}" if op.customers else ""
+    where = f", at {_buses(op.interrupts)}" if op.interrupts else ""
+    return f"{verb} {count(abs(op.customers), 'customer')}{where}" if op.customers else ""
+
+
+def _buses(names: Sequence[str]) -> str:
+    return f"{'bus' if len(names) == 1 else 'buses'} {', '.join(names)}"
 
 
 def _limits(op: Operation) -> str:
@@ -98,8 +115,12 @@ def _limits(op: Operation) -> str:
 def _unit(case: Case, name: str, op: Operation) -> str:
     kind = next((source.kind for source in case.sources if source.id == name), "storage")
     text = f"{'solar plant' if kind == 'pv' else kind} {name}"
-    if (kw := op.kw.get(name)) is None:
-        return text
-    if round(kw) == 0:
+    if name not in op.set_points:
+        return text + " to hold the voltage" * bool(op.set_points)
+    if (kva := op.set_points[name]) is None:
+        return f"{text} to give all that it can"
+    kw, kvar = round(kva.real), round(kva.imag) * (kind != "pv")
+    if not (kw or kvar):
         return f"{text} on standby"
-    return f"{text} {'to charge at' if kw < 0 else 'to give'} {abs(kw):,.0f} kW"
+    text += f" {'to charge at' if kw < 0 else 'to give'} {abs(kw):,} kW"
+    return text + f" and {'to absorb ' * (kvar < 0)}{abs(kvar):,} kvar" * bool(kvar)

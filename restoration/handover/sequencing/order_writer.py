@@ -1,0 +1,139 @@
+"""Writes a switching order line by line, and keeps the state that each line leaves."""
+
+from collections.abc import Callable, Collection, Iterable
+from typing import Any, NamedTuple
+
+from restoration.case.run import Plan, Visit
+from restoration.exercise.customers import Customers
+from restoration.handover.sequencing.operation import Action, Operation
+from restoration.handover.sequencing.state import SwitchingState, live_zones
+from restoration.network.zone_graph import ZoneGraph, bits, mask_of
+
+# Lines to write: their minute, their rank within it, and what writes them.
+Item = tuple[float, int, Callable[[], None]]
+RELEASES, SWITCHING, ISSUES = range(3)
+
+
+def crews_at(plan: Plan, minute: float) -> dict[str, str]:
+    """Who last moved each manual switch, by this minute."""
+    by_hand = sorted((v for v in plan.visits if v.action in ("open", "close")), key=lambda v: v.end)
+    return {visit.target: visit.crew for visit in by_hand if visit.end <= minute + 1e-6}
+
+
+class _Limits(NamedTuple):
+    crew: str
+    tags: int
+    lockouts: int
+
+
+class OrderWriter:
+    """Sets of switches, zones and units are bit masks."""
+
+    def __init__(self, grid: ZoneGraph, customers: Customers) -> None:
+        self.grid, self.minute = grid, 0.0
+        self.operations: list[Operation] = []
+        self.substations = mask_of(u for u, k in enumerate(grid.unit_kind) if k == "substation")
+        closed = grid.closed_mask(grid.case.open_at_start)
+        self.state = SwitchingState(closed, self.substations, frozenset(), {})
+        self._clearances: dict[str, _Limits] = {}  # by line
+        self._customers = customers.by_bus
+        self._in_zone = [0] * grid.zone_count
+        for bus, zone in zip(grid.bus_index, grid.bus_zone, strict=True):
+            self._in_zone[zone] += self._customers[bus]
+
+    @property
+    def live(self) -> int:
+        return live_zones(self.grid, self.state.running, self.state.closed)
+
+    def write(
+        self, action: Action, targets: Iterable[str], after: SwitchingState | None, **details: Any
+    ) -> None:
+        """With no state `after`, the line moves nothing."""
+        gained = self._customers_on(after) - self._customers_on(self.state) if after else 0
+        self.state = after or self.state
+        self.operations.append(
+            Operation(self.minute, action, tuple(targets), customers=gained, after=after, **details)
+        )
+
+    def moved(self, switch: int) -> SwitchingState:
+        return self.state._replace(closed=self.state.closed ^ 1 << switch)
+
+    def move(self, action: Action, switch: int, crew: str | None = None, note: str = "") -> None:
+        name = self.grid.case.switches[switch].id
+        self.write(action, [name], self.moved(switch), crew=crew, note=note)
+
+    def trip(self, new: SwitchingState, breakers: Collection[str], lost: Collection[str]) -> None:
+        """The breakers and substations that protection has taken off."""
+        for switch in bits(self.state.closed & ~new.closed & self.grid.switch_mask(breakers)):
+            self.move("trip", switch)
+        for unit in bits(self.state.running & ~new.running & self.substations):
+            name, after = self.grid.units[unit].id, self.state.running ^ 1 << unit
+            why = (
+                "it has lost its supply"
+                if name in lost
+                else "no remote switch parts it from the danger"
+            )
+            note = f"Substation {name} is off: {why}."
+            self.write("trip", [name], self.state._replace(running=after), note=note)
+
+    def in_mid_step(self, visit: Visit) -> None:
+        """A crew moves a dead switch. In a plan of the first release it may be live, and is then
+        left for the next step."""
+        switch = self.grid.switch_index[visit.target]
+        shut = bool(self.state.closed >> switch & 1)
+        if shut == (visit.action == "open") and not mask_of(self.grid.sides[switch]) & self.live:
+            self.keep_clear(self.moved(switch))
+            self.move("open" if shut else "close", switch, visit.crew)
+
+    def issue(self, line: str, crew: str) -> None:
+        self._tag("issue", line, self._limits(line, crew, self.state.closed))
+
+    def release(self, line: str) -> None:
+        if held := self._clearances.pop(line, None):
+            self.write("release", [line], None, crew=held.crew)
+
+    def keep_clear(self, new: SwitchingState, *, nearest: bool = False) -> None:
+        """A tagged switch is never closed, nor a locked-out unit started: the limits move first.
+        With `nearest`, they also move in to any switch that has opened inside them."""
+        live = live_zones(self.grid, new.running, new.closed)
+        for line, held in list(self._clearances.items()):
+            if self.grid.zone_mask([line]) & live:  # the report was taken back
+                self.release(line)
+            elif (limits := self._limits(line, held.crew, new.closed)) != held and (
+                nearest or held.tags & new.closed or held.lockouts & new.running
+            ):
+                self._tag("amend", line, limits)
+
+    def customers_in(self, zones: int) -> int:
+        return sum(self._in_zone[zone] for zone in bits(zones))
+
+    def zones_of(self, units: int) -> int:
+        return mask_of(self.grid.unit_zone[unit] for unit in bits(units))
+
+    def units_in(self, zones: int) -> int:
+        return mask_of(self.grid.units_in(zones))
+
+    def names(self, units: int) -> tuple[str, ...]:
+        return tuple(self.grid.units[unit].id for unit in bits(units))
+
+    def in_order(self, buses: Iterable[str]) -> list[str]:
+        return sorted(buses, key=self.grid.bus_index.__getitem__)
+
+    def _limits(self, line: str, crew: str, closed: int) -> _Limits:
+        grid = self.grid
+        zones = grid.spread(grid.zone_mask([line]), closed)
+        around = bits(grid.switches_at(zones) & ~closed)
+        tags = mask_of(s for s in around if mask_of(grid.sides[s]) & ~zones)
+        return _Limits(crew, tags, self.units_in(zones))
+
+    def _tag(self, action: Action, line: str, limits: _Limits) -> None:
+        self._clearances[line] = limits
+        tags = tuple(self.grid.case.switches[switch].id for switch in bits(limits.tags))
+        lockouts = self.names(limits.lockouts)
+        self.write(action, [line], None, crew=limits.crew, tags=tags, lockouts=lockouts)
+
+    def _customers_on(self, state: SwitchingState) -> int:
+        grid = self.grid
+        live = live_zones(grid, state.running, state.closed)
+        shed = (b for b in state.shed if live >> grid.bus_zone[grid.bus_index[b]] & 1)
+        return self.customers_in(live) - sum(self._customers[b] for b in shed)
