@@ -87,3 +87,10 @@ def field(label: str, name: str, value: float | str) -> html.Label:
 def materials(case: Case, name: str, units: Mapping[str, int]) -> html.Fieldset:
     boxes = [field(r.label, f"{name}.{r.id}", units.get(r.id, 0)) for r in case.resources]
     return html.Fieldset([html.Legend("Materials"), *boxes], hidden=not boxes)
+
+
+def choice(label: str, name: str, options: Mapping[str, str], chosen: str) -> html.Label:
+    # The first option is the one that a select starts on.
+    values = sorted(options, key=lambda value: value != chosen)
+    listed = [html.Option(options[value], value=value) for value in values]
+    return html.Label([html.Span(label), html.Select(listed, name=name)])

@@ -23,6 +23,8 @@ def set_switch(edit: CaseEdit) -> str:
     if state not in ("closed", "open", "tripped"):
         raise RefusedError("A switch is closed, open or tripped.")
     row |= edit.given("at") | {"kind": edit.command.get("type"), "closed": state != "open"}
+    if "synchronizes" in edit.command:
+        row["can_synchronize"] = edit.command["synchronizes"] == "yes" or None
     if state == "tripped" and row["kind"] == "manual":
         raise RefusedError("Nothing changed. A manual switch cannot trip.")
     if (state == "tripped") != (row["id"] in edit.case.tripped):

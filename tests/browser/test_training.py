@@ -1,3 +1,5 @@
+import csv
+
 import pytest
 from playwright.sync_api import expect
 
@@ -34,6 +36,14 @@ def lesson(screen, name, label):
     screen[f"[data-lesson='{name}']"].get_by_role("button", name=label).click()
 
 
+def join(trainee, link, name):
+    trainee.page.goto(link)
+    trainee["#join input"].fill(name)
+    trainee.page.keyboard.press("Enter")
+    trainee.settle()
+    return trainee
+
+
 def test_a_lesson_runs_from_its_start_to_its_debrief(screen):
     lesson(screen, "1-back-feed", "Start")
     screen.expect_line("L11-10", "live")
@@ -41,6 +51,9 @@ def test_a_lesson_runs_from_its_start_to_its_debrief(screen):
     expect(screen["#prompt"]).to_contain_text("L4-5 damaged")
     propose(screen, "CB1", "Close CB1")
     expect(screen["#prompt[data-kind=blocked]"]).to_contain_text("L4-5, which is faulted")
+    expect(screen["#counts"]).to_contain_text("0 unsafe")
+    screen.press("Carry out anyway")
+    expect(screen["#counts"]).to_contain_text("1 unsafe")
     order(screen, "R3", "Open R3")
     order(screen, "CB1", "Close CB1", "Picks up 360 kW and 90 customers")
     screen.expect_line("L2-3", "live")
@@ -59,7 +72,8 @@ def test_a_lesson_runs_from_its_start_to_its_debrief(screen):
     expect(screen["#banner"]).to_contain_text("Everyone is back on")
     screen["#finish"].click()
 
-    expect(screen["#tally"]).to_have_text("6 orders · 1 unsafe attempt · 2 hints")
+    expect(screen["#tally"]).to_have_text("6 orders · 1 unsafe order · 2 hints")
+    expect(screen["#verdict"]).to_have_text("Fail")
     assert 85 < int(screen["#score"].inner_text()) < 100
     expect(screen["#attempts"]).to_contain_text("Close CB1")
     expect(screen[".debrief .scatterlayer .trace"]).to_have_count(3)
@@ -69,20 +83,97 @@ def test_a_lesson_runs_from_its_start_to_its_debrief(screen):
     expect(screen["#change"]).to_contain_text("Practice")
 
 
+def test_the_clearance_lesson_is_passed_by_hand_and_its_debrief_does_not_linger(screen):
+    lesson(screen, "4-clearance", "Start")
+    screen.expect_line("L4-5", "faulted")
+    for switch, label in (("R3", "Open"), ("R6", "Open"), ("CB1", "Close"), ("R7", "Close")):
+        order(screen, switch, f"{label} {switch}")
+    order(screen, "L4-5", "Send C1 to repair", "for its clearance")
+    step(screen, "09:15")
+    expect(screen["#side-body"]).to_contain_text("Waiting at L4-5 for its clearance")
+    order(screen, "R3", "Tag it"), order(screen, "R6", "Tag it")
+    propose(screen, "L4-5", "Test and ground")
+    expect(screen["#prompt[data-kind=blocked]"]).to_contain_text("G5 could still energize")
+    order(screen, "G5", "Lock it out")
+    assert (screen.map("state.frame.tags"), screen.map("state.frame.lockouts")) == (
+        ["R3", "R6"],
+        ["G5"],
+    )
+    order(screen, "L4-5", "Test and ground", "Its limits: R3, R6, G5")
+    order(screen, "L4-5", "Issue the clearance", "repair L4-5 by 10:15")
+    screen.play_without_delay()
+    expect(screen["#clock"]).to_have_text("10:15")
+    propose(screen, "R3", "Close R3")
+    expect(screen["#prompt[data-kind=blocked]"]).to_contain_text("tagged")
+    order(screen, "L4-5", "Take its release", "It frees G5, R3, R6")
+    order(screen, "R3", "Close R3", "Picks up 280 kW")
+    screen["#finish"].click()
+    expect(screen["#verdict"]).to_have_text("Pass")
+
+    screen.tab("Lessons")
+    screen["[data-lesson='5-weak-tie']"].get_by_role("button", name="Start").click()
+    expect(screen["#change"]).to_contain_text("weak tie")
+    with screen.delaying("/_dash-update-component") as asked:
+        screen.tab("Train"), screen.tab("Debrief"), asked()
+        assert not screen["#verdict"].is_visible()
+
+
+def test_two_trainees_sit_an_exam(screen, visit):
+    screen.tab("Train")
+    screen["#terms [name=exam]"].select_option("true")
+    screen["#terms [name=pass_mark]"].fill("60")
+    lesson(screen, "1-back-feed", "Teach a class")
+    expect(screen["#class-terms"]).to_have_text("Exam at the assisted level, pass mark 60.")
+    screen["#train-class form [name=minute]"].first.select_option("30")
+    screen.press("New fault")
+    screen.press("Cancel this surprise")
+    expect(screen["#sprung li"]).to_have_count(0)
+    link = screen["#class-link"].inner_text()
+    ana, ben = (join(visit("about:blank", settle=False), link, name) for name in ("Ana", "=Ben"))
+
+    step(ana, "09:15")
+    for gone in ("#hint", "#preview"):
+        expect(ana[gone]).to_be_hidden()
+    for id, label in [
+        ("R3", "Open R3"),
+        ("R6", "Open R6"),
+        ("CB1", "Close CB1"),
+        ("R8", "Close R8"),
+    ]:
+        propose(ana, id, label)
+    propose(ana, "L4-5", "Send C1 to repair")
+    assert ana.map("state.scene.frames.every(({ minute }) => minute < 30)")
+    ana.play_without_delay()
+    expect(ana["#clock"]).to_have_text("10:30")
+    propose(ana, "R3", "Close R3")
+    propose(ben, "CB1", "Close CB1")
+    expect(ben["#prompt"]).to_contain_text("Blocked")
+    for trainee, verdict in ((ana, "Pass"), (ben, "Fail")):
+        trainee["#finish"].click()
+        expect(trainee["#verdict"]).to_have_text(verdict)
+    expect(ben["#decisions li"]).to_have_count(1)
+    expect(ben["#decisions button"]).to_have_count(0)
+
+    expect(screen["#train-roster .verdict"]).to_have_text(["Pass", "Fail"])
+    with screen.page.expect_download() as download:
+        screen.press("Results as CSV")
+    rows = list(csv.reader(download.value.path().read_text("utf-8-sig").splitlines()))
+    assert [row[:2] for row in rows] == [["Trainee", "Result"], ["Ana", "Pass"], ["'=Ben", "Fail"]]
+    screen["#train-roster tbody tr"].last.get_by_role("button", name="Debrief").click()
+    expect(screen["#goal-outcome"]).to_contain_text("1 unsafe order")
+    screen.page.emulate_media(media="print")
+    assert screen["#verdict"].is_visible() and not screen["#debrief-print"].is_visible()
+    screen.page.emulate_media(media="screen")
+
+
 def test_an_instructor_teaches_two_trainees(screen, visit):
     lesson(screen, "2-microgrid", "Teach a class")
     link, heard = screen["#class-link"].inner_text(), []
 
-    def join(name):
-        trainee = visit("about:blank", settle=False)
+    ana, ben = (visit("about:blank", settle=False) for _ in range(2))
+    for trainee, name in ((ana, "Ana"), (ben, "<b>Ben")):
         trainee.on("response", lambda response: heard.append(response))
-        trainee.page.goto(link)
-        trainee["#join input"].fill(name)
-        trainee.page.keyboard.press("Enter")
-        trainee.settle()
-        return trainee
-
-    ana, ben = join("Ana"), join("<b>Ben")
+        join(trainee, link, name)
     rows = screen["#train-roster tbody tr"]
     assert ana.map("network.buses.filter((bus) => bus.critical).map((bus) => bus.id)") == ["8"]
     step(ana, "14:15")

@@ -17,6 +17,7 @@ from restoration.exercise.storage.database import FILE_NAME
 from restoration.handover.sheets import work_sheets
 from restoration.training.progress import tally
 from tests.helpers import ROOT
+from tests.training.trainee import Trainee
 
 RELEASED = ROOT / "tests" / "released"
 STORED = sorted(path for path in RELEASED.rglob("*.*") if path.suffix != ".md")
@@ -118,3 +119,23 @@ def test_a_stored_exercise_keeps_its_physics_until_it_is_planned_under_ac(shared
     copy = manager.import_file("another", manager.export(manager.catalog.find(None, id)))
     assert manager.load(copy).snapshot().plan == user.settled().plan
     assert user.navigate("undo").plan == before.plan
+
+
+@pytest.mark.parametrize(("name", "points"), [("training", 94), ("trainee", 68)])
+def test_an_imported_result_keeps_its_score_and_gets_no_verdict(shared_services, name, points):
+    id = shared_services.exercises.import_file(
+        "owner", content(RELEASED / "f3f48b5" / f"{name}.json")
+    )
+    trainee = Trainee(shared_services, exercise=shared_services.exercises.load(id))
+    assert (round(trainee.debrief().score.points), trainee.verdict().word) == (points, "Not graded")
+
+
+def test_the_tagged_closing_of_a_stored_drill_would_now_be_blocked(shared_services):
+    stored = json.loads(content(RELEASED / "f3f48b5" / "tagged.json"))
+    trainee, reasons = Trainee(shared_services), []
+    for event in (each["event"] for each in stored["events"]):
+        if event["kind"] == "tick":
+            trainee.wait()
+        elif event["kind"] == "order" and not any(reasons):
+            reasons.append(trainee.order(event["action"], event["target"], crew=event["crew"]))
+    assert "tagged" in reasons[-1]

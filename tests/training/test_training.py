@@ -5,7 +5,7 @@ import pytest
 from restoration.app.services import Services
 from restoration.exercise.refusal import RefusedError
 from restoration.handover.switching_order import switching_order
-from restoration.training.lessons import lesson_on, lessons
+from restoration.training.lessons import lesson_on, lessons, on_terms
 from restoration.training.progress import tally, without_look_ahead
 from tests.training.trainee import CLEARANCE, FIRST, SECOND, THIRD, WEAK_TIE, Trainee
 
@@ -211,3 +211,23 @@ def test_a_generator_started_with_no_load_is_in_the_switching_order(shared_servi
         (op.minute, op.action, op.targets) for op in switching_order(trainee.exercise.snapshot())
     ]
     assert (30, "start", ("G7",)) in done
+
+
+def test_a_class_says_why_it_admits_or_cancels_no_more(tmp_path):
+    with Services(tmp_path, workers=0) as services:
+        classes = services.classes
+        classes.open_class("teacher", on_terms(FIRST, {"exam": True}), "Monday")
+        [group] = classes.store.of("teacher")
+        secret = classes.join(group.code, "Ana")
+        with pytest.raises(RefusedError, match="one attempt"):
+            classes.join(group.code, "Anna", secret)
+        for minute in (0, 15):
+            classes.surprise(group, minute, {"kind": "delay", "crew": "C1", "minutes": 30})
+        with pytest.raises(RefusedError, match="it has reached Ana"):
+            classes.cancel_surprise(group, 0)
+        classes.cancel_surprise(group, 1)
+        ana = Trainee(services, exercise=services.exercises.opened_by(secret)).wait(2)
+        assert [e.event.kind for e in ana.exercise.snapshot().log].count("surprise") == 1
+        classes.most_trainees = 1
+        with pytest.raises(RefusedError, match=r"holds only 1 of the usual 100 .* open files"):
+            classes.join(group.code, "Ben")

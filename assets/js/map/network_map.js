@@ -233,7 +233,13 @@ export class NetworkMap {
       (size) => size * rem(),
     );
     const { clientWidth, clientHeight } = this.root;
-    return { left: side, top, right: clientWidth - side, bottom: clientHeight - bottom };
+    const headroom = rem() * Number(getComputedStyle(this.root).getPropertyValue("--headroom"));
+    return {
+      left: side,
+      top: top + headroom,
+      right: clientWidth - side,
+      bottom: clientHeight - bottom,
+    };
   }
 
   /** @returns {View} */

@@ -33,13 +33,14 @@ class Balancer:
                 if holds(change(ready), zones) and holds(ready, zones):
                     return self._loads("shed", ready)
 
-    def catch_up(self) -> None:
+    def catch_up(self) -> bool:
         """Bring the network inside its limits, if that takes no shedding but the goal's."""
         now = self._writer.state
         ways = product((now.shed, now.shed | self._goal.shed), self._settings(-1))
         states = (now._replace(shed=shed, set_points=points) for shed, points in ways)
         if ready := next(filter(self._check.holds, states), None):
             self._loads("shed", ready)
+        return ready is not None
 
     def shed(self) -> None:
         """The loads that the goal leaves off."""

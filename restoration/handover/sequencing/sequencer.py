@@ -48,7 +48,8 @@ class Sequencer:
                 writer.units_in(grid.spread(self._unsafe, writer.state.closed) & ~self._steady)
             )
             self._open(urgent)
-        if not self._check.holds(writer.state):  # the loads or the sun have moved on
+        # The loads or the sun may have moved on since the last step.
+        if not self._check.holds(writer.state) and not self._balancer.catch_up():
             self._start_those_that_fit(self._steady & ~self._synchronized)
             self._balancer.catch_up()
         self._stop(~writer.units_in(self._steady))

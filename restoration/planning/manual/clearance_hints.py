@@ -14,7 +14,7 @@ def clearance_hints(case: Case, standing: Plan) -> Iterator[Hint]:
     controls, ready = standing.controls, crews_ready(standing)
     for held in controls.clearances:
         if not at_work(standing, held.line) and ready.get(held.line) != held.crew:
-            why = f"{held.crew} is clear of {held.line}. Nothing can close until the tags are off."
+            why = f"{held.crew} is clear of {held.line}. It stays dead until the tags are off."
             yield Hint(Order("release", held.line), why)
     for line, crew in ready.items():
         if controls.clearance(line):

@@ -24,6 +24,16 @@ export function startDrill() {
   });
   const stale = element("style", {}, document.head);
   delegate("click", "#debrief-print", () => window.print());
+  // Plotly does not redraw for the printer, so the picture is scaled to the page.
+  addEventListener("beforeprint", () => {
+    for (const svg of document.querySelectorAll(".debrief .main-svg")) {
+      svg.setAttribute("viewBox", `0 0 ${svg.getAttribute("width")} ${svg.getAttribute("height")}`);
+    }
+  });
+  addEventListener("afterprint", () => {
+    for (const svg of document.querySelectorAll(".debrief .main-svg"))
+      svg.removeAttribute("viewBox");
+  });
   /** @type {number | undefined} */
   let lastEntry;
   on("scene", ({ drill, standing, entry }) => {

@@ -16,8 +16,7 @@ TO_DEBRIEF = data(then="view/train train/debrief")
 
 _LEVELS = {
     "assisted": "Tags and clearances are seen to for you.",
-    "procedure": "No repair begins without your clearance: isolate, tag, ground, issue, and "
-    "afterwards take its release.",
+    "procedure": "No repair begins without your clearance: tag, ground, issue.",
 }
 
 

@@ -1,6 +1,5 @@
 """Parts of the editor's forms. assets/js/views/editor/ sends what they hold."""
 
-from collections.abc import Mapping
 from typing import Any
 
 from dash import dcc, html
@@ -22,13 +21,6 @@ def number(label: str, name: str, value: float) -> html.Label:
     """With every digit, so that saving a form leaves alone what was not typed in."""
     box = dcc.Input(name=name, value=repr(value).removesuffix(".0"), autoComplete="off")
     return html.Label([html.Span(label), box])
-
-
-def choice(label: str, name: str, options: Mapping[str, str], chosen: str) -> html.Label:
-    # The first option is the one that a select starts on.
-    values = sorted(options, key=lambda value: value != chosen)
-    listed = [html.Option(options[value], value=value) for value in values]
-    return html.Label([html.Span(label), html.Select(listed, name=name)])
 
 
 def row(*fields: Any) -> html.Div:

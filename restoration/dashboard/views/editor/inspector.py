@@ -9,7 +9,6 @@ from restoration.case.choices import CRITICAL_PRIORITY
 from restoration.case.model import Case, Line
 from restoration.case.phrases import count
 from restoration.dashboard.views.editor.forms import (
-    choice,
     edits,
     form,
     heading,
@@ -18,7 +17,7 @@ from restoration.dashboard.views.editor.forms import (
     row,
     shows,
 )
-from restoration.dashboard.widgets import button, data, field, materials
+from restoration.dashboard.widgets import button, choice, data, field, materials
 
 _UNIT_LABELS = {
     "p_max_kw": "kW",
@@ -71,7 +70,15 @@ def _switch(case: Case, id: str) -> list[Any]:
     ends = {bus: f"At bus {bus}" for bus in (line.from_bus, line.to_bus)}
     rows = [
         row(choice("Kind", "type", kinds, switch.kind), choice("State", "state", states, state)),
-        row(choice("End of the line", "at", ends, switch.at)),
+        row(
+            choice("End of the line", "at", ends, switch.at),
+            choice(
+                "Synchronizes",
+                "synchronizes",
+                {"no": "No", "yes": "Yes"},
+                "yes" if switch.can_synchronize else "no",
+            ),
+        ),
     ]
     return [
         html.H2(f"Switch {id}"),

@@ -5,7 +5,7 @@ from typing import Any
 
 from dash import html
 
-from restoration.dashboard.widgets import button, data, field, sends
+from restoration.dashboard.widgets import button, choice, data, field, sends
 from restoration.exercise.events.drill import USUAL_PASS_MARK
 from restoration.exercise.loaded_case import LoadedCase
 from restoration.training.lessons import lessons
@@ -46,16 +46,11 @@ def terms_form() -> html.Div:
     }
     modes = {"false": "Practice, with hints and previews", "true": "Exam: no help, one attempt"}
     boxes = [
-        _choice("Level", "level", levels),
-        _choice("Mode", "exam", modes),
+        choice("Level", "level", levels, ""),
+        choice("Mode", "exam", modes, "false"),
         field("Pass mark", "pass_mark", USUAL_PASS_MARK),
     ]
     return html.Div([html.P(intro), html.Form(boxes, id="terms")], className="terms")
-
-
-def _choice(label: str, name: str, options: Mapping[str, str]) -> html.Label:
-    listed = [html.Option(text, value=value) for value, text in options.items()]
-    return html.Label([html.Span(label), html.Select(listed, name=name)])
 
 
 def _actions(**source: Any) -> html.Div:
