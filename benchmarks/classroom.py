@@ -71,16 +71,19 @@ def train(address: str, code: str, n: int, think: float, gun: threading.Barrier)
         nonlocal scene, mixed
         time.sleep(think)
         scene = browser.act(kind, **fields)["scene"]
-        sent[kind] += 1
+        prompt = scene["drill"]["prompt"] or {}
+        sent["unsafe" if prompt.get("kind") == "blocked" else kind] += (
+            kind != "hint" or "offer" in prompt
+        )
         own = name, sent["advance"] * scene["step"]
-        counted = rf"\b{sent['hint']} hints?, {sent['preview']} unsafe"
+        counted = rf"\b{sent['hint']} hints?, {sent['unsafe']} unsafe"
         panel, *_ = (browser.draw(each) for each in PANELS)
         mixed += (scene["standing"]["name"], scene["minute"]) != own or not re.search(
             counted, panel
         )
 
     for _ in range(n // 4):
-        do("preview", action="close", target="CB2")
+        do("order", action="close", target="CB2")
     for _ in range(n % 4):
         do("advance")
     while not scene["drill"]["back"]:
@@ -95,7 +98,7 @@ def train(address: str, code: str, n: int, think: float, gun: threading.Barrier)
         time.sleep(0.6)
     TIMES["finish to score"].append(time.perf_counter() - start)
     [points] = re.findall(r'"(\d+)", "id": "score"', page)
-    row = [name, sent["order"], sent["preview"], sent["hint"], points]
+    row = [name, sent["order"], sent["unsafe"], sent["hint"], points]
     return {"mixed": mixed, "row": row}
 
 

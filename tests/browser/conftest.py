@@ -15,7 +15,7 @@ from restoration.formats.case_json import dump_case
 
 ROOT = Path(__file__).resolve().parents[2]
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")
-PATIENCE_MS = int(os.environ.get("PAT", 240_000))  # only ends a test that would hang
+PATIENCE_MS = 240_000  # only ends a test that would hang
 CLIENT = "/assets/js/api/client.js"
 PLAYER = "/assets/js/playback/player.js"
 VIEWPORT = {"width": 1366, "height": 768}

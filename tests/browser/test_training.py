@@ -113,9 +113,8 @@ def test_the_clearance_lesson_is_passed_by_hand_and_its_debrief_does_not_linger(
     screen.tab("Lessons")
     screen["[data-lesson='5-weak-tie']"].get_by_role("button", name="Start").click()
     expect(screen["#change"]).to_contain_text("weak tie")
-    with screen.delaying("/_dash-update-component") as asked:
-        screen.tab("Train"), screen.tab("Debrief"), asked()
-        assert not screen["#verdict"].is_visible()
+    # The old debrief is still in the page, until the view is next asked for.
+    expect(screen["#train-debrief > [data-end]"]).to_have_css("display", "none")
 
 
 def test_two_trainees_sit_an_exam(screen, visit):
@@ -181,6 +180,7 @@ def test_an_instructor_teaches_two_trainees(screen, visit):
     propose(ana, "G7", "Start G7")
     expect(ana["#prompt"]).to_contain_text("overload G7")
     ana.press("Shed load to fit")
+    expect(ana["#prompt[data-kind=preview]"]).to_be_visible()
     ana.press("Carry out")
     ana.expect_line("L7-8", "live")
     expect(rows.first).to_contain_text("Start G7")

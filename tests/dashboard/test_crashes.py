@@ -118,6 +118,7 @@ def test_a_killed_worker_costs_only_a_replan(launch):
 
 def test_after_sigterm_the_database_file_alone_is_a_whole_backup(launch, tmp_path):
     server = launch()
+    server.post("sync")
     acknowledged = server.damage("L2-3")
     server.process.terminate()
     assert (server.process.communicate()[1], server.process.returncode) == ("", 0)

@@ -51,7 +51,7 @@ def tiny_storm(seed):
     )
 
 
-def job_ends(case, crew, route, close_from):
+def job_ends(case, crew, route, close_from, live):
     """When each job ends, or None if it runs out of poles."""
     spot = {row.id: complex(row.x, row.y) for row in case.buses}
     where = {row.id: (spot[row.from_bus] + spot[row.to_bus]) / 2 for row in case.lines}
@@ -66,12 +66,16 @@ def job_ends(case, crew, route, close_from):
         if poles < 0:
             return None
         ends[job] = clock = max(clock + work.get(job, 10), close_from * (job == "close"))
+        if job == "close" and live:  # the crew waits for the step's end
+            clock = 15 * math.ceil(clock / 15)
     return ends
 
 
-def first_steps(case, routes, close_from=0):
+def first_steps(case, routes, close_from=0, live=True):
     """The minute from which each job counts, or None if a crew runs out of poles."""
-    each = [job_ends(case, *pair, close_from) for pair in zip(case.crews, routes, strict=False)]
+    each = [
+        job_ends(case, *pair, close_from, live) for pair in zip(case.crews, routes, strict=False)
+    ]
     if None in each:
         return None
     return {job: 15 * math.ceil(end / 15) for ends in each for job, end in ends.items()}
@@ -96,10 +100,14 @@ def schedules(case):
         for cut, by_depot in product(cuts, product((False, True), repeat=len(order))):
             stops = list(zip(order, by_depot, strict=True))
             routes = stops[:cut], stops[cut:]
-            if hasty := first_steps(case, routes):
-                for first in (hasty, first_steps(case, routes, hasty["L1-2"] - 14)):
-                    if "open" not in first or first["open"] < first["close"]:
-                        yield first
+            for live in (True, False):
+                if hasty := first_steps(case, routes, 0, live):
+                    for first in (hasty, first_steps(case, routes, hasty["L1-2"] - 14, live)):
+                        dead = first.get("L0-1", 0) >= first.get("close", 0)
+                        if "open" not in first or (
+                            first["open"] < first["close"] and (live or dead)
+                        ):
+                            yield first
 
 
 @pytest.mark.parametrize("solver", ["cbc", "highs"])

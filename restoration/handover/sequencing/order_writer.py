@@ -20,7 +20,7 @@ def crews_at(plan: Plan, minute: float) -> dict[str, str]:
     return {visit.target: visit.crew for visit in by_hand if visit.end <= minute + 1e-6}
 
 
-class _Limits(NamedTuple):
+class _Tagging(NamedTuple):
     crew: str
     tags: int
     lockouts: int
@@ -35,7 +35,7 @@ class OrderWriter:
         self.substations = mask_of(u for u, k in enumerate(grid.unit_kind) if k == "substation")
         closed = grid.closed_mask(grid.case.open_at_start)
         self.state = SwitchingState(closed, self.substations, frozenset(), {})
-        self._clearances: dict[str, _Limits] = {}  # by line
+        self._clearances: dict[str, _Tagging] = {}  # by line
         self._customers = customers.by_bus
         self._in_zone = [0] * grid.zone_count
         for bus, zone in zip(grid.bus_index, grid.bus_zone, strict=True):
@@ -119,14 +119,14 @@ class OrderWriter:
     def in_order(self, buses: Iterable[str]) -> list[str]:
         return sorted(buses, key=self.grid.bus_index.__getitem__)
 
-    def _limits(self, line: str, crew: str, closed: int) -> _Limits:
+    def _limits(self, line: str, crew: str, closed: int) -> _Tagging:
         grid = self.grid
         zones = grid.spread(grid.zone_mask([line]), closed)
         around = bits(grid.switches_at(zones) & ~closed)
         tags = mask_of(s for s in around if mask_of(grid.sides[s]) & ~zones)
-        return _Limits(crew, tags, self.units_in(zones))
+        return _Tagging(crew, tags, self.units_in(zones))
 
-    def _tag(self, action: Action, line: str, limits: _Limits) -> None:
+    def _tag(self, action: Action, line: str, limits: _Tagging) -> None:
         self._clearances[line] = limits
         tags = tuple(self.grid.case.switches[switch].id for switch in bits(limits.tags))
         lockouts = self.names(limits.lockouts)
