@@ -107,7 +107,7 @@ def roster(instructor: Browser) -> list[list[Any]]:
     _, table = page["response"]["train-roster"]["children"]["props"]["children"]
     rows = table["props"]["children"][1]["props"]["children"]
     cells = ([cell["props"]["children"] for cell in row["props"]["children"]] for row in rows)
-    return [[name, *counts, points] for name, _, _, *counts, _, points, _ in cells]
+    return [[name, *counts, points] for name, _, _, *counts, _, _, points, _ in cells]
 
 
 def run(address: str, trainees: int, think: float) -> bool:
