@@ -2,10 +2,12 @@
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import partial
 
 from networkx.utils import UnionFind
 
-from restoration.case.model import ASSESSORS, Case
+from restoration.case.model import ASSESSORS, PHASE_TABLES, Case, matrix_entries
+from restoration.case.phrases import count
 from restoration.case.roads import Roads
 
 MAX_STEPS = 20_000
@@ -69,6 +71,7 @@ def find_mistakes(case: Case, unsound: Collection[Cell] = ()) -> list[Mistake]:
         (_sources, "settings.v_min_pu settings.v_max_pu"),
         (_margin, f"{limits} settings.v_margin_pu"),
         (_storage, ""),
+        (_phase_equipment, "lines.id lines.from lines.to lines.phases buses.id"),
         (_trucks, "resources.size crews.capacity"),
         (_fixed_loops, f"{ends} switches.kind switches.closed sources.bus sources.kind"),
         (_horizon, f"{ends} {trips} settings.step_minutes settings.speed_kmh"),
@@ -87,6 +90,8 @@ def _duplicates(case: Case) -> Iterator[Mistake]:
         ("sources", "storage"),
         ("resources",),
         ("crews",),
+        ("regulators",),
+        ("capacitors",),
         ("patrols",),
     )
     for tables in name_spaces:
@@ -118,6 +123,10 @@ def _references(case: Case, doubted: Collection[str]) -> Iterator[Mistake]:
         ("sources", "bus", "bus"),
         ("sources", "profile", "profile"),
         ("storage", "bus", "bus"),
+        ("phase_loads", "bus", "bus"),
+        ("regulators", "line", "line"),
+        ("capacitors", "bus", "bus"),
+        ("capacitors", "line", "line"),
         ("crews", "depot", "depot"),
         ("crews", "stock", "resource"),
         ("travel", "origin", "depot, switch or line"),
@@ -189,6 +198,56 @@ def _storage(case: Case) -> Iterator[Mistake]:
         if not unit.e_min_kwh <= unit.e_start_kwh <= unit.e_max_kwh:
             cause = f"{unit.e_start_kwh:g} is not within {unit.e_min_kwh:g} to {unit.e_max_kwh:g}"
             yield Mistake(cause, "storage", n, "e_start_kwh", unit.id)
+
+
+def _phase_equipment(case: Case) -> Iterator[Mistake]:
+    for n, line in enumerate(case.lines):
+        size = len(line.phases or "abc")
+        for column in ("r_matrix", "x_matrix", "b_matrix"):
+            text, wanted = getattr(line, column), size * (size + 1) // 2
+            if text and len(matrix_entries(text)) != wanted:
+                cause = f"a line of {count(size, 'phase')} needs {count(wanted, 'number')}"
+                yield Mistake(cause, "lines", n, column, line.id)
+        if "delta" in (line.connection or "") and size < 3:
+            yield Mistake("a delta winding needs three phases", "lines", n, "connection", line.id)
+    for table in PHASE_TABLES:
+        for n, row in enumerate(getattr(case, table)):
+            blame = partial(Mistake, table=table, row=n, id=row_id(vars(row)))
+            if row.connection == "delta" and len(row.phases or "abc") < 2:
+                yield blame("a delta connection needs two phases or three", column="phases")
+            on = case.line.get(getattr(row, "line", None) or "")
+            if on and row.at not in (None, on.from_bus, on.to_bus):
+                yield blame(f"bus {row.at!r} is not an end of line {on.id!r}", column="at")
+    yield from _regulators(case)
+    for n, bank in enumerate(case.capacitors):
+        needed = ("line", "on", "off") if bank.control else ()
+        for column in (column for column in needed if getattr(bank, column) is None):
+            yield Mistake("a switched capacitor needs a value", "capacitors", n, column, bank.id)
+        on = case.line.get(bank.line or "")
+        if on and not set(bank.sensed or "") <= set(on.phases or "abc"):
+            yield Mistake(
+                f"line {on.id!r} has only {on.phases}", "capacitors", n, "sensed", bank.id
+            )
+
+
+def _regulators(case: Case) -> Iterator[Mistake]:
+    taken: dict[str, tuple[str, str]] = {}  # by line: the bus and the phases that are regulated
+    for n, unit in enumerate(case.regulators):
+        if (line := case.line.get(unit.line)) is None:
+            continue
+        blame = partial(Mistake, table="regulators", row=n, id=unit.id)
+        own, at = unit.phases or line.phases or "abc", unit.at or line.to_bus
+        side, before = taken.get(line.id, (at, ""))
+        moved = own[0] if unit.connection == "delta" and len(own) == 2 else own
+        if not set(own) <= set(line.phases or "abc"):
+            yield blame(f"line {line.id!r} has only {line.phases}", column="phases")
+        elif set(moved) & set(before):
+            yield blame(f"line {line.id!r} has a regulator on that phase already", column="phases")
+        elif side != at:
+            yield blame(f"the other regulators of line {line.id!r} are at {side!r}", column="at")
+        elif unit.tap_min_pu == unit.tap_max_pu and unit.v_pu:
+            yield blame("leaves it no taps", column="tap_max_pu")
+        taken[line.id] = at, before + moved
 
 
 def _trucks(case: Case) -> Iterator[Mistake]:

@@ -1,15 +1,26 @@
 """A case: one feeder, its crews and a storm. docs/formats.md describes each column."""
 
 import math
+import re
 from collections.abc import Mapping
 from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic_core import PydanticCustomError
 
 from restoration.case.phrases import whole_minute
 
-CASE_FORMAT = 1
+CASE_FORMAT = 2
+BALANCED_FORMAT = 1  # the same, with no phases, regulators or capacitors
+# What format 2 adds.
+PHASE_TABLES = ("phase_loads", "regulators", "capacitors")
+PHASE_COLUMNS = {
+    "buses": ("phases",),
+    "lines": ("phases", "r_matrix", "x_matrix", "b_matrix", "ratio", "connection"),
+    "sources": ("phases", "r_ohm", "x_ohm", "r0_ohm", "x0_ohm"),
+    "storage": ("phases",),
+}
 MAX_MINUTES = 30 * 24 * 60
 ASSESSORS = "assessors"  # stands as the crew in the visits that assessors make
 
@@ -19,6 +30,31 @@ def _whole(value: object) -> object:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
+def _phases(text: str) -> str:
+    letters = re.sub(r"[\s,.+/-]", "", text.lower())
+    if not letters or set(letters) - set("abc") or len(set(letters)) < len(letters):
+        raise PydanticCustomError("phases", "should be phases such as abc or b")
+    return letters
+
+
+def _triangle(text: str) -> str:
+    try:
+        numbers = matrix_entries(text)
+    except ValueError:
+        numbers = []
+    if len(numbers) not in (1, 3, 6) or not all(abs(number) < 1e9 for number in numbers):
+        raise PydanticCustomError("matrix", "should be a lower triangle such as 0.4 | 0.1 0.4")
+    return text
+
+
+def matrix_entries(text: str) -> list[float]:
+    """Of a symmetric matrix, its lower triangle row by row."""
+    return [float(entry) for entry in text.replace(",", ".").replace("|", " ").split()]
+
+
+Phases = Annotated[str, AfterValidator(_phases)]
+Triangle = Annotated[str, AfterValidator(_triangle)]
+Winding = Literal["wye", "delta"]
 Id = Annotated[str, Field(min_length=1), BeforeValidator(_whole)]
 Amount = Annotated[float, Field(ge=0, le=1e9)]
 Positive = Annotated[float, Field(gt=0, le=1e9)]
@@ -100,6 +136,7 @@ class Bus(Row):
     priority: Amount = 1
     profile: Id | None = None
     customers: Annotated[int, Field(ge=0, le=10**9)] | None = None
+    phases: Phases | None = None  # of its load
 
 
 class Line(Row):
@@ -109,6 +146,17 @@ class Line(Row):
     r_ohm: Amount
     x_ohm: Amount
     rating_kva: Positive | None = None
+    phases: Phases | None = None
+    r_matrix: Triangle | None = None
+    x_matrix: Triangle | None = None
+    b_matrix: Triangle | None = None
+    ratio: Annotated[float, Field(ge=0.5, le=2)] | None = None
+    connection: Literal["wye-wye", "delta-wye", "wye-delta", "delta-delta"] | None = None
+
+    @property
+    def balanced_ohms(self) -> complex:
+        """Fewer phases carry the same power with more current each."""
+        return complex(self.r_ohm, self.x_ohm) * (3 / len(self.phases or "abc"))
 
 
 class Switch(Row):
@@ -129,6 +177,11 @@ class Source(Row):
     v_pu: Positive = 1
     power_factor: Share | None = None
     profile: Id | None = None
+    phases: Phases | None = None
+    r_ohm: Amount | None = None  # a substation's impedance, and the same in zero sequence
+    x_ohm: Amount | None = None
+    r0_ohm: Amount | None = None
+    x0_ohm: Amount | None = None
 
     @property
     def kvar_per_kw(self) -> float:
@@ -146,6 +199,7 @@ class Storage(Row):
     e_start_kwh: Amount
     charge_efficiency: Share
     discharge_efficiency: Share
+    phases: Phases | None = None
 
     @property
     def kind(self) -> Literal["storage"]:
@@ -156,6 +210,61 @@ class Storage(Row):
         return (
             hours * p_kw * (1 / self.discharge_efficiency if p_kw > 0 else self.charge_efficiency)
         )
+
+
+class PhaseLoad(Row):
+    """A part of a bus's load."""
+
+    bus: Id
+    phases: Phases
+    p_kw: Signed
+    q_kvar: Signed = 0
+    connection: Winding = "wye"
+    p_exponent: Annotated[float, Field(ge=-10, le=10)] = 0
+    q_exponent: Annotated[float, Field(ge=-30, le=30)] = 0
+    rated_pu: Positive = 1
+    v_min_pu: Amount = 0.5
+    v_max_pu: Positive = 1.5
+    loss_kw: Signed = 0
+    loss_kvar: Signed = 0
+
+
+class Regulator(Row):
+    """One tap changer, for one phase or for several together."""
+
+    id: Id
+    line: Id
+    at: Id | None = None  # the bus that it regulates: by default, the line's `to`
+    phases: Phases | None = None
+    connection: Winding = "wye"
+    v_pu: Positive | None = None  # None: its tap is fixed
+    band_pu: Positive = 0.0167
+    r_ohm: Signed = 0  # line-drop compensation
+    x_ohm: Signed = 0
+    tap_pu: Annotated[float, Field(ge=0.5, le=1.5)] = 1
+    tap_min_pu: Annotated[float, Field(ge=0.5, le=1)] = 0.9
+    tap_max_pu: Annotated[float, Field(ge=1, le=1.5)] = 1.1
+    steps: Annotated[int, Field(ge=1, le=1000)] = 32
+    sensed: Literal["a", "b", "c", "highest", "lowest"] | None = None
+    delay_s: Amount = 15
+
+
+class Capacitor(Row):
+    id: Id
+    bus: Id
+    kvar: Signed  # at 1 pu. Below 0, it is a reactor
+    phases: Phases | None = None
+    connection: Winding = "wye"
+    closed: bool = True
+    control: Literal["voltage", "kvar", "current"] | None = None
+    line: Id | None = None  # where the control measures, at its end `at`
+    at: Id | None = None
+    sensed: Phases | None = None
+    on: Signed | None = None
+    off: Signed | None = None
+    v_min_pu: Positive | None = None  # beyond these, voltage overrides the control
+    v_max_pu: Positive | None = None
+    delay_s: Amount = 15
 
 
 class ProfilePoint(Row):
@@ -222,6 +331,9 @@ class Case(Row):
         switches: Breakers, and remote and manual switches, in their normal positions.
         sources: Substations, generators and PV.
         storage: Batteries.
+        phase_loads: How each bus's load is shared among its phases.
+        regulators: Tap changers, and their controls.
+        capacitors: Fixed and switched banks.
         profiles: Factors over time, for loads and PV.
         depots: Where crews start and restock.
         resources: Kinds of repair material.
@@ -240,6 +352,9 @@ class Case(Row):
     switches: tuple[Switch, ...] = ()
     sources: tuple[Source, ...]
     storage: tuple[Storage, ...] = ()
+    phase_loads: tuple[PhaseLoad, ...] = ()
+    regulators: tuple[Regulator, ...] = ()
+    capacitors: tuple[Capacitor, ...] = ()
     profiles: tuple[ProfilePoint, ...] = ()
     depots: tuple[Depot, ...] = ()
     resources: tuple[Resource, ...] = ()
@@ -269,6 +384,16 @@ class Case(Row):
     def patrol_minute(self) -> dict[str, float]:
         """For each patrolled line, the minute of its report."""
         return {line: patrol.minute for patrol in self.patrols for line in patrol.lines}
+
+    @cached_property
+    def phased(self) -> bool:
+        """Whether its power flow is solved phase by phase."""
+        return any(getattr(self, table) for table in PHASE_TABLES) or any(
+            getattr(row, column) is not None
+            for table, columns in PHASE_COLUMNS.items()
+            for row in getattr(self, table)
+            for column in columns
+        )
 
     @property
     def calm(self) -> bool:

@@ -1,7 +1,7 @@
 """From plain data to a case, or to the list of all its mistakes."""
 
 import copy
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import Any, get_args
 
 from pydantic import ValidationError
@@ -9,8 +9,9 @@ from pydantic_core import ErrorDetails
 
 from restoration.case.checks import MAX_ROWS, CaseError, Mistake, find_mistakes, row_id
 from restoration.case.columns import COLUMNS, ROWS
-from restoration.case.model import CASE_FORMAT, Case
+from restoration.case.model import BALANCED_FORMAT, CASE_FORMAT, PHASE_COLUMNS, PHASE_TABLES, Case
 
+_FORMATS = [form(n) for n in (BALANCED_FORMAT, CASE_FORMAT) for form in (int, str)]
 _STAND_INS = {"text": "?", "number": 1, "flag": False, "clock": "00:00", "ids": (), "units": {}}
 
 
@@ -18,8 +19,10 @@ def parse_case(data: object, source: str = "case") -> Case:
     """Check parsed JSON and make a case of it. `source` names it in messages."""
     if not isinstance(data, dict):
         raise CaseError(source, [Mistake("a case is one JSON object, with settings and tables")])
-    if data.get("format", CASE_FORMAT) not in (CASE_FORMAT, str(CASE_FORMAT)):
-        cause = f"this release reads format {CASE_FORMAT}, and the file is {data['format']!r:.60}"
+    if data.get("format", CASE_FORMAT) not in _FORMATS:
+        cause = (
+            f"this release reads up to format {CASE_FORMAT}, and the file is {data['format']!r:.60}"
+        )
         raise CaseError(source, [Mistake(cause, "format")])
     if long := [t for t, rows in data.items() if isinstance(rows, list) and len(rows) > MAX_ROWS]:
         cause = f"has {len(data[long[0]]):,} rows, and the limit is {MAX_ROWS:,}"
@@ -31,7 +34,24 @@ def parse_case(data: object, source: str = "case") -> Case:
         raise CaseError(source, [*bad_cells, *_other_mistakes(data, bad_cells)]) from None
     if mistakes := find_mistakes(case):
         raise CaseError(source, mistakes)
-    return case
+    return case.model_copy(update={"format": CASE_FORMAT}) if case.phased else case
+
+
+def parse_stored(data: Any, source: str) -> Case:
+    """A case from the store or an exercise file. One of format 1 was planned as balanced, so any
+    column of its own that has since been given a meaning is set aside under another name."""
+
+    def aside(cells: Any, names: Collection[str]) -> Any:
+        if not isinstance(cells, dict):
+            return cells
+        return {f"{name}_unused" if name in names else name: cell for name, cell in cells.items()}
+
+    if isinstance(data, dict) and data.get("format") == BALANCED_FORMAT:
+        data = aside(data, PHASE_TABLES)
+        for table, columns in PHASE_COLUMNS.items():
+            if isinstance(data.get(table), list):
+                data[table] = [aside(row, columns) for row in data[table]]
+    return parse_case(data, source)
 
 
 def _bad_cells(data: dict[str, Any], errors: list[ErrorDetails]) -> Iterator[Mistake]:
@@ -89,5 +109,6 @@ def _other_mistakes(data: dict[str, Any], bad_cells: Sequence[Mistake]) -> list[
 
 def _stand_in(table: str, column: str) -> object:
     if (kind := COLUMNS[table][column]) == "choice":
-        return get_args(ROWS[table].model_fields[column].annotation)[0]
+        field = ROWS[table].model_fields[column]
+        return get_args(field.annotation)[0] if field.is_required() else field.default
     return _STAND_INS[kind]

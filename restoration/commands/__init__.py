@@ -5,7 +5,17 @@ A module's docstring is its help. It imports what is slow inside `run`, so that 
 
 from types import ModuleType
 
-from restoration.commands import check, compare, convert, exercises, serve, simulate, storm, study
+from restoration.commands import (
+    check,
+    compare,
+    convert,
+    exercises,
+    flow,
+    serve,
+    simulate,
+    storm,
+    study,
+)
 
 COMMANDS: dict[str, ModuleType] = {
     "serve": serve,
@@ -13,6 +23,7 @@ COMMANDS: dict[str, ModuleType] = {
     "compare": compare,
     "study": study,
     "check": check,
+    "flow": flow,
     "convert": convert,
     "storm": storm,
     "exercises": exercises,

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 from restoration.case.model import Case
-from restoration.case.parse import parse_case
+from restoration.case.parse import parse_stored
 from restoration.exercise.refusal import RefusedError
 from restoration.exercise.storage.database import Database
 from restoration.formats.case_json import dump_case
@@ -71,5 +71,5 @@ class Drafts:
 
     def _load(self, version: int) -> Draft:
         [(assumed, body)] = self._db.rows("SELECT assumed, body FROM drafts WHERE id = ?", version)
-        case = parse_case(json.loads(zlib.decompress(body)), str(self._db.path))
+        case = parse_stored(json.loads(zlib.decompress(body)), str(self._db.path))
         return Draft(version, case, tuple(json.loads(assumed)))

@@ -7,7 +7,7 @@ from typing import Any
 
 from restoration.case.checks import CaseError, Mistake
 from restoration.case.columns import COLUMNS, match_names
-from restoration.case.model import Case
+from restoration.case.model import CASE_FORMAT, PHASE_TABLES, Case
 from restoration.case.parse import parse_case
 from restoration.formats.text import decode
 
@@ -47,7 +47,9 @@ def read_json(data: bytes, source: str) -> Case:
 
 def dump_case(case: Case) -> dict[str, Any]:
     """The case as JSON data that `parse_case` reads back whole."""
-    return case.model_dump(mode="json", exclude_none=True)
+    unused = {table for table in PHASE_TABLES if not getattr(case, table)}
+    data = case.model_dump(mode="json", exclude_none=True, exclude=unused)
+    return data | {"format": CASE_FORMAT} if case.phased else data
 
 
 def _tidied(data: object) -> object:

@@ -47,7 +47,7 @@ def add_distflow(
         if own := [term for term in everything if block >> grid.bus_zone[term.bus] & 1]:
             volts |= _add_block(model, grid, trees, block, shut, own, linked, tightening)
     v_low, v_high = grid.case.planning_voltages
-    window = VOLT * (v_high - v_low)
+    window = VOLT * (v_high - v_low + grid.credit_pu)
     for line, (p, q, *_) in links.items():
         a, b = grid.ends[line]
         gap = (
@@ -105,6 +105,7 @@ def _add_block(
 ) -> dict[int, mip.LinExpr]:
     """One block's balance and limits. Returns the voltage at each of its `linked` buses."""
     v_min, v_max = (VOLT * pu for pu in grid.case.planning_voltages)
+    v_min -= VOLT * grid.credit_pu
     root, head_range = terms[-1].bus, (v_min, v_max)
     for u in grid.units_in(block):
         if isinstance(unit := grid.units[u], Source) and unit.kind == "substation":

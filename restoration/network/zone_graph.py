@@ -7,6 +7,7 @@ import numpy as np
 
 from restoration.case.model import Case, Source, Storage
 from restoration.network.islands import leading_source
+from restoration.network.phase_tables import PhaseTables
 from restoration.network.zones import zones_of
 
 
@@ -49,9 +50,14 @@ class ZoneGraph:
 
         # The voltage drop in pu is r * kW + x * kvar.
         per_unit = 1 / (1000 * case.settings.base_kv**2)
-        self.r = np.array([line.r_ohm * per_unit for line in case.lines])
-        self.x = np.array([line.x_ohm * per_unit for line in case.lines])
+        self.r = np.array([line.balanced_ohms.real * per_unit for line in case.lines])
+        self.x = np.array([line.balanced_ohms.imag * per_unit for line in case.lines])
         self.rating = np.array([line.rating_kva or np.inf for line in case.lines])
+        # The solver's models know no regulators or capacitors, so their limits are eased by the
+        # most that those could do. Each answer is then checked.
+        self.phases = PhaseTables(case) if case.phased else None
+        self.credit_pu = self.phases.credit_pu(self.x) if self.phases else 0.0
+        self.rating += self.phases.kvar.sum() if self.phases else 0
 
         self.units: tuple[Source | Storage, ...] = case.units
         self.unit_kind = [unit.kind for unit in case.units]

@@ -41,14 +41,15 @@ class Zones:
 
 
 def per_feeder(find: Callable[[Case], Found]) -> Callable[[Case], Found]:
-    """Caches what depends only on a case's buses, lines and switches."""
+    """Caches what depends only on a case's buses, lines, switches and equipment on phases."""
     kept: LRUCache[tuple[int, ...], tuple[Case, Found]] = LRUCache(FEEDERS_KEPT)
     lock = threading.Lock()
 
     def cached(case: Case) -> Found:
         # Rows are frozen, so a copy of a case that shares them has the same wiring. The case is
         # kept too, so that their ids are not used again.
-        key = tuple(map(id, chain(case.buses, case.lines, case.switches)))
+        on_phases = case.phase_loads, case.regulators, case.capacitors
+        key = tuple(map(id, chain(case.buses, case.lines, case.switches, *on_phases)))
         with lock:
             if (found := kept.get(key)) is None:
                 found = kept[key] = case, find(case)

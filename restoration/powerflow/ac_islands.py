@@ -6,12 +6,15 @@ from typing import Literal
 
 import numpy as np
 
-from restoration.case.model import Case, Source
+from restoration.case.model import Case, Source, Storage
 from restoration.case.run import Output, Step
 from restoration.network.arrays import Floats
+from restoration.network.phases import phasing_of, reached
+from restoration.network.zones import per_feeder
 from restoration.powerflow.ac_solver import Radial, ac_voltages
-from restoration.powerflow.limits import KVA, PU, IslandFlow, loading_kva
+from restoration.powerflow.limits import HALF_TAP_PU, KVA, PU, IslandFlow, loading_kva
 from restoration.powerflow.linear import PowerFlow
+from restoration.powerflow.unbalanced import PhaseIsland, circuit_of
 
 HEAD_ROUNDS = 4  # to find the voltage that a microgrid's generator holds
 
@@ -51,6 +54,7 @@ class LoadedIsland:
     ) -> None:
         self.leader, self.lossless, self.buses = leader, lossless, list(lossless.drops)
         self.lines = [line for _, line, _ in lossless.feeds]
+        self.output = step.output
         self.drawn = [demand.get(bus, 0j) for bus in self.buses]
         planned = step.output.get(leader.id, Output(0, 0))
         self.given = complex(planned.p_kw, planned.q_kvar) + lossless.mismatch  # by the leader
@@ -60,14 +64,47 @@ class LoadedIsland:
         drop, settings = np.array(list(self.lossless.drops.values())), case.settings
         if self.leader.kind == "substation":
             return self.leader.v_pu - drop
+        if case.phased:
+            return case.planning_voltages[1] - drop
         wanted = max(case.planning_voltages[1] + drop.min(), settings.v_min_pu + drop.max())
         return float(min(wanted, settings.v_max_pu + drop.min())) - drop
+
+    def live_phases(self, case: Case) -> dict[str, int]:
+        return reached(self.leader.bus, phasing_of(case).of_unit(self.leader), self.lossless.feeds)
+
+    def by_phase(self, case: Case) -> PhaseIsland:
+        """With the units' outputs set apart from the loads."""
+        live, load = self.live_phases(case), dict(zip(self.buses, self.drawn, strict=True))
+        outputs: list[tuple[Source | Storage, complex]] = []
+        for unit in case.units:
+            if unit.bus in load and (given := self.output.get(unit.id)):
+                load[unit.bus] += (kva := complex(given.p_kw, given.q_kvar))
+                outputs += [(unit, kva)] * (unit.id != self.leader.id)
+        bus, line = _indices(case)
+        drawn = np.array(list(load.values()))
+        return PhaseIsland(
+            self.leader,
+            np.array([bus[name] for name in self.buses]),
+            np.array([0, *(line[each.id] for each in self.lines)]),
+            np.array([live[name] for name in self.buses]),
+            drawn * (np.abs(drawn) > 1e-6),
+            outputs,
+        )
+
+
+@per_feeder
+def _indices(case: Case) -> tuple[dict[str, int], dict[str, int]]:
+    return {name: n for n, name in enumerate(case.bus)}, {
+        name: n for n, name in enumerate(case.line)
+    }
 
 
 def solve_islands(case: Case, islands: Sequence[LoadedIsland]) -> list[IslandFlow | None]:
     """All in one model, since setting one up takes longer than solving it. None for no solution."""
     if not islands:
         return []
+    if case.phased:
+        return [circuit_of(case).flow(island.by_phase(case)) for island in islands]
     starts = np.cumsum([0, *(len(island.buses) for island in islands)])[:-1]
     parents, ohms = list[int](), list[complex]()
     for start, island in zip(starts.tolist(), islands, strict=True):
@@ -103,14 +140,18 @@ def find_breaches(
     v_min, v_max = case.settings.v_min_pu, case.settings.v_max_pu
     if strictly:
         v_min, v_max = case.planning_voltages
+    if case.phased and not island.by_phase(case).load.any():
+        return  # capacitors may lift an unloaded feeder, but no customer is on it
     if ac is None:
         yield Breach("unsolved", leader.id)
         return
-    low, high = ac.volts < v_min - pu, ac.volts > v_max + max(pu, PU / 10)
+    low = ac.volts < v_min - pu
+    high = ac.highest > v_max + (HALF_TAP_PU if case.phased else max(pu, PU / 10))
     if len(beyond := np.flatnonzero(low | high)):
         linear = island.linear_voltages(case)
         for n in beyond:
-            figures = island.buses[n], float(ac.volts[n]), float(linear[n])
+            volts = float(ac.volts[n] if low[n] else ac.highest[n])
+            figures = island.buses[n], volts, float(linear[n])
             if low[n]:
                 yield Breach("low voltage", *figures, v_min)
             else:

@@ -14,7 +14,7 @@ def ac_report(case: Case, steps: Sequence[Step]) -> tuple[dict[str, str], list[s
     facts, timed = {}, list(zip(solved, (clock(step.minute) for step in steps), strict=True))
     if lows := [(low, when) for ac, when in timed if (low := ac.lowest_voltage)]:
         (least, bus), when = min(lows, key=lambda pair: pair[0].value)
-        most = max(v for ac in solved for v in ac.voltage.values())
+        most = max(ac.highest_voltage for ac in solved)
         error = max(abs(v - ac.linear_voltage[b]) for ac in solved for b, v in ac.voltage.items())
         facts["Voltage"] = (
             f"{least:.4f} to {most:.4f} pu, lowest at bus {bus} at {when}; "

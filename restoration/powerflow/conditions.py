@@ -21,7 +21,13 @@ class Conditions:
     weighted_kw: Floats  # by bus: its load times its priority
     p_max: Floats  # by unit
     ac: bool  # whether limits must also hold under AC
+    phased: bool = False
     tightening: Tightening = field(default_factory=Tightening)  # for the solver's models
+
+    @property
+    def rechecked(self) -> bool:
+        """Whether more must hold than the solver's models know of."""
+        return self.ac or self.phased
 
 
 def conditions_at(
@@ -41,4 +47,5 @@ def conditions_at(
         weighted_kw,
         np.array(p_max + [unit.p_max_kw for unit in case.storage]),
         physics == "ac",
+        case.phased,
     )

@@ -2,6 +2,7 @@
 
 import math
 import threading
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -32,6 +33,8 @@ class Violation:
 
     excess: float
     per_kva: Complexes
+    rough: bool = False  # taps and unbalance may undo much of the effect
+    doubtful: bool = False  # or all of it
 
     def effect(self, power: Complexes, at: Ints | slice = slice(None)) -> Floats:
         return (self.per_kva[at].conj() * power).real
@@ -47,6 +50,11 @@ class IslandLimits:
         self._v_min, self._v_max = grid.case.planning_voltages
         self.setpoint = source.v_pu if source.kind == "substation" else None
         self.capacity = complex(source.p_max_kw, source.q_max_kvar or 0)  # the leader's
+        self.servable = np.ones(len(tree.buses))  # 0 for a load with a dead phase
+        self.retries = len(tree.buses)  # of dark loads
+
+    def can_run(self, unit: int, position: int) -> bool:
+        return True
 
     @cached_property
     def _sweep(self) -> AcSweep:
@@ -58,7 +66,9 @@ class IslandLimits:
         tree = self._tree
         return self.setpoint, self._v_max, tree.end.tobytes(), tree.r.tobytes(), tree.x.tobytes()
 
-    def ac_flow(self, demand: Complexes, flow: Complexes) -> IslandFlow | None:
+    def ac_flow(
+        self, load: Complexes, outputs: Mapping[int, complex], demand: Complexes, flow: Complexes
+    ) -> IslandFlow | None:
         """Most islands carry the same load in many steps, and in one plan after another."""
         key = self._wiring, demand.tobytes()
         with _lock:
@@ -68,14 +78,19 @@ class IslandLimits:
                 _solved[key] = found
         return found
 
-    def linear_violation(self, flow: Complexes) -> Violation | None:
+    def _beyond_source(self, flow: Complexes) -> Violation | None:
         """A microgrid's demand counts its leader's output, so it must sum to nothing."""
-        tree, drawn = self._tree, complex(flow[0])
+        drawn = complex(flow[0])
         over = drawn if self.setpoint is None else drawn - self.capacity
         for excess, side in ((over.real, 1 + 0j), (over.imag, 1j), (-drawn.imag, -1j)):
             if excess > SLACK_KVA:
                 return Violation(excess, np.full(len(flow), side))
-        p, q = np.abs(flow.real), np.abs(flow.imag)
+        return None
+
+    def linear_violation(self, flow: Complexes) -> Violation | None:
+        if violation := self._beyond_source(flow):
+            return violation
+        tree, p, q = self._tree, np.abs(flow.real), np.abs(flow.imag)
         overload = np.maximum(np.maximum(p, q), (p + q) / math.sqrt(2)) - tree.rating
         if (n := self._worst_line(overload, SLACK_KVA)) is not None:
             return self._on_line(n, overload[n], SIDES[(SIDES.conj() * flow[n]).real.argmax()])
@@ -116,12 +131,11 @@ class IslandLimits:
         part, z = (excess.real, self._tree.r) if excess.real > 0 else (excess.imag, self._tree.x)
         return Violation(part, 2 * self._along(z, flow))
 
-    def tightening(self, demand: Complexes, lossless: complex) -> Tightening:
+    def tightening(self, ac: IslandFlow | None, flow: Complexes, lossless: complex) -> Tightening:
         """Each gap as it would be with the limit just reached. It grows with the flow's square."""
-        tree, flow = self._tree, self._tree.below(demand)
-        if (ac := self.ac_flow(demand, flow)) is None:
+        if ac is None:
             return Tightening()
-        lines = {}
+        tree, lines = self._tree, {}
         for n in np.flatnonzero((ac.kva > NEAR * tree.rating) & (flow != 0)):
             gap = max(0, ac.kva[n] - abs(flow[n])) * (tree.rating[n] / ac.kva[n]) ** 2
             lines[int(tree.lines[n])] = float(gap), complex(flow[n] / abs(flow[n]))
@@ -133,12 +147,15 @@ class IslandLimits:
             near = np.flatnonzero((span > NEAR * room + AC_SLACK_PU) & (gap > 0))
             scaled = np.minimum(gap[near] * (room / span[near]) ** 2, room)
             gaps.append(dict(zip(tree.buses[near].tolist(), scaled.tolist(), strict=True)))
+        return Tightening(lines, gaps[0], gaps[1], self._loss_allowance(ac, lossless))
+
+    def _loss_allowance(self, ac: IslandFlow, lossless: complex) -> dict[int, complex]:
         given, most = lossless + ac.losses, NEAR * self.capacity
         # Another unit's output may be all that keeps a generator from its limit.
         busy = given.real > most.real or given.imag > most.imag
         spare = complex(*(max(0, x - AC_SLACK_KVA / 2) for x in (ac.losses.real, ac.losses.imag)))
         counts = spare and (busy or self.setpoint is None)
-        return Tightening(lines, gaps[0], gaps[1], {self._leader: spare} if counts else {})
+        return {self._leader: spare} if counts else {}
 
     def _worst_line(self, overload: Floats, slack: float) -> int | None:
         if not len(lines := np.flatnonzero(overload > slack)):

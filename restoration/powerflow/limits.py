@@ -12,6 +12,8 @@ from restoration.network.arrays import Floats
 # How far past a limit a finished step may be. Its figures are rounded.
 KVA = 0.5
 PU = 2e-4
+# With phases, a voltage may be this much too high: under half a tap, which no regulator can mend.
+HALF_TAP_PU = 0.003
 # How far past a limit a planner may go.
 SLACK_KVA = 1e-4
 SLACK_PU = 1e-7
@@ -52,3 +54,10 @@ class IslandFlow(NamedTuple):
     volts: Floats  # pu
     kva: Floats  # on the line that feeds the position, at its more loaded end
     losses: complex
+    # With phases, `volts` is the lowest, and `kva` what all would carry at the most loaded one's.
+    phase_volts: Floats | None = None  # by position and phase, and 0 where it is dead
+    phase_kva: Floats | None = None
+
+    @property
+    def highest(self) -> Floats:
+        return self.volts if self.phase_volts is None else self.phase_volts.max(axis=1)

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from restoration.case.cold_load import cold_buses
 from restoration.case.model import Case, Line
 from restoration.case.run import Step
+from restoration.network.islands import leading_source
+from restoration.network.phases import phasing_of
 from restoration.network.zones import per_feeder
 
 
@@ -44,11 +46,39 @@ def power_flow(
                 feeds.append((near, line, far))
     for near, _, far in reversed(feeds):
         carried[near] += carried[far]
+    if case.phased:
+        return _credited(case, root, carried, feeds)
     drops, per_unit = {root: 0.0}, 1 / (1000 * case.settings.base_kv**2)
     for near, line, far in feeds:
         flow = carried[far]
         drops[far] = drops[near] + (line.r_ohm * flow.real + line.x_ohm * flow.imag) * per_unit
     return PowerFlow(carried[root], {line.id: carried[far] for _, line, far in feeds}, drops, feeds)
+
+
+def _credited(
+    case: Case, root: str, carried: dict[str, complex], feeds: list[tuple[str, Line, str]]
+) -> PowerFlow:
+    """Capacitors cancel the kvar that flows to them, and regulators boost up to the limit."""
+    phasing, per_unit = phasing_of(case), 1 / (1000 * case.settings.base_kv**2)
+    banks = {bus: phasing.kvar.get(bus, 0.0) for bus in carried}
+    for near, _, far in reversed(feeds):
+        banks[near] += banks[far]
+    net = {bus: kva - 1j * min(max(kva.imag, 0), banks[bus]) for bus, kva in carried.items()}
+    leader, v_max = (
+        leading_source(u for u in case.sources if u.bus == root),
+        case.planning_voltages[1],
+    )
+    assert leader
+    room = v_max - leader.v_pu if leader.kind == "substation" else 0
+    own = complex(leader.r_ohm or 0, leader.x_ohm or 0)
+    drops = {root: (own.conjugate() * net[root]).real * per_unit}
+    for near, line, far in feeds:
+        ratio = (line.ratio or 1) ** (1 if far == line.to_bus else -1)
+        drop = drops[near] + (line.balanced_ohms.conjugate() * net[far]).real * per_unit + 1 - ratio
+        if phasing.regulated.get(line.id) == far:
+            drop -= min(max(drop + room, 0), phasing.boost[line.id])
+        drops[far] = drop
+    return PowerFlow(carried[root], {line.id: net[far] for _, line, far in feeds}, drops, feeds)
 
 
 @per_feeder

@@ -10,10 +10,12 @@ from restoration.network.arrays import Complexes, Floats, Ints
 from restoration.network.trees import Tree, TreeBuilder
 from restoration.network.zone_graph import ZoneGraph
 from restoration.powerflow.conditions import Conditions
-from restoration.powerflow.island_limits import AC_SLACK_KVA, IslandLimits, Violation
-from restoration.powerflow.limits import SLACK_KVA, Tightening
+from restoration.powerflow.island_limits import AC_SLACK_KVA, Violation
+from restoration.powerflow.limits import SLACK_KVA, IslandFlow, Tightening
+from restoration.powerflow.phase_limits import limits_of
 
 TURNS = 6
+HASTE = 1.5  # while a rough remedy falls short, each try is this much stronger than the last
 LOSS_ROUNDS = 6  # sharing the losses among a microgrid's units changes them again
 
 
@@ -41,7 +43,7 @@ class IslandDispatcher:
         assert leader is not None
         self.tree: Tree = trees.tree(grid.unit_bus[leader], closed)
         self._leader, self._ac = leader, conditions.ac
-        self._limits = IslandLimits(grid, self.tree, leader)
+        self._limits = limits_of(grid, self.tree, leader, ac=conditions.ac)
         if self._limits.setpoint is not None:
             units.remove(leader)
         self._load, self._weighted_kw = (
@@ -50,6 +52,11 @@ class IslandDispatcher:
         )
         position = np.empty(len(conditions.load), dtype=np.intp)
         position[self.tree.buses] = np.arange(len(self.tree.buses))
+        self._stranded = {
+            u for u in units if not self._limits.can_run(u, position[grid.unit_bus[u]])
+        }
+        units = [unit for unit in units if unit not in self._stranded]
+        self._servable = np.where(self._load == 0, 1.0, self._limits.servable)
         self._units, self._at = units, position[[grid.unit_bus[unit] for unit in units]]
         # A PV unit's ratio of kvar to kW; None for the others.
         self._ratio = [
@@ -72,17 +79,19 @@ class IslandDispatcher:
 
     def settle(self) -> Dispatch:
         """With whole loads, and local units idle where the substation can do without them."""
-        share = np.ones(len(self._load))
+        share = self._servable.copy()
         pv_only = [0j if k is None else s for s, k in zip(self._size, self._ratio, strict=True)]
         if self._violation(share, pv_only) is None:
             return self._result(share)
         share, size = self._shed(whole=True)
         density = self._weighted_kw / np.maximum(np.abs(self._load), SLACK_KVA)
-        dark = np.flatnonzero(share == 0)
+        dark, retries = np.flatnonzero(share < self._servable), self._limits.retries
         tight: list[tuple[Floats, float]] = []  # limits met so far: each load's effect, and room
         for n in dark[np.lexsort((-self._weighted_kw[dark], -density[dark]))]:
             if any(effect[n] > room for effect, room in tight):
                 continue
+            if (retries := retries - 1) < 0:
+                break
             share[n] = 1
             if (violation := self._violation(share, size)) is None:
                 tight = [(effect, room - effect[n]) for effect, room in tight]
@@ -95,7 +104,7 @@ class IslandDispatcher:
     def settle_carefully(self) -> Dispatch:
         """As `settle`, then giving each of the dearest dark loads a turn at coming first."""
         best, weighted_kw = self.settle(), self._weighted_kw
-        dark = np.flatnonzero(best.share == 0)
+        dark = np.flatnonzero(best.share < self._servable)
         for n in dark[np.argsort(-weighted_kw[dark], kind="stable")][:TURNS]:
             self._weighted_kw = weighted_kw.copy()
             self._weighted_kw[n] = 1e3 * weighted_kw.sum()
@@ -106,14 +115,19 @@ class IslandDispatcher:
         return best
 
     def as_given(self, share: Floats, output: Mapping[int, complex]) -> Dispatch | None:
-        """A solver's dispatch if it holds under AC, with the leader making up the balance."""
-        given = [output.get(unit, 0j) for unit in self._units]
-        flow = self.tree.below(demand := self._demand(share, given))
-        ac, lossless = self._limits.ac_flow(demand, flow), self._lossless(share, given)
-        if (
-            ac is None
-            or self._limits.ac_violation(flow, ac)
-            or self._limits.overdrawn(lossless, ac)
+        """A solver's dispatch if it holds, with the leader making up the balance."""
+        given, limits = [output.get(unit, 0j) for unit in self._units], self._limits
+        stranded = self._stranded.intersection(u for u, kva in output.items() if kva)
+        if stranded or np.any(share > self._servable):
+            return None
+        flow, lossless = self.tree.below(self._demand(share, given)), self._lossless(share, given)
+        if not self._ac:
+            if limits.linear_violation(flow):
+                return None
+        elif (
+            (ac := self._ac_flow(share, given)) is None
+            or limits.ac_violation(flow, ac)
+            or limits.overdrawn(lossless, ac)
         ):
             return None
         if min(lossless.real, lossless.imag) < -AC_SLACK_KVA:
@@ -124,13 +138,29 @@ class IslandDispatcher:
     def tightening(self, share: Floats, output: Mapping[int, complex]) -> Tightening:
         """What a linear model must allow for, near this dispatch."""
         given = [output.get(unit, 0j) for unit in self._units]
-        return self._limits.tightening(self._demand(share, given), self._lossless(share, given))
+        share = np.minimum(share, self._servable)
+        flow = self.tree.below(self._demand(share, given))
+        return self._limits.tightening(
+            self._ac_flow(share, given), flow, self._lossless(share, given)
+        )
+
+    def _ac_flow(self, share: Floats, given: Sequence[complex]) -> IslandFlow | None:
+        demand, outputs = self._demand(share, given), dict(zip(self._units, given, strict=True))
+        return self._limits.ac_flow(self._load * share, outputs, demand, self.tree.below(demand))
 
     def _shed(self, *, whole: bool) -> tuple[Floats, list[complex]]:
-        share, size = np.ones(len(self._load)), self._size
+        share, size = self._servable.copy(), self._size
+        haste, doubted = 1.0, np.inf
         for _ in range(50 + len(share)):
             if (violation := self._violation(share, size)) is None:
                 return share, size
+            if violation.doubtful and doubted <= (doubted := violation.excess):
+                break
+            if violation.rough:
+                violation, haste = (
+                    replace(violation, excess=haste * violation.excess),
+                    haste * HASTE,
+                )
             output = self._given
             pushing = -violation.effect(np.array(output, dtype=complex), self._at)
             relief = violation.effect(self._load * share)
@@ -176,7 +206,8 @@ class IslandDispatcher:
                 return violation
             if not self._ac:
                 break
-            ac = limits.ac_flow(demand, flow)
+            outputs = dict(zip(self._units, given, strict=True))
+            ac = limits.ac_flow(self._load * share, outputs, demand, flow)
             if (violation := limits.ac_violation(flow, ac)) or ac is None:
                 return violation
             lossless = self._lossless(share, given)

@@ -3,8 +3,9 @@
 from collections.abc import Collection, Iterator, Sequence
 
 from restoration.case.knowledge import Physics
-from restoration.case.model import Case
+from restoration.case.model import Case, Source
 from restoration.case.run import Step
+from restoration.network.phases import ALL, phasing_of, reached
 from restoration.powerflow.ac_islands import LoadedIsland, find_breaches, solve_islands
 from restoration.powerflow.limits import KVA, PU, loading_kva
 from restoration.powerflow.linear import PowerFlow, net_demand, power_flow
@@ -36,7 +37,12 @@ class StepVerifier:
                 yield f"{name} has no substation or generator"
             else:
                 flow = power_flow(case, step.open_switches, island.firm[0].bus, demand)
-                yield from _flow_limits(case, island, flow, name)
+                if abs(flow.mismatch) > KVA:
+                    yield f"{name} is out of balance by {abs(flow.mismatch):.1f} kVA"
+                if case.phased:
+                    yield from _dead_phases(case, step, island.firm[0], flow)
+                if not (case.phased and self._ac):  # there, the linear model is only a guide
+                    yield from _flow_limits(case, island, flow, name)
                 if self._ac:
                     loaded = LoadedIsland(island.firm[0], flow, demand, step)
                     key = island.buses, island.lines, loaded.given, *loaded.drawn
@@ -57,9 +63,22 @@ def step_violations(case: Case, step: Step, unsafe: Collection[str], physics: Ph
     return [*verifier.violations(step, unsafe), *(text for _, text in verifier.ac_violations())]
 
 
+def _dead_phases(case: Case, step: Step, leader: Source, flow: PowerFlow) -> Iterator[str]:
+    phasing, factors = phasing_of(case), case.factors(step.minute)
+    live = reached(leader.bus, phasing.of_unit(leader), flow.feeds)
+    for bus in (case.bus[name] for name in step.served if name in live):
+        if (
+            (bus.p_kw or bus.q_kvar)
+            and factors[bus.profile]
+            and phasing.needed[bus.id] & ~live[bus.id]
+        ):
+            yield f"bus {bus.id} is served with a dead phase"
+    for unit in case.units:
+        if unit.id in step.output and phasing.of_unit(unit) & ~live.get(unit.bus, ALL):
+            yield f"{unit.id} runs with a dead phase"
+
+
 def _flow_limits(case: Case, island: LiveIsland, flow: PowerFlow, name: str) -> Iterator[str]:
-    if abs(flow.mismatch) > KVA:
-        yield f"{name} is out of balance by {abs(flow.mismatch):.1f} kVA"
     for line, carried in flow.flows.items():
         rating = case.line[line].rating_kva
         if rating is not None and abs(carried) > rating and loading_kva(carried) > rating + KVA:
@@ -68,6 +87,9 @@ def _flow_limits(case: Case, island: LiveIsland, flow: PowerFlow, name: str) -> 
     # A generator holds whatever voltage suits, so take the highest that the limit allows.
     leader = island.firm[0]
     head = leader.v_pu if leader.kind == "substation" else settings.v_max_pu + least
+    if case.phased:  # regulators and switched capacitors are trusted to keep it from rising
+        head = leader.v_pu if leader.kind == "substation" else settings.v_max_pu
+        least = max(least, head - settings.v_max_pu)
     if head - most < settings.v_min_pu - PU or head - least > settings.v_max_pu + PU:
         yield f"{name} runs from {head - most:.3f} to {head - least:.3f} pu, past the limits"
 

@@ -10,7 +10,7 @@ from pydantic_core import from_json
 
 from restoration.case.checks import CaseError
 from restoration.case.model import Case
-from restoration.case.parse import parse_case
+from restoration.case.parse import parse_stored
 from restoration.case.run import Plan
 from restoration.exercise.events.registry import parse_event
 from restoration.exercise.log import Branch
@@ -98,7 +98,7 @@ def read_archive(content: bytes) -> Archive:
     """Trusts nothing in the file. Raises `RefusedError`."""
     try:
         file = _parse(_unpack(content))
-        case = parse_case(file.case, "Its case")
+        case = parse_stored(file.case, "Its case")
         records = [Record(e.parent, parse_event(e.event), e.plan, e.change) for e in file.events]
         branches = [Branch(n, clean_name(b.name), b.tip) for n, b in enumerate(file.branches)]
         audit(case, records, branches, file.branch, file.head)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from pydantic import TypeAdapter
 
 from restoration.case.model import Case
-from restoration.case.parse import parse_case
+from restoration.case.parse import parse_stored
 from restoration.case.run import Plan
 from restoration.exercise.events.base import Event
 from restoration.exercise.events.registry import KINDS
@@ -51,7 +51,7 @@ class ExerciseStore:
 
     def case(self, digest: str) -> Case:
         [(body,)] = self._db.rows("SELECT body FROM cases WHERE digest = ?", digest)
-        return parse_case(json.loads(zlib.decompress(body)), str(self._db.path))
+        return parse_stored(json.loads(zlib.decompress(body)), str(self._db.path))
 
     def add_exercise(self, owner: str, digest: str, *, imported: bool = False) -> int:
         """In the same transaction, give it a first event, a branch and a head."""

@@ -2,11 +2,19 @@
 
 import cmath
 from collections import Counter
+from dataclasses import replace
 from typing import Any
 
-from restoration.case.model import CASE_FORMAT
-from restoration.formats.importers.fit_limits import fit_limits, net_injections
+from restoration.case.model import BALANCED_FORMAT, CASE_FORMAT
+from restoration.case.parse import parse_case
+from restoration.formats.importers.fit_limits import fit_limits, needs_phases, net_injections
 from restoration.formats.importers.geography import place_buses
+from restoration.formats.importers.phase_rows import (
+    fit_to_flow,
+    line_columns,
+    phase_tables,
+    supply_columns,
+)
 from restoration.formats.importers.radial import make_radial
 from restoration.formats.importers.raw_feeder import FeederError, RawFeeder
 from restoration.formats.importers.switches import propose_switches
@@ -27,46 +35,60 @@ def assemble(raw: RawFeeder) -> dict[str, Any]:
     forest = make_radial(raw)
     base_kv = _base_kv(raw)
     net_injections(raw, forest)
-    fit_limits(raw, forest)
+    raw.phased = raw.phased or needs_phases(raw, forest)
+    if not raw.phased:
+        fit_limits(raw, forest)
     propose_switches(raw, forest)
     places = place_buses(raw, forest)
     raw.note("Assumed the settings", (f"{name} {value}" for name, value in TIMES.items()))
-    text = "Assumed 95% efficiency each way, no reserve and no kvar for storage"
-    raw.note(text, (unit["id"] for unit in raw.storage))
+    raw.note(
+        "Assumed no kvar for storage, and 95% efficiency unless it is given",
+        (u["id"] for u in raw.storage),
+    )
 
     taken: set[str] = set()
     for branch in raw.branches:
         branch.id = _unique(branch.id, taken)
-    limits = {"v_min_pu": raw.v_min_pu, "v_max_pu": raw.v_max_pu}
-    return {
-        "format": CASE_FORMAT,
+    data = {
+        "format": CASE_FORMAT if raw.phased else BALANCED_FORMAT,
         "name": raw.name,
-        "settings": {"base_kv": base_kv} | limits | TIMES,
         "buses": [
             {"id": bus, "x": places[bus][0], "y": places[bus][1], "p_kw": n.kw, "q_kvar": n.kvar}
             for bus, n in raw.nodes.items()
         ],
+        "switches": _switches(raw, taken),
+        "storage": raw.storage,
+    }
+    if raw.phased:
+        data |= phase_tables(raw, base_kv)
+        unlimited = _limited_tables(replace(raw, v_min_pu=0.01, v_max_pu=10), base_kv)
+        fit_to_flow(raw, forest, parse_case(data | unlimited, raw.name))
+    return data | _limited_tables(raw, base_kv)
+
+
+def _limited_tables(raw: RawFeeder, base_kv: float) -> dict[str, Any]:
+    limits = {"v_min_pu": raw.v_min_pu, "v_max_pu": raw.v_max_pu}
+    return {
+        "settings": {"base_kv": base_kv} | limits | TIMES,
         "lines": [
             {"id": x.id, "from": x.a, "to": x.b, "rating_kva": x.kva and round(x.kva, 3)}
             | {"r_ohm": round(x.z.real * base_kv**2, 9), "x_ohm": round(x.z.imag * base_kv**2, 9)}
+            | (line_columns(x, base_kv) if raw.phased else {})
             for x in raw.branches
         ],
-        "switches": _switches(raw, taken),
         "sources": [
             {"id": f"grid {bus}", "bus": bus, "kind": "substation", "v_pu": supply.v_pu}
-            | {"p_max_kw": supply.kw, "q_max_kvar": supply.kvar}
+            | {"p_max_kw": supply.kw or 0, "q_max_kvar": supply.kvar or 0}
+            | supply_columns(supply, base_kv)
             for bus, supply in raw.supplies.items()
         ]
         + raw.sources,
-        "storage": raw.storage,
     }
 
 
 def _check(raw: RawFeeder) -> None:
     for bus, node in raw.nodes.items():
-        if not (
-            node.kv > 0 and cmath.isfinite(node.kv + node.kw + node.kvar + node.capacitor_kvar)
-        ):
+        if not (node.kv > 0 and cmath.isfinite(node.kv + node.kw + node.kvar)):
             raise FeederError(f"bus {bus} needs a voltage above 0 and a finite load")
     for branch in raw.branches:
         if not cmath.isfinite(branch.z):
@@ -74,7 +96,8 @@ def _check(raw: RawFeeder) -> None:
     negative = [x for x in raw.branches if min(x.z.real, x.z.imag) < 0]
     for branch in negative:
         branch.z = complex(max(branch.z.real, 0), max(branch.z.imag, 0))
-    raw.note("Set a negative resistance or reactance to 0, on", (x.id for x in negative))
+    lost = (x.id for x in negative if x.z_matrix is None)
+    raw.note("Set a negative resistance or reactance to 0, on", lost)
 
 
 def _base_kv(raw: RawFeeder) -> float:

@@ -79,11 +79,25 @@ def case_facts(case: Case) -> dict[str, str]:
         "Voltage": f"{settings.base_kv:g} kV, {settings.v_min_pu:g} to {settings.v_max_pu:g} pu",
         "Switches": _by_kind(switch.kind for switch in case.switches),
         "Sources": _by_kind(source.kind for source in case.sources),
+        **_phase_facts(case),
         "Storage": f"{len(case.storage):,}",
         "Depots": f"{len(case.depots):,}",
         "Crews": f"{len(case.crews):,}",
         "Faults": f"{len(case.faults):,}",
         "Patrols": f"{len(case.patrols):,}",
+    }
+
+
+def _phase_facts(case: Case) -> dict[str, str]:
+    if not case.phased:
+        return {}
+    kinds = {1: "single-phase", 2: "two-phase", 3: "three-phase"}
+    counts = Counter(len(line.phases or "abc") for line in case.lines)
+    return {
+        "Phases": ", ".join(f"{counts[n]:,} {kind}" for n, kind in kinds.items() if counts[n])
+        + " lines",
+        "Regulators": f"{len(case.regulators):,}",
+        "Capacitors": f"{len(case.capacitors):,}",
     }
 
 
@@ -97,7 +111,7 @@ def _by_kind(kinds: Iterable[str]) -> str:
 
 
 def _pandapower(text: str) -> dict[str, Any] | None:
-    if "_class" not in text:
+    if "_class" not in text and '"vn_kv"' not in text:
         return None
     try:
         return network_of(json.loads(text))
@@ -109,6 +123,8 @@ def _imported(source: str, read: Callable[[], RawFeeder]) -> Imported:
     try:
         raw = read()
         data = assemble(raw)
+    except CaseError as error:
+        raise CaseError(source, error.mistakes) from None
     except FeederError as error:
         raise CaseError(source, [Mistake(str(error))]) from None
     except (ArithmeticError, RecursionError) as error:

@@ -1,15 +1,18 @@
-"""Fit capacitors, taps and limits to a format that has only loads, lines and sources."""
+"""Fit a balanced feeder's injections, taps and limits to loads, lines and sources."""
 
 import math
+from collections import defaultdict
 
 import numpy as np
 
 from restoration.formats.importers.radial import Forest
-from restoration.formats.importers.raw_feeder import FeederError, RawFeeder
+from restoration.formats.importers.raw_feeder import FeederError, RawBranch, RawFeeder
 from restoration.powerflow.ac_solver import Radial, ac_voltages
 
 ROOM = 1.3  # a limit that has to move leaves this much, for losses and for back-feeding
 AC_ROOM = 1.02  # and at least this much beyond the AC flow
+# A voltage limit that has to move ends up 0.0145 to 0.0195 pu beyond the healthy feeder's.
+VOLTAGE_ROOM_PU, VOLTAGE_STEP_PU = 0.0145, 0.005
 COLLAPSE_PU = 0.4
 
 
@@ -17,15 +20,21 @@ def net_injections(raw: RawFeeder, forest: Forest) -> None:
     """A substation cannot absorb power, so no load may be left negative: any could be alone."""
     nodes = raw.nodes
     given = {bus: max(-node.kw, 0) for bus, node in nodes.items()}
-    kw, spare = _net(forest, {bus: max(node.kw, 0) for bus, node in nodes.items()}, given)
-    text = f"Netted {sum(given.values()) - spare:,.1f} kW of negative load into the nearest loads"
-    raw.note(text + _surplus(spare, "kW") + ", from bus", (b for b in given if given[b]))
+    own = {bus: max(node.kw, 0) for bus, node in nodes.items()}
+    kw, spare = _net(forest, own, given)
+    text = f"Netted {sum(given.values()):,.1f} kW of negative load into the nearest loads"
+    if spare > 0.05:  # the feeder exports, so they are no small correction to its loads
+        kw, text = own, f"{sum(given.values()):,.1f} kW of negative load became PV units"
+        for bus in (bus for bus in given if given[bus]):
+            raw.add_pv(f"export {bus}", bus, given[bus])
+    raw.note(f"{text}, from bus", (bus for bus in given if given[bus]))
 
-    drawn = {bus: max(n.kvar, 0) + max(-n.capacitor_kvar, 0) for bus, n in nodes.items()}
-    given = {bus: max(-n.kvar, 0) + max(n.capacitor_kvar, 0) for bus, n in nodes.items()}
+    drawn = {bus: max(node.kvar, 0) for bus, node in nodes.items()}
+    # The rows of a bus's phases can hold a leading load as it is.
+    given = {bus: max(-node.kvar, 0) * (not node.loads) for bus, node in nodes.items()}
     kvar, spare = _net(forest, drawn, given)
     text = (
-        f"Netted {sum(given.values()) - spare:,.1f} kvar of capacitors and leading loads into "
+        f"Netted {sum(given.values()) - spare:,.1f} kvar of leading loads into "
         f"the nearest loads{_surplus(spare, 'kvar')}, from bus"
     )
     raw.note(text, (bus for bus in given if given[bus]))
@@ -59,10 +68,16 @@ def _net(
 def fit_limits(raw: RawFeeder, forest: Forest) -> None:
     """Move each limit that the healthy feeder breaks on its substations alone."""
     flow = forest.below({bus: complex(n.kw, n.kvar) for bus, n in raw.nodes.items()})
-    _fit_taps(raw, forest, flow)
+    for bus, taps in station_taps(raw, forest).items():
+        supply, gain = raw.supplies[bus], math.prod(boost for _, boost in taps)
+        supply.v_pu = round(supply.v_pu * gain, 4)
+        names = ", ".join(each.id for each, _ in taps)
+        raw.notes.append(
+            f"The taps of {names} are modelled by holding bus {bus} at {supply.v_pu:g} pu."
+        )
     sent, volts = _ac_flow(raw, forest) or (flow, {})
-    _fit_supplies(raw, flow, sent)
-    _fit_ratings(raw, forest, flow, sent)
+    fit_supplies(raw, flow, sent)
+    fit_ratings(raw, forest, flow, sent)
     _fit_voltage(raw, forest, flow, volts)
 
 
@@ -84,31 +99,51 @@ def _with_room(linear: float, ac: float) -> float:
     return max(ROOM * linear, AC_ROOM * ac)
 
 
-def _fit_taps(raw: RawFeeder, forest: Forest, flow: dict[str, complex]) -> None:
-    """Taps that all of a substation's load passes through become its voltage."""
-    station = {bus: bus for bus in raw.supplies}
-    taken = []
+def station_taps(raw: RawFeeder, forest: Forest) -> dict[str, list[tuple[RawBranch, float]]]:
+    """By substation: the taps that all its load passes through, each with its gain."""
+    flow = forest.below({bus: complex(n.kw, n.kvar) for bus, n in raw.nodes.items()})
+    station, found = {bus: bus for bus in raw.supplies}, defaultdict(list)
     for bus in forest.fed:
         branch, root = forest.feed[bus], station.get(forest.parent(bus))
         if root is None or branch.kind == "line" or abs(flow[bus] - flow[root]) > 1e-3:
             continue
         station[bus] = root
-        if abs(branch.boost - 1) > 1e-4:
-            supply = raw.supplies[root]
-            volts = supply.v_pu * (branch.boost if bus == branch.b else 1 / branch.boost)
-            supply.v_pu = round(min(volts, max(raw.v_max_pu, supply.v_pu)), 4)
-            taken.append(branch)
-            raw.notes.append(
-                f"The taps of {branch.id} are modelled by holding bus {root} at {supply.v_pu:g} pu."
+        if off_nominal(branch):
+            found[root].append((branch, branch.boost if bus == branch.b else 1 / branch.boost))
+    return found
+
+
+def off_nominal(branch: RawBranch) -> bool:
+    return abs(branch.boost - 1) > 1e-4
+
+
+def needs_phases(raw: RawFeeder, forest: Forest) -> bool:
+    """Whether it has what a balanced case cannot hold: capacitors, or taps along the feeder."""
+    folded = {branch for taps in station_taps(raw, forest).values() for branch, _ in taps}
+    tapped = any(off_nominal(branch) and branch not in folded for branch in raw.branches)
+    return tapped or any(node.capacitors for node in raw.nodes.values())
+
+
+def voltage_limits(raw: RawFeeder, lowest: tuple[float, str], highest: tuple[float, str]) -> None:
+    """Move a limit that the healthy feeder breaks to a little beyond what it does meet."""
+    limits = []
+    for sign, limit, (volts, bus) in ((-1, raw.v_min_pu, lowest), (1, raw.v_max_pu, highest)):
+        if sign * (volts - limit) > 1e-6:
+            moved = (
+                sign
+                * math.ceil((sign * volts + VOLTAGE_ROOM_PU) / VOLTAGE_STEP_PU)
+                * VOLTAGE_STEP_PU
             )
-    fixed = (x for x in raw.branches if x.kind == "regulator" or abs(x.boost - 1) > 1e-4)
-    raw.note(
-        "Regulators and taps held at neutral, so voltages beyond them lack their boost",
-        (x.id for x in fixed if x not in taken),
-    )
+            raw.notes.append(
+                f"The healthy feeder breaks its voltage limit of {limit:g} pu, with {volts:.3f} pu "
+                f"at bus {bus}; {'raised' if sign > 0 else 'lowered'} the limit to {moved:g} pu."
+            )
+            limit = round(moved, 3)
+        limits.append(limit)
+    raw.v_min_pu, raw.v_max_pu = limits
 
 
-def _fit_supplies(raw: RawFeeder, flow: dict[str, complex], sent: dict[str, complex]) -> None:
+def fit_supplies(raw: RawFeeder, flow: dict[str, complex], sent: dict[str, complex]) -> None:
     ample = float(math.ceil(2 * sum(abs(flow[bus]) for bus in raw.supplies)))
     unsized = [bus for bus, s in raw.supplies.items() if s.kw is None or s.kvar is None]
     raw.note(f"Assumed {ample:,.0f} kW or kvar, twice the load, for the substation at", unsized)
@@ -125,7 +160,7 @@ def _fit_supplies(raw: RawFeeder, flow: dict[str, complex], sent: dict[str, comp
             )
 
 
-def _fit_ratings(
+def fit_ratings(
     raw: RawFeeder, forest: Forest, flow: dict[str, complex], sent: dict[str, complex]
 ) -> None:
     raised = []
@@ -140,31 +175,16 @@ def _fit_ratings(
 def _fit_voltage(
     raw: RawFeeder, forest: Forest, flow: dict[str, complex], ac: dict[str, float]
 ) -> None:
-    held = {bus: supply.v_pu for bus, supply in raw.supplies.items()}
-    volts = dict(held)
+    volts = {bus: supply.v_pu for bus, supply in raw.supplies.items()}
     for bus in forest.fed:
         z, parent = forest.feed[bus].z, forest.parent(bus)
-        held[bus] = held[parent]
         volts[bus] = volts[parent] - (z.real * flow[bus].real + z.imag * flow[bus].imag) / 1000
-    low, high = min(volts, key=volts.__getitem__), max(volts.values())
-    if volts[low] < COLLAPSE_PU:
+    if volts[low := min(volts, key=volts.__getitem__)] < COLLAPSE_PU:
         raise FeederError(
             f"the voltage at bus {low} would be {volts[low]:.2f} pu with no fault; "
             "check the units of the loads and impedances"
         )
     real = {bus: min(pu, ac.get(bus, pu)) for bus, pu in volts.items()}
-    if real[low := min(real, key=real.__getitem__)] < raw.v_min_pu + 1e-4:
-        drop = _with_room(held[low] - volts[low], held[low] - real[low])
-        limit = math.floor(100 * (held[low] - drop) - 0.5) / 100
-        raw.notes.append(
-            f"The healthy feeder breaks its voltage limit of {raw.v_min_pu:g} pu, with "
-            f"{real[low]:.3f} pu at bus {low}; lowered the limit to {limit:g} pu."
-        )
-        raw.v_min_pu = limit
-    if high > raw.v_max_pu:
-        limit = math.ceil(100 * high) / 100
-        raw.notes.append(
-            f"The healthy feeder breaks its voltage limit of {raw.v_max_pu:g} pu, with "
-            f"{high:.3f} pu at a substation; raised the limit to {limit:g} pu."
-        )
-        raw.v_max_pu = limit
+    voltage_limits(
+        raw, min((pu, bus) for bus, pu in real.items()), max((pu, bus) for bus, pu in volts.items())
+    )

@@ -7,7 +7,7 @@ import numpy as np
 
 from restoration.formats.importers.diagram import Points, draw
 from restoration.formats.importers.radial import Forest
-from restoration.formats.importers.raw_feeder import RawFeeder
+from restoration.formats.importers.raw_feeder import SECONDARY_KV, RawFeeder
 
 KM_PER_DEGREE = 111.2
 UNITS = {"feet": 0.0003048, "metres": 0.001, "km": 1.0, "miles": 1.609344}
@@ -17,7 +17,9 @@ WIDEST_KM = 40  # of a drawing with no scale
 
 def place_buses(raw: RawFeeder, forest: Forest) -> dict[str, tuple[float, float]]:
     known = {bus: complex(*node.xy) for bus, node in raw.nodes.items() if node.xy}
-    if 2 * len(set(known.values())) < len(raw.nodes) or len(set(known.values())) < 2:
+    # Many models place only their primary buses.
+    primary = sum(node.kv > SECONDARY_KV for node in raw.nodes.values()) or len(raw.nodes)
+    if 2 * len(set(known.values())) < primary or len(set(known.values())) < 2:
         raw.notes.append("Too few buses have coordinates, so they are laid out as a diagram.")
         points = _scaled(raw, draw(forest), to_unit=False)
     else:

@@ -6,6 +6,7 @@ from typing import TypeVar
 
 import networkx as nx
 
+from restoration.formats.importers.parallel import merge_parallel
 from restoration.formats.importers.raw_feeder import Device, FeederError, RawBranch, RawFeeder
 
 Number = TypeVar("Number", float, complex)
@@ -39,7 +40,7 @@ def make_radial(raw: RawFeeder) -> Forest:
         raise FeederError("has no substation: no reference bus or external grid is in service")
     raw.note("Dropped, since both ends are at one bus", (x.id for x in raw.branches if x.a == x.b))
     raw.branches = [x for x in raw.branches if x.a != x.b]
-    _merge_parallel(raw)
+    merge_parallel(raw)
     forest = _shortest_paths(raw)
     _drop_unreached(raw, set(forest.order))
 
@@ -54,23 +55,6 @@ def make_radial(raw: RawFeeder) -> Forest:
         device.closed = True
     raw.note("Closed, since no other path feeds the load beyond", (x.id for x in needed))
     return forest
-
-
-def _merge_parallel(raw: RawFeeder) -> None:
-    """Such as a bank of single-phase regulators, or two cables in one trench."""
-    first: dict[frozenset[str], RawBranch] = {}
-    merged = []
-    for branch in (x for x in raw.branches if x.closed):
-        kept = first.setdefault(frozenset((branch.a, branch.b)), branch)
-        if kept is not branch:
-            total = kept.z + branch.z
-            kept.z = kept.z * branch.z / total if total else 0j
-            kept.kva = kept.kva + branch.kva if kept.kva and branch.kva else None
-            kept.devices = branch.devices | kept.devices
-            merged.append(branch)
-    gone = set(merged)
-    raw.branches = [x for x in raw.branches if x not in gone]
-    raw.note("Merged into a parallel branch", (x.id for x in merged))
 
 
 def _shortest_paths(raw: RawFeeder) -> Forest:

@@ -50,17 +50,32 @@ def propose_switches(raw: RawFeeder, forest: Forest) -> None:
 
 def _add_breakers(raw: RawFeeder, forest: Forest) -> list[str]:
     """One on each line that leaves a station. Returns the buses outside the stations."""
-    station, added = set(raw.supplies), []
+    station, added, busbars = set(raw.supplies), [], _station_switches(forest)
     for bus in forest.fed:
         branch, parent = forest.feed[bus], forest.parent(bus)
         steps_down = raw.nodes[parent].kv >= TRANSMISSION_KV > raw.nodes[bus].kv
-        if steps_down or (parent in station and branch.kind != "line"):
+        if steps_down or (parent in station and (branch.kind != "line" or bus in busbars)):
             station.add(bus)
         elif parent in station and all(d.kind != "breaker" for d in branch.devices.values()):
             branch.devices.setdefault(parent, Device()).kind = "breaker"
             added.append(branch.id)
     raw.note("Proposed a breaker at the head of each feeder, on", added)
     return [bus for bus in forest.fed if bus not in station]
+
+
+def _station_switches(forest: Forest) -> set[str]:
+    """The buses beyond those switches that lead on to a transformer, or to a busbar of switches."""
+    leaving: dict[str, list[str]] = {bus: [] for bus in forest.order}
+    found: set[str] = set()
+    for bus in reversed(forest.fed):
+        onward = [forest.feed[each] for each in leaving[bus]]
+        leads_on = any(
+            x.kind != "line" or to in found for x, to in zip(onward, leaving[bus], strict=True)
+        )
+        if forest.feed[bus].is_switch and (leads_on or sum(x.is_switch for x in onward) > 1):
+            found.add(bus)
+        leaving[forest.parent(bus)].append(bus)
+    return found
 
 
 def _cuts(

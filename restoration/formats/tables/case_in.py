@@ -6,9 +6,9 @@ from typing import Any
 
 from restoration.case.checks import CaseError, Mistake
 from restoration.case.columns import COLUMNS, Kind, match_names
-from restoration.case.model import CASE_FORMAT, Case
+from restoration.case.model import BALANCED_FORMAT, Case
 from restoration.case.parse import parse_case
-from restoration.formats.tables.cells import minutes_in
+from restoration.formats.tables.cells import GROUPED, minutes_in
 from restoration.formats.tables.records import Records
 from restoration.formats.tables.sheets import Sheet
 
@@ -60,10 +60,12 @@ def _tables(sheets: Sequence[Sheet], source: str) -> dict[str, Records]:
 def _data(tables: Mapping[str, Records]) -> dict[str, Any]:
     marks = {name: table.decimal_marks() for name, table in tables.items()}
     anywhere = set().union(*marks.values())
-    data: dict[str, Any] = {"format": CASE_FORMAT}
+    data: dict[str, Any] = {"format": BALANCED_FORMAT}
     for name in sorted(tables, key=lambda name: name != "settings"):
         table, start = tables[name], minutes_in(data.get("settings", {}).get("start"))
-        rows = list(table.read(marks[name] or ("." if table.separator == "," else anywhere), start))
+        # Where every other number shows one decimal mark, the other mark groups thousands.
+        own = marks[name] | {GROUPED} if len(marks[name]) == 1 else marks[name]
+        rows = list(table.read(own or ("." if table.separator == "," else anywhere), start))
         if name == "case":
             data |= {k: v for row in rows for k, v in row.items() if k not in TABLES or k == name}
         elif name == "settings":

@@ -19,7 +19,7 @@ CELL_LENGTH = 32_767  # Excel's limit
 def case_tables(case: Case, typed: bool) -> list[Table]:
     """`typed` is for a workbook, which tells the text 12 from the number."""
     data = dump_case(case)
-    tables = {name: data.pop(name) for name in Case.model_fields if name in TABLES}
+    tables = {name: data.pop(name, []) for name in Case.model_fields if name in TABLES}
     tables["settings"] = [tables["settings"]]
     tables["tripped"] = [{"id": name} for name in tables["tripped"]]
     tables["patrols"] = [part for patrol in tables["patrols"] for part in _parts(patrol)]

@@ -56,7 +56,9 @@ def as_drawn(replan: Replan, periods: Sequence[Period], *, mend: bool) -> list[P
     history, energy, drawn = [step.served for step in present.steps], list(present.energy), []
     for n, period in enumerate(periods):
         minute = present.boundary + n * grid.case.settings.step_minutes
-        conditions = conditions_at(grid, minute, "ac", cold_buses(grid.case, history))
+        conditions = conditions_at(
+            grid, minute, present.knowledge.physics, cold_buses(grid.case, history)
+        )
         period = replace(period, conditions=conditions)
         drawn.append(mended(grid, replan.values.trees, period, energy) if mend else period)
         history.append(as_steps(grid, drawn[-1:], minute)[0].served)
@@ -109,7 +111,7 @@ def _latest(legs: Sequence[Leg], due: dict[int, int]) -> float:
 
 def _steps(replan: Replan, solution: JointSolution) -> list[Step]:
     periods = solution.periods
-    if replan.present.knowledge.physics == "ac":
+    if replan.present.knowledge.physics == "ac" or replan.context.case.phased:
         periods = as_drawn(replan, periods, mend=True)
     return as_steps(replan.context.grid, periods, replan.present.boundary)
 

@@ -24,7 +24,8 @@ class FeederSplit:
         everything *= peak * grid.case.settings.cold_load_factor
         self.heads = 0  # switches beyond which a feeder barely affects the others
         for unit, bus, zone in zip(grid.units, grid.unit_bus, grid.unit_zone, strict=True):
-            if not isinstance(unit, Source) or unit.kind != "substation":
+            # With phases, a station's taps and impedance tie its feeders together.
+            if not isinstance(unit, Source) or unit.kind != "substation" or grid.phases:
                 continue
             if unit.p_max_kw < everything.real or (unit.q_max_kvar or 0) < everything.imag:
                 continue

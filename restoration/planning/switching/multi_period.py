@@ -74,7 +74,7 @@ def _solve(
             grid, trees, start, undecided, served_before, energy, drop_hours=DROP_HOURS, gap=gap
         )
 
-    if not periods[0].conditions.ac:
+    if not periods[0].conditions.rechecked:
         return solve(periods)
     found, latest = [], periods
     for _ in range(AC_ROUNDS):

@@ -59,7 +59,7 @@ class StateEvaluator:
     def _solved(self, part: Part, closed: int) -> Configuration | None:
         """Under AC, limits are tightened as `closed` shows, and the better of the two is kept."""
         whole, conditions = self.loads(part) <= WHOLE_LOADS, self.conditions
-        if not conditions.ac:
+        if not conditions.rechecked:
             return solve_one_step(self.grid, self.trees, part, conditions, whole=whole)
         served = partial(served_by, self.grid, self.trees, part, conditions=conditions, whole=whole)
         weighted_kw, tightening = served(closed)
@@ -138,7 +138,7 @@ class StateValues:
             self._final.add(part)
 
     def _solve(self, part: Part) -> None:
-        start = self.confirmed[part].closed if self._evaluator.conditions.ac else 0
+        start = self.confirmed[part].closed if self._evaluator.conditions.rechecked else 0
         found, whole = self._evaluator.solved(part, start), self.loads(part) <= WHOLE_LOADS
         # The estimate is for divisible loads, so with whole ones a lower figure is the truth.
         if found and (whole or found.weighted_kw > self.confirmed[part].weighted_kw):

@@ -197,7 +197,7 @@ class StepScheduler:
             return exchanged
         # The model lets a dead section keep a loop, and power flow needs a tree.
         closed = values.exchange.radial(part, found.closed)
-        gained = served(closed)[0] if setting.conditions.ac else found.weighted_kw
+        gained = served(closed)[0] if setting.conditions.rechecked else found.weighted_kw
         better = gained - price(closed) > weighted_kw - price(exchanged) + 1e-6
         return closed if better else exchanged
 

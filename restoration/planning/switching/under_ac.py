@@ -42,7 +42,7 @@ def tightened(
 ) -> Conditions:
     """`conditions`, with the limits that this period's dispatch nears tightened as well."""
     tightening = conditions.tightening
-    for zones in period.islands:
+    for zones in period.islands if conditions.ac else ():
         dispatcher = IslandDispatcher(grid, trees, zones, period.closed, period.conditions)
         tightening |= dispatcher.tightening(_share(dispatcher, period), period.output)
     return replace(conditions, tightening=tightening)

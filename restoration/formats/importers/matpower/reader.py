@@ -20,6 +20,10 @@ REFERENCE, ISOLATED = 3, 4  # bus types
 WIDTHS = {"baseMVA": 1, "bus": 13, "gen": 10, "branch": 11}
 ASSUMED_KV = 12.47
 UNLIMITED_MW = 1e6
+PER_PHASE = re.compile(
+    r"%.*\b(per[- ]phase|single[- ]phase (values?|equivalent|powers?|data|basis|[mk](w|var?)))\b",
+    re.IGNORECASE,
+)
 
 
 def read_matpower(code: str, name: str) -> RawFeeder:
@@ -29,7 +33,7 @@ def read_matpower(code: str, name: str) -> RawFeeder:
         raise FeederError("mpc.baseMVA must be above 0")
     raw.note("Applied the statements that convert the data, on line", script.changes)
     raw.note("Dropped the fields", (f for f in script.fields if f not in (*WIDTHS, "version")))
-    if re.search(r"%.*\b(single|per)[- ]phase\b", code, re.IGNORECASE):
+    if PER_PHASE.search(code):
         raw.notes.append(
             "A comment speaks of per-phase values. They are kept as written: voltages and "
             "loadings are right, but the three-phase kW and kWh would be 3 times as large."
@@ -67,7 +71,9 @@ def _buses(raw: RawFeeder, rows: list[list[float]]) -> set[str]:
     for n, (number, kind, p, q, g, b, _, volts, _, kv, _, high, low) in enumerate(rows, 1):
         if (bus := _id(number)) in raw.nodes:
             raise FeederError(f"mpc.bus, row {n}: bus {bus} is listed twice")
-        raw.nodes[bus] = Node(kv or ASSUMED_KV, 1000 * (p + g), 1000 * q, 1000 * b)
+        raw.nodes[bus] = Node(kv or ASSUMED_KV, 1000 * (p + g), 1000 * q)
+        if b:
+            raw.nodes[bus].capacitors.append({"id": f"shunt {bus}", "kvar": 1000 * b})
         if kind == REFERENCE:
             raw.supplies[bus] = Supply(volts or 1)
         elif 0 < low < high < math.inf:
@@ -83,12 +89,24 @@ def _buses(raw: RawFeeder, rows: list[list[float]]) -> set[str]:
 
 
 def _generators(raw: RawFeeder, rows: list[list[float]], isolated: set[str]) -> None:
-    idle = []
-    for n, (number, p, q, q_max, _, volts, _, status, p_max, _) in enumerate(rows, 1):
+    idle, loads = [], []
+    # As MATPOWER does, take a reference bus whose generators are all off for a load bus.
+    running = {_id(row[0]) for row in rows if row[7] > 0}
+    off = [bus for bus in raw.supplies if bus not in running and running & raw.supplies.keys()]
+    raw.supplies = {bus: supply for bus, supply in raw.supplies.items() if bus not in off}
+    raw.note("No substation, since its generator is out of service, at reference bus", off)
+    for n, (number, p, q, q_max, q_min, volts, _, status, p_max, p_min) in enumerate(rows, 1):
         bus = _known(raw, number, f"mpc.gen, row {n}")
         kw, kvar = (1000 * size if 0 < size < UNLIMITED_MW else None for size in (p_max, q_max))
         if status <= 0 or bus in isolated:
             idle.append(f"G{n}")
+        elif p_min < 0 == p_max:
+            node = raw.nodes[bus]
+            node.kw, node.kvar = (
+                node.kw - 1000 * (p or p_min),
+                node.kvar - 1000 * (q if p else q_min),
+            )
+            loads.append(f"G{n}")
         elif supply := raw.supplies.get(bus):
             supply.v_pu = volts or supply.v_pu
             supply.kw = kw and kw + (supply.kw or 0)
@@ -96,6 +114,7 @@ def _generators(raw: RawFeeder, rows: list[list[float]], isolated: set[str]) -> 
         else:
             raw.add_generator(f"G{n}", bus, kw or max(1000 * p, 0), kvar or 1000 * q)
     raw.note("Dropped generators that are out of service", idle)
+    raw.note("Dispatchable loads became loads", loads)
 
 
 def _branches(raw: RawFeeder, rows: list[list[float]], base_mva: float, isolated: set[str]) -> None:

@@ -1,5 +1,6 @@
 """pandapower networks."""
 
+import cmath
 import math
 from collections.abc import Iterator
 from typing import Any
@@ -18,7 +19,12 @@ UNLIMITED_KVA = 1e8
 
 
 def read_pandapower(network: dict[str, Any], name: str) -> RawFeeder:
-    title = network.get("name")
+    title, version = network.get("name"), str(network.get("version"))
+    if version.startswith(("0.", "1.")):
+        raise FeederError(
+            f"is from pandapower {version:.20}, and files before 2.0 are not read; "
+            "open it in a newer pandapower and save it again"
+        )
     return _Reader(read_tables(network), title if title and isinstance(title, str) else name).raw
 
 
@@ -36,7 +42,7 @@ class _Reader:
         self._read_switches()
         self.raw.note("Dropped, since it or its bus is out of service", self._idle)
         tables.pop("line_geodata", None)
-        self.raw.note("Dropped the tables", (f"{t} ({len(r)} rows)" for t, r in tables.items()))
+        self.raw.note("Dropped the tables", (_size(name, rows) for name, rows in tables.items()))
         self.raw.notes.append("Dropped line charging and transformers' no-load losses.")
 
     def _rows(self, table: str, *ends: str, spare: bool = False) -> Iterator[Element]:
@@ -73,6 +79,7 @@ class _Reader:
             "xward": [("ps_mw", "qs_mvar"), ("pz_mw", "qz_mvar")],
         }
         raw = scaled = 0.0
+        self._note_load_models()
         for table, pairs in columns.items():
             for row in self._rows(table, "bus"):
                 kva = 1000 * sum(complex(row.number(p), row.number(q, 0)) for p, q in pairs)
@@ -86,8 +93,19 @@ class _Reader:
             self._draw(row, kw * complex(1, math.tan(math.acos(min(row.positive("cos_phi"), 1)))))
         for row in self._rows("shunt", "bus"):
             node, steps = self.raw.nodes[row.reference("bus")], row.number("step", 1)
-            node.kw += 1000 * steps * row.number("p_mw", 0)
-            node.capacitor_kvar -= 1000 * steps * row.number("q_mvar")
+            kva = 1000 * steps * (node.kv / row.positive("vn_kv", node.kv)) ** 2  # for each MVA
+            node.kw += kva * row.number("p_mw", 0)
+            if kvar := -kva * row.number("q_mvar"):
+                node.capacitors.append({"id": str(row), "kvar": round(kvar, 4)})
+
+    def _note_load_models(self) -> None:
+        rows = self._tables.get("load", [])
+        varying = [r for r in rows if any(k.startswith("const_") and v for k, v in r.cells.items())]
+        text = f"{_kw(varying):,.1f} kW that depends on voltage is taken as constant power"
+        self.raw.note(text, varying)
+        rows = self._tables.get("asymmetric_load", [])
+        kw = sum(_kw(rows, f"p_{phase}_mw") for phase in "abc")
+        self.raw.note(f"{kw:,.1f} kW of asymmetric load is spread evenly over the phases", rows)
 
     def _draw(self, row: Element, kva: complex) -> None:
         node = self.raw.nodes[row.reference("bus")]
@@ -104,25 +122,35 @@ class _Reader:
                 raw.supplies[row.reference("bus")] = Supply(row.positive("vm_pu", 1))
                 continue
             mw = row.number("max_p_mw", row.number("p_mw") * row.number("scaling", 1))
-            mw = min(max(mw, 0), UNLIMITED_KVA / 1000)
+            mw = min(max(mw, 0) or row.number("sn_mva", 0), UNLIMITED_KVA / 1000)  # or on standby
             mvar = min(row.number("max_q_mvar", mw / 2), UNLIMITED_KVA / 1000)
             raw.add_generator(str(row), row.reference("bus"), 1000 * mw, 1000 * mvar)
         static, still = [], []
         for row in self._rows("sgen", "bus"):
             output = 1000 * row.number("p_mw") * row.number("scaling", 1)
+            kvar = 1000 * row.number("q_mvar", 0) * row.number("scaling", 1)
             if output > 0:
                 raw.add_pv(str(row), row.reference("bus"), output)
                 static.append(row)
-            elif output < 0:
-                self._draw(row, -output)
+            elif output or kvar:
+                self._draw(row, -complex(output, kvar))
             else:
                 still.append(row)
         raw.note("Static generators became PV units with a power factor of 1", static)
         raw.note(f"Dropped {len(still)} static generators whose scaled output is 0", still)
         for row in self._rows("storage", "bus"):
-            mw = max(abs(row.number(column, 0)) for column in ("p_mw", "max_p_mw", "sn_mva"))
+            # pandapower counts charging above 0, so the limit of discharge is the lower one.
+            sizes = (abs(row.number(column, 0)) for column in ("p_mw", "max_p_mw", "sn_mva"))
+            mw = max(0, -row.number("min_p_mw", 0)) or max(sizes)
             kwh, charge = 1000 * row.number("max_e_mwh", 0), row.number("soc_percent", 50) / 100
-            raw.add_storage(str(row), row.reference("bus"), 1000 * mw, kwh, charge)
+            raw.add_storage(
+                str(row),
+                row.reference("bus"),
+                1000 * mw,
+                kwh,
+                charge,
+                1000 * row.number("min_e_mwh", 0) / (kwh or 1),
+            )
 
     def _add(self, row: Element, et: str, branch: RawBranch) -> None:
         if not row.flag("in_service"):
@@ -162,11 +190,23 @@ class _Reader:
         a, b = row.reference("hv_bus"), row.reference(f"{side}_bus")
         neutral = row.number("tap_neutral", 0)
         steps = row.number("tap_pos", neutral) - neutral
-        tap = 1 + steps * row.number("tap_step_percent", 0) / 100
+        # Since pandapower 3, taps count only on a changer of a type that moves the ratio.
+        steps *= row.cells.get("tap_changer_type", "Ratio") in ("Ratio", "Symmetrical", "Tabular")
+        steps *= not row.cells.get("tap_phase_shifter")
+        turn = math.radians(row.number("tap_step_degree", 0))
+        tap = abs(1 + cmath.rect(steps * row.number("tap_step_percent", 0) / 100, turn))
         high = row.positive("vn_hv_kv") / self.raw.nodes[a].kv
         low = row.positive(f"vn_{side}_kv") / self.raw.nodes[b].kv
         boost = low / high * tap ** {"hv": -1, side: 1}.get(str(row.cells.get("tap_side")), 0)
-        return RawBranch(name, a, b, z * low**2, 1000 * mva, kind="transformer", boost=boost)
+        return RawBranch(
+            name,
+            a,
+            b,
+            z * low**2,
+            1000 * mva * row.positive("df", 1),
+            kind="transformer",
+            boost=boost,
+        )
 
     def _read_switches(self) -> None:
         couplers, orphans = [], []
@@ -193,3 +233,13 @@ def _leakage(row: Element, pair: str) -> complex:
     """A pair of windings' impedance, per unit on their own rating."""
     size, r = row.number(f"vk{pair}_percent"), row.number(f"vkr{pair}_percent")
     return complex(r, math.sqrt(max(size**2 - r**2, 0))) / 100
+
+
+def _kw(rows: list[Element], column: str = "p_mw") -> float:
+    cells = (row.cells.get(column) for row in rows)
+    return 1000 * sum(abs(mw) for mw in cells if isinstance(mw, int | float) and math.isfinite(mw))
+
+
+def _size(table: str, rows: list[Element]) -> str:
+    kw = sum(_kw(rows, column) for column in ("p_mw", "p_a_mw", "p_b_mw", "p_c_mw", "p_dc_mw"))
+    return f"{table} ({len(rows)} rows{f', {kw:,.1f} kW' * bool(kw)})"

@@ -54,7 +54,8 @@ def network_of(data: object) -> dict[str, Any] | None:
     if data.get("_class") == "pandapowerNet":
         network = _parsed(data.get("_object"))
         return network if isinstance(network, dict) else {}
-    return data if _is_table(data.get("bus")) else None
+    buses = data.get("bus")  # before 2.0, a table was its columns alone
+    return data if _is_table(buses) or (isinstance(buses, dict) and "vn_kv" in buses) else None
 
 
 def read_tables(network: dict[str, Any]) -> dict[str, list[Element]]:

@@ -1,0 +1,57 @@
+"""Solve the AC power flow of a case's normal state, and give each bus's voltage."""
+
+import argparse
+import codecs
+from pathlib import Path
+
+from restoration.commands.common import (
+    CommandError,
+    case_help,
+    check_out,
+    print_facts,
+    read_case,
+    write_out,
+)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("case", metavar="CASE", help=case_help())
+    parser.add_argument("--out", type=Path, metavar="FILE.csv", help="write bus, phase and v_pu")
+
+
+def run(args: argparse.Namespace) -> None:
+    case = read_case(args.case)
+    if args.out:
+        check_out(args.out, args.case)
+
+    from restoration.formats.tables.spreadsheets import Cell, Table, to_csv
+    from restoration.powerflow.ac_check import normal_flow
+
+    try:
+        ac = normal_flow(case)
+    except ValueError as error:
+        raise CommandError(f"{args.case}: {error}") from None
+    if unsolved := [breach for breach in ac.breaches if breach.kind == "unsolved"]:
+        raise CommandError(f"{args.case}: {unsolved[0]}")
+    if (lowest := ac.lowest_voltage) is None:
+        raise CommandError(f"{args.case}: has no substation")
+    rows: list[list[Cell]] = [
+        [bus, phase, round(volts, 6)]
+        for bus in case.bus
+        if bus in ac.voltage
+        for phase, volts in ac.phase_voltage.get(bus, {"": ac.voltage[bus]}).items()
+    ]
+    facts = {
+        "Voltage": f"{lowest.value:.4f} to {ac.highest_voltage:.4f} pu, lowest at bus {lowest.id}",
+        "Breaches": f"{len(ac.breaches):,}",
+    }
+    if loading := ac.highest_loading:
+        facts["Loading"] = f"up to {loading.value:.0%}, on line {loading.id}"
+    if args.out:
+        write_out(
+            args.out,
+            to_csv(Table("", ("bus", "phase", "v_pu"), rows)).removeprefix(codecs.BOM_UTF8),
+        )
+    print_facts(case.name, facts)
+    if args.out:
+        print(f"Wrote {args.out}.")
