@@ -108,7 +108,7 @@ def assert_valid(case: Case, run: Run) -> None:
     """By the project's verifier, and by the outside judges that the environment may name."""
     assert verify_run(case, run) == []
     run_judge = os.environ.get("RESTORATION_CHECK_RUN")
-    ac_judge = run.physics == "ac" and os.environ.get("RESTORATION_CHECK_AC")
+    ac_judge = run.physics == "ac" and not case.phased and os.environ.get("RESTORATION_CHECK_AC")
     if not (run_judge or ac_judge):
         return
     with tempfile.TemporaryDirectory() as folder:

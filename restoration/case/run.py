@@ -1,7 +1,7 @@
 """What crews and switches do: visits and steps, as a finished run or as a plan."""
 
 from bisect import bisect_right
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
@@ -12,8 +12,9 @@ from restoration.case.phrases import some
 Stage = Literal["hold", "first", "settled", "ordered"]
 MODEL_NAMES = {"linear": "the linear model", "tightened": "the linear model tightened for AC"}
 Action = Literal["repair", "open", "close", "restock", "divert"]
-# A job waits for a clearance, a tag's removal, one live side to be dropped, or another job.
-Hold = Literal["clearance", "tag", "live", "work"]
+# A job waits for a clearance, for a tag's removal and then Control's word, for one live side to
+# be dropped, or for another job.
+Hold = Literal["clearance", "tag", "word", "live", "work"]
 
 
 @dataclass(frozen=True)
@@ -93,7 +94,13 @@ class Clearance:
     crew: str
     tags: tuple[str, ...]  # switches
     lockouts: tuple[str, ...]  # sources and batteries
+    since: float = 0
     issued: bool = False
+
+    def done_with(self, visits: Iterable[Visit], now: float) -> bool:
+        """Whether its repair is over. The crew has then taken its grounds off."""
+        own = (v for v in visits if (v.action, v.target) == ("repair", self.line))
+        return any(self.since <= visit.start and visit.end <= now for visit in own)
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,8 @@ SYMBOLS = {
     "generator": "gear",
     "pv": "solar-panel",
     "storage": "car-battery",
+    "regulator": "arrows-up-down",
+    "capacitor": "equals",
     "depot": "warehouse",
     "crew": "truck",
     "working": "wrench",

@@ -101,7 +101,10 @@ class PlanStep:
         found = None
         # A limit is to blame only if the island's generators could not have helped.
         for tried in (self._with_generators(step, island), step):
-            if not (hazard := overload(self.case, [*before, tried], bus, self.known.physics)):
+            steps = [*before, tried]
+            if not (
+                hazard := overload(self.case, steps, bus, self.known.physics, every_phase=False)
+            ):
                 return ""
             found = found or hazard
         return found.reason if found else ""

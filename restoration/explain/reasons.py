@@ -13,6 +13,7 @@ from restoration.exercise.snapshot import Snapshot
 from restoration.exercise.text.wording import job_text
 from restoration.explain.plan_step import PlanStep
 from restoration.network.safety import mends
+from restoration.verify.overloads import dead_phase_loads
 
 
 def why_dark(snapshot: Snapshot, bus: str, minute: float) -> list[str]:
@@ -55,7 +56,11 @@ def why_idle(snapshot: Snapshot, crew: str, minute: float) -> list[str]:
     at, job = PlanStep(snapshot, minute), status.current
     if job and job.arrive <= minute < job.start:
         lines = awaited_repairs(snapshot, job)
-        wait = f"{some(lines, 2)} is repaired" if lines else "other crews have made that safe"
+        wait = (
+            f"{some(lines, 2)} is repaired"
+            if lines
+            else "that is safe: beside a live line, not before the step ends"
+        )
         return [f"It cannot {job_text(job)} until {wait}.", f"It starts at {at.clock(job.start)}."]
     if job:
         return []
@@ -81,6 +86,9 @@ def _no_time(at: PlanStep) -> str:
 
 
 def _shed(at: PlanStep, bus: str) -> str:
+    if phases := dead_phase_loads(at.case, at.step, bus).get(bus):
+        needed = " and ".join(phases)
+        return f"Its line is live, but its load needs phase {needed}, which this supply lacks."
     if limit := at.limit_if_closed((), bus):
         return f"Its line is live, but its load is shed: serving every load there would {limit}."
     return "Its line is live, but its load is shed, to save the supply for the steps to come."

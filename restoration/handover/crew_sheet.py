@@ -1,5 +1,6 @@
 """The rows of one crew's sheet: its trips, with its lines of the switching order among them."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 from restoration.case.run import Visit
@@ -27,7 +28,8 @@ def crew_rows(
     held = snapshot.plan.controls.waiting().get(crew)
 
     def row(minute: float, text: str, until: float = 0, state: str = "") -> list[Cell]:
-        now = "Under way" if minute < snapshot.minute < until else _status(snapshot, minute)
+        begun = minute < snapshot.minute or (snapshot.drill and minute == snapshot.minute)
+        now = "Under way" if begun and snapshot.minute < until else _status(snapshot, minute)
         return [clock(minute), state or now, text, ""]
 
     def lines_to(last: int) -> Iterator[list[Cell]]:
@@ -59,7 +61,10 @@ def crew_rows(
         elif visit.action == "repair":
             yield from lines_to(last_of(visit, ("ground", "issue"), visit.start))
             yield row(visit.start, _repair(snapshot, visit), visit.end)
-            yield from lines_to(last_of(visit, ("amend", "release"), visit.end))
+            yield from lines_to(last_of(visit, ("amend",), visit.end))
+            if snapshot.reported.choices.by_procedure:
+                yield row(visit.end, f"Remove grounds, stand clear of {visit.target}, and report.")
+            yield from lines_to(last_of(visit, ("release",), visit.end))
         elif visit.action != "divert":
             until = snapshot.case.settings.boundary(visit.end)
             own_line = (
@@ -72,16 +77,22 @@ def crew_rows(
             yield from lines_to(next(own_line, 0))
     yield from lines_to(own[-1][0] if own else 0)
     if held:
-        yield row(visits[-1].end, f"WAIT at {held.target} {hold_text(held)}.")
+        yield row(
+            visits[-1].end,
+            f"To {held.action} {held.target}, WAIT there {hold_text(held)}.",
+            math.inf,
+        )
 
 
 def _wording(snapshot: Snapshot, op: Operation) -> str:
     line, limits = op.targets[0], ", ".join(op.tags + op.lockouts) or "no source can reach it"
-    grounding = " Test dead and ground." * (not snapshot.reported.choices.by_procedure)
+    grounding, clear = " Test dead and ground.", "Remove grounds, stand clear, and "
+    if snapshot.reported.choices.by_procedure:  # each is a row of its own
+        grounding = clear = ""
     return {
         "issue": f"TAKE clearance on {line} from Control (limits: {limits}).{grounding}",
         "amend": f"ACCEPT new limits of the clearance on {line}: {limits}.",
-        "release": f"Remove grounds, stand clear, and RELEASE the clearance on {line} to Control.",
+        "release": f"{clear}RELEASE the clearance on {line} to Control.",
     }.get(op.action) or f"On Control's word, {instruction(snapshot.case, op)}"
 
 
@@ -93,4 +104,5 @@ def _repair(snapshot: Snapshot, visit: Visit) -> str:
 
 
 def _status(snapshot: Snapshot, minute: float) -> str:
-    return "Done" if minute < snapshot.minute else "Now" if minute == snapshot.minute else "Planned"
+    done = minute < snapshot.minute or (snapshot.drill and minute == snapshot.minute)
+    return "Done" if done else "Now" if minute == snapshot.minute else "Planned"

@@ -34,12 +34,13 @@ class Happening(NamedTuple):
 
 
 def operations_log(snapshot: Snapshot) -> list[Happening]:
-    """Oldest first. In one minute, what was heard or chosen comes before what was done."""
+    """Oldest first. In one minute, repairs end, then come news and choices, then what was done."""
     case = snapshot.case
     found = [
         Happening(0, "Trip", "Protection", [f"Breaker {name} tripped."], things=(name,))
         for name in case.tripped
     ]
+    found += _repairs(snapshot, ended=True)
     for position, entry in enumerate(snapshot.log):
         if not (event := entry.event).silent:
             kind, by = "Note", "Control"
@@ -52,12 +53,13 @@ def operations_log(snapshot: Snapshot) -> list[Happening]:
     for op in switching_order(snapshot):
         if op.minute <= snapshot.minute and not op.returning:
             found += _done(snapshot, op)
+    found += _repairs(snapshot, ended=False)
     return sorted(found, key=lambda happening: happening.minute)
 
 
 def _done(snapshot: Snapshot, op: Operation) -> Iterator[Happening]:
     def happening(kind: str, text: str, by: str = op.by) -> Happening:
-        things = op.targets if op.action in ("trip", "open", "close", "issue", "release") else ()
+        things = op.targets if op.action in ("trip", "open", "close") else ()
         return Happening(op.minute, kind, by, [text], effect(op), things)
 
     names = some(op.targets, 8)
@@ -71,12 +73,16 @@ def _done(snapshot: Snapshot, op: Operation) -> Iterator[Happening]:
         case "shed" | "pick up":
             verb = "shed" if op.action == "shed" else "picked up"
             yield happening("Switching", f"Load {verb} at bus {names}.")
-        case "issue":
-            yield happening("Repair", f"{op.crew} began to repair {names}.", str(op.crew))
-        case "release":
-            damage = snapshot.reported.damage.get(names)
-            ended = "repaired" if damage and damage.reported < op.minute else "left"
-            yield happening("Repair", f"{op.crew} {ended} {names}.", str(op.crew))
+
+
+def _repairs(snapshot: Snapshot, *, ended: bool) -> Iterator[Happening]:
+    for visit in (v for v in snapshot.plan.visits if v.action == "repair" and v.start < v.end):
+        damage, verb = snapshot.reported.damage.get(visit.target), "began to repair"
+        if ended:
+            verb = "repaired" if damage and damage.reported < visit.end else "left"
+        if (minute := visit.end if ended else visit.start) <= snapshot.minute:
+            said = [f"{visit.crew} {verb} {visit.target}."]
+            yield Happening(minute, "Repair", visit.crew, said, things=(visit.target,))
 
 
 def _switch(case: Case, name: str) -> str:

@@ -17,22 +17,21 @@ from restoration.handover.sequencing.operation import Operation
 from restoration.handover.sequencing.order_writer import OrderWriter
 from restoration.handover.sequencing.sequencer import Sequencer
 from restoration.handover.sequencing.state import SwitchingState, live_zones
-from restoration.network.trees import TreeBuilder
 from restoration.network.zone_graph import ZoneGraph, bits, mask_of
 from restoration.powerflow.conditions import conditions_at
 
 STAGES_TRIED = 6  # for each that is taken
 
 
-def return_lines(
-    writer: OrderWriter, trees: TreeBuilder, plan: Plan, unsafe: Collection[str]
-) -> list[Operation]:
+def return_lines(writer: OrderWriter, plan: Plan, unsafe: Collection[str]) -> list[Operation]:
     grid, case, lost = writer.grid, writer.grid.case, plan.knowledge.choices.lost
     try:
         normal = normal_step(case, plan, unsafe)
     except NotYetError as cause:
         return [_last_line(writer, f"DO NOT return to normal: {cause}.", normal=False)]
-    check = LimitCheck(grid, trees, conditions_at(grid, normal.minute, plan.knowledge.physics))
+    check = LimitCheck(
+        grid, writer.trees, conditions_at(grid, normal.minute, plan.knowledge.physics)
+    )
     roster, before, lines = _Roster(case, plan, writer.minute), writer.state, list[Operation]()
     for step in _stages(writer, plan, normal):
         first = len(writer.operations)
@@ -54,14 +53,20 @@ def as_left(writer: OrderWriter, plan: Plan, unsafe: Collection[str]) -> Operati
         "Not in the normal position": astray,
         "Unchecked or faulted": sorted(unsafe),
         "Still tagged or locked out": [*controls.tags, *controls.lockouts],
-        "Still shed": [f"bus {bus}" for bus in controls.shed],
+        "Shed": [f"bus {bus}" for bus in writer.in_order(writer.state.shed)],
+        "Clearances held": [f"{each.crew} on {each.line}" for each in controls.clearances],
+        "Waiting": [f"{job.crew} to {job.action} {job.target}" for job in controls.held],
     }
+    writer.minute = max([plan.knowledge.minute, *(op.minute for op in writer.operations[-1:])])
+    running = f" Running: {', '.join(plan.running)}." * bool(plan.running)
     if not (said := [f"{what}: {some(names)}." for what, names in left.items() if names]):
         note = (
             "CONFIRM that every switch is in its normal position and every clearance is released."
         )
-        return _last_line(writer, note, normal=True)
-    return _last_line(writer, " ".join(["The network is not back to normal.", *said]), normal=False)
+        return _last_line(writer, note + running, normal=True)
+    return _last_line(
+        writer, " ".join(["The network is not back to normal.", *said]) + running, normal=False
+    )
 
 
 def return_outages(grid: ZoneGraph, order: Sequence[Operation]) -> dict[str, Outage]:

@@ -50,7 +50,7 @@ def work_sheets(snapshot: Snapshot) -> list[Table]:
     for crew in case.crews:
         own = [(n, op) for n, op in order if op.crew == crew.id]
         jobs = list(crew_rows(snapshot, crew.id, own, [v for v in back if v.crew == crew.id]))
-        if order[-1][1].action == "hold":
+        if order[-1][1].action == "hold" and not snapshot.drill:
             jobs.append(["", RETURN, order[-1][1].note, len(order)])
         else:
             jobs.append(["", RETURN, "Report to Control, and stand down on its word.", len(order)])

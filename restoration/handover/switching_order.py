@@ -24,7 +24,6 @@ from restoration.handover.sequencing.order_writer import (
     crews_at,
 )
 from restoration.handover.sequencing.sequencer import Sequencer
-from restoration.network.trees import TreeBuilder
 from restoration.network.zone_graph import ZoneGraph
 from restoration.powerflow.conditions import conditions_at
 
@@ -55,12 +54,11 @@ def sequence(
 ) -> list[Operation]:
     """By minute: the faulted or unchecked lines, tripped breakers, and units lost so far."""
     writer = OrderWriter(grid := ZoneGraph(case), count_customers(case))
-    trees = TreeBuilder(grid)
 
     def write(n: int, lines: Collection[str], gone: Collection[str]) -> None:
         step, cold = plan.steps[n], cold_buses(case, [s.served for s in plan.steps[:n]])
         check = LimitCheck(
-            grid, trees, conditions_at(grid, step.minute, plan.knowledge.physics, cold)
+            grid, writer.trees, conditions_at(grid, step.minute, plan.knowledge.physics, cold)
         )
         crews = crews_at(plan, step.minute)
         Sequencer(writer, check, step, lines, gone, crews).write(trips.get(step.minute, ()))
@@ -76,7 +74,7 @@ def sequence(
     _work_through(writer, plan, steps())
     done = list(writer.operations)
     writer.minute = max(writer.minute, plan.steps[-1].minute) + case.settings.step_minutes
-    return done + return_lines(writer, trees, plan, unsafe(writer.minute))
+    return done + return_lines(writer, plan, unsafe(writer.minute))
 
 
 def _work_through(writer: OrderWriter, plan: Plan, steps: Iterable[Item]) -> None:

@@ -35,7 +35,7 @@ def nodes(phases: str) -> str:
     return "".join(f".{'abc'.index(letter) + 1}" for letter in phases)
 
 
-class Script:
+class DssScript:
     """The commands that define a feeder, and which elements stand for each of its rows."""
 
     def __init__(self, case: Case, phasing: Phasing) -> None:

@@ -58,12 +58,14 @@ def power_flow(
 def _credited(
     case: Case, root: str, carried: dict[str, complex], feeds: list[tuple[str, Line, str]]
 ) -> PowerFlow:
-    """Capacitors cancel the kvar that flows to them, and regulators boost up to the limit."""
+    """Regulators boost up to the limit. Capacitors raise voltage with all their kvar, and relieve
+    a line of no more than it carries."""
     phasing, per_unit = phasing_of(case), 1 / (1000 * case.settings.base_kv**2)
     banks = {bus: phasing.kvar.get(bus, 0.0) for bus in carried}
     for near, _, far in reversed(feeds):
         banks[near] += banks[far]
     net = {bus: kva - 1j * min(max(kva.imag, 0), banks[bus]) for bus, kva in carried.items()}
+    lifted = {bus: kva - 1j * banks[bus] for bus, kva in carried.items()}
     leader, v_max = (
         leading_source(u for u in case.sources if u.bus == root),
         case.planning_voltages[1],
@@ -71,10 +73,11 @@ def _credited(
     assert leader
     room = v_max - leader.v_pu if leader.kind == "substation" else 0
     own = complex(leader.r_ohm or 0, leader.x_ohm or 0)
-    drops = {root: (own.conjugate() * net[root]).real * per_unit}
+    drops = {root: (own.conjugate() * lifted[root]).real * per_unit}
     for near, line, far in feeds:
         ratio = (line.ratio or 1) ** (1 if far == line.to_bus else -1)
-        drop = drops[near] + (line.balanced_ohms.conjugate() * net[far]).real * per_unit + 1 - ratio
+        along = (line.balanced_ohms.conjugate() * lifted[far]).real * per_unit
+        drop = drops[near] + along + 1 - ratio
         if phasing.regulated.get(line.id) == far:
             drop -= min(max(drop + room, 0), phasing.boost[line.id])
         drops[far] = drop

@@ -62,13 +62,13 @@ class PhaseLimits(IslandLimits):
         if violation := self._beyond_source(flow):
             return violation
         tree, tables = self._tree, self._tables
-        spared = np.clip(flow.imag, 0, tree.below(tables.kvar[tree.buses]))
-        flow = flow - 1j * spared
-        along = (flow[:, None] * SIDES.conj()).real
+        banks = tree.below(tables.kvar[tree.buses])
+        net = flow - 1j * np.clip(flow.imag, 0, banks)
+        along = (net[:, None] * SIDES.conj()).real
         overload = along.max(axis=1) - self._rating * (HOPELESS_LOADING if self._ac else 1)
         if (n := self._worst_line(overload, SLACK_KVA)) is not None:
             return self._on_line(n, overload[n], SIDES[along[n].argmax()])
-        volts = self._credited_voltages(flow)
+        volts = self._credited_voltages(flow - 1j * banks)
         if (excess := self._v_min - HOPELESS_PU * self._ac - volts.min()) > SLACK_PU:
             return Violation(excess, self._per_kva(int(volts.argmin())), rough=True)
         return None

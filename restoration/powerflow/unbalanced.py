@@ -7,7 +7,9 @@ answer never depends on the one before.
 import hashlib
 import threading
 from collections.abc import Mapping
+from functools import reduce
 from itertools import chain
+from operator import or_
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,7 +18,7 @@ from cachetools import LRUCache, cached
 from restoration.case.model import Case, Source, Storage
 from restoration.network.arrays import Complexes, Floats, Ints
 from restoration.network.phases import phase_letters, phase_mask, phasing_of
-from restoration.powerflow.dss_script import LoadPart, Script, shunt_element
+from restoration.powerflow.dss_script import DssScript, LoadPart, shunt_element
 from restoration.powerflow.limits import IslandFlow
 
 CIRCUITS_KEPT = 3
@@ -27,7 +29,7 @@ HEAD_ROUNDS = 3  # to find the voltage that a microgrid's generator holds
 
 
 class PhaseIsland(NamedTuple):
-    """Arrays go by position, with the leader's bus first. Buses and lines are their indices."""
+    """Arrays go by position, each after its parent. Buses and lines are their indices."""
 
     leader: Source
     buses: Ints
@@ -62,7 +64,7 @@ class Circuit:
 
     def __init__(self, case: Case) -> None:
         self._case, self._phasing, self._lock = case, phasing_of(case), threading.Lock()
-        self._script = script = Script(case, self._phasing)
+        self._script = script = DssScript(case, self._phasing)
         self._dss = dss = new_context()
         dss.Text.Commands("\n".join([*script.commands, "set maxiterations=100 maxcontroliter=200"]))
         self._enabled: set[str] = set()
@@ -202,7 +204,8 @@ class Circuit:
     def _controlled(self, island: PhaseIsland) -> set[str]:
         """Put taps and banks in their first positions. Returns the banks and controls in service.
 
-        A regulator that is fed from its load side, or lacks a phase, is held in neutral.
+        A regulator that is fed from its load side, or lacks a phase, is held in neutral. With no
+        load beyond it, its control cannot sense the back-feed, so it is left to run away.
         """
         case, dss, found = self._case, self._dss, set[str]()
         if not (case.regulators or case.capacitors):
@@ -215,7 +218,8 @@ class Circuit:
                 continue
             phases = phase_mask(unit.phases or case.line[unit.line].phases)
             forward = not self._phasing.backwards(unit.line, case.buses[island.buses[at]].id)
-            acts = forward and not phases & ~island.live[at]
+            senses = not forward and phases & self._loaded_phases(island, at)
+            acts = not (senses or phases & ~island.live[at])
             dss.Transformers.Name(f"r{n}")
             dss.Transformers.Wdg(2)
             dss.Transformers.Tap(unit.tap_pu if acts or not unit.v_pu else 1)
@@ -230,6 +234,15 @@ class Circuit:
                 dss.Capacitors.Close() if bank.closed else dss.Capacitors.Open()
                 found.update([f"capcontrol.c{n}"] * (bank.line in fed))
         return found
+
+    def _loaded_phases(self, island: PhaseIsland, at: int) -> int:
+        """Those that have a load, served or not, at this position or beyond it."""
+        case, needed = self._case, self._phasing.needed
+        beyond = {case.buses[island.buses[at]].id}
+        for line in (case.lines[n] for n in island.lines[at + 1 :].tolist()):
+            if not beyond.isdisjoint(ends := (line.from_bus, line.to_bus)):
+                beyond.update(ends)
+        return reduce(or_, (needed.get(bus, 0) for bus in beyond))
 
     def _positions(self) -> tuple[dict[str, float], dict[str, bool]]:
         dss, taps, banks = self._dss, {}, {}

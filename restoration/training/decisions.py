@@ -75,6 +75,8 @@ def costliest(
                 due, instead = None, list(_moves(before, advice(before)))
             else:
                 due, instead = _missing(last, advice, window)
+            if end < len(log) and not (orders or instead):
+                continue  # the planner would have waited too
             decision = Decision(
                 position=start,
                 minute=before.minute,

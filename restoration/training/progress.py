@@ -8,6 +8,7 @@ from restoration.exercise.crew_status import restored_at
 from restoration.exercise.events.drill import Surprise, Tick, events_of, under_exam
 from restoration.exercise.events.orders import GiveOrder, TakeHint
 from restoration.exercise.snapshot import Snapshot
+from restoration.exercise.text.wording import hold_text
 from restoration.planning.manual.interlocks import tags_at
 
 
@@ -40,7 +41,8 @@ def calls_for_attention(snapshot: Snapshot) -> bool:
     """Whether the step just taken brought news, or the end of a crew's job."""
     event, now = snapshot.log[-1].event, snapshot.minute
     since = now - snapshot.case.settings.step_minutes
-    done = any(since < visit.end <= now for visit in snapshot.plan.visits)
+    ends = (v.arrive if v.action == "divert" else v.end for v in snapshot.plan.visits)
+    done = any(since < end <= now for end in ends) or bool(waiting_for_orders(snapshot))
     return isinstance(event, Surprise) or (isinstance(event, Tick) and bool(event.reports or done))
 
 
@@ -60,3 +62,19 @@ def without_look_ahead(snapshot: Snapshot) -> Snapshot:
         return snapshot
     steps = tuple(step for step in snapshot.plan.steps if step.minute <= snapshot.minute)
     return replace(snapshot, plan=replace(snapshot.plan, steps=steps), previous=None)
+
+
+def waiting_for_orders(snapshot: Snapshot) -> list[str]:
+    """A sentence for each crew that can do no more until the trainee acts."""
+    plan, now = snapshot.plan, snapshot.minute
+    said = [
+        f"{each.crew} has finished {each.line}, and is ready to release its clearance."
+        for each in plan.controls.clearances
+        if each.done_with(plan.visits, now)
+    ]
+    for crew, job in plan.controls.waiting().items():
+        if job.cause in ("clearance", "word", "live") and all(
+            v.end <= now for v in plan.visits if v.crew == crew
+        ):
+            said.append(f"{crew} waits at {job.target} {hold_text(job)}.")
+    return said

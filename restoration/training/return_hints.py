@@ -48,6 +48,12 @@ def _hints(snapshot: Snapshot) -> Iterator[Hint]:
                 if outcome := attempted(context, plan, replace(order, crew=crew, managed=managed)):
                     yield Hint(outcome.order, why)
 
+    for crew, job in plan.controls.waiting().items():
+        if job.cause == "word":
+            yield Hint(
+                Order("close", job.target, crew, managed=True),
+                f"{crew} waits at {job.target} for your word.",
+            )
     for switch in to_close:
         yield from dropping_hints(context, plan, switch.id)
         if switch.id not in pending:

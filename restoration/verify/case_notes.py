@@ -15,6 +15,7 @@ from restoration.powerflow.conditions import conditions_at
 from restoration.powerflow.limits import KVA, PU, loading_kva
 from restoration.powerflow.linear import power_flow
 from restoration.powerflow.load_shedding import IslandDispatcher
+from restoration.verify.overloads import dead_phase_loads
 
 Kind = Literal[
     "typo", "unreachable", "unfed", "meshed", "capacity", "overload", "voltage", "ac", "crews"
@@ -125,6 +126,11 @@ def _limits(case: Case, opened: Sequence[str], island: Island) -> Iterator[Note]
         )
         found.append(("voltage", text, buses))
 
+    if case.phased:  # the linear model is only a guide to its voltages and ratings
+        found = [each for each in found if each[0] == "capacity"]
+        step = Step(0, tuple(opened), (), {})
+        if lacking := tuple(dead_phase_loads(case, step, source.bus)):
+            found.append(("unfed", f"leaves bus {_some(lacking)} with a dead phase", lacking))
     if not found:
         loaded = LoadedIsland(source, flow, demand, Step(0, (), (), {}))
         breaches = list(find_breaches(case, loaded, *solve_islands(case, [loaded])))

@@ -10,8 +10,10 @@ from networkx.utils import UnionFind
 from restoration.case.cold_load import cold_buses
 from restoration.case.knowledge import Physics
 from restoration.case.model import Case
+from restoration.case.phrases import some
 from restoration.case.run import Plan, Step, left_dark
 from restoration.network.islands import find_islands
+from restoration.network.phases import phase_letters, phasing_of, reached
 from restoration.network.safety import unsafe_lines
 from restoration.network.zones import Node, wiring, zones_of
 from restoration.powerflow.ac_islands import Breach, LoadedIsland, find_breaches, solve_islands
@@ -20,12 +22,21 @@ from restoration.powerflow.linear import net_demand, power_flow
 from restoration.verify.hazards import Hazard, island_of, lines_among
 
 
-def overload(case: Case, steps: Sequence[Step], bus: str, physics: Physics) -> Hazard | None:
-    """The limit that the island of `bus` would break, in the last step, with no load shed."""
+def overload(
+    case: Case, steps: Sequence[Step], bus: str, physics: Physics, *, every_phase: bool = True
+) -> Hazard | None:
+    """The limit that the island of `bus` would break, in the last step, with no load shed.
+
+    Without `every_phase`, other loads that lack a phase are left off.
+    """
     *before, step = steps
     island, graph = island_of(case, step.open_switches, bus), wiring(case, step.open_switches)
     assert island.leader is not None
-    whole = replace(step, served=tuple(sorted(island.buses)))
+    lacking = dead_phase_loads(case, step, bus)
+    if bus in lacking or (lacking and every_phase):
+        path = nx.shortest_path(graph, ("bus", island.leader.bus), ("bus", next(iter(lacking))))
+        return Hazard(f"leave bus {some(list(lacking))} with a dead phase", lines_among(path))
+    whole = replace(step, served=tuple(sorted(island.buses - lacking.keys())))
     load = sum(net_demand(case, replace(whole, output={}), before).values())
     firm = island.substations + island.generators
     helping = (u.id for u in case.units if u.bus in island.buses and u not in firm)
@@ -67,12 +78,22 @@ def overload(case: Case, steps: Sequence[Step], bus: str, physics: Physics) -> H
     return Hazard(reason, lines_among(nx.shortest_path(graph, ("bus", island.leader.bus), far)))
 
 
+def dead_phase_loads(case: Case, step: Step, bus: str) -> dict[str, str]:
+    """In the island of `bus`, the loads that lack a phase, each with the phases that it lacks."""
+    if not case.phased or (leader := island_of(case, step.open_switches, bus).leader) is None:
+        return {}
+    phasing, feeds = phasing_of(case), power_flow(case, step.open_switches, leader.bus, {}).feeds
+    live = reached(leader.bus, phasing.of_unit(leader), feeds)
+    lacking = ((name, phasing.needed.get(name, 0) & ~phases) for name, phases in live.items())
+    return {name: phase_letters(phases) for name, phases in lacking if phases}
+
+
 def _worst_breach(case: Case, island: LoadedIsland, physics: Physics) -> Breach | None:
     """Of the limits that the planners keep. A line is blamed before a voltage or a source."""
     flows = np.array([0, *map(loading_kva, island.lossless.flows.values())])
     tried: list[IslandFlow | None] = [IslandFlow(island.linear_voltages(case), flows, 0j)]
     if physics == "ac":
-        tried.insert(0, *solve_islands(case, [island]))
+        tried = [*solve_islands(case, [island]), *tried * (not case.phased)]
     for flow in tried:
         if found := list(find_breaches(case, island, flow, strictly=True)):
             return max(found, key=lambda b: (b.kind == "overload", "voltage" in b.kind, b.excess))

@@ -127,3 +127,12 @@ def test_a_large_network_opens_as_a_schematic_that_fills_the_map(screen):
         drawn = screen.map("cy.elements().renderedBoundingBox()")
         assert drawn["w"] > 0.8 * stage["width"] and drawn["h"] > 0.75 * stage["height"]
         screen.press("Schematic")
+
+
+def test_phases_regulators_and_capacitors_are_marked_and_their_cards_go_by_phase(screen):
+    screen.open_case(load_case("valley29").replace(faults=[], patrols=[], tripped=[]))
+    screen.expect_class("line:b1-b2", "lateral")
+    expect(screen.click("n3-n3r", "regulator")).to_contain_text(re.compile(r"Regulator: a \+\d"))
+    card = screen.click("n6", "capacitor")
+    expect(card).to_contain_text(re.compile(r"a [01]\.\d{3}, b [01]\.\d{3}, c [01]\.\d{3}"))
+    expect(card).to_contain_text("450 kvar, on")

@@ -87,3 +87,9 @@ def test_the_fault_list_counts_those_behind_each_fault_and_follows_its_repair(st
     assert list(dict.fromkeys(states))[-3:] == ["En route", "In repair", "Repaired"]
     alone = start(chain(crews=[], tripped=["CB"], faults=[fault("L2-3")])).settled()
     assert fault_statuses(alone, 0)[0][3:] == (None, "No crew", None)
+
+
+def test_a_dead_phase_is_blamed_only_for_the_loads_that_need_it(start):
+    snapshot = start("valley29").advance(3)
+    assert "its load needs phase a and c" in now(why_dark, snapshot, "n5")
+    assert "phase" not in now(why_dark, snapshot, "n4")

@@ -4,7 +4,7 @@ import pickle
 import pytest
 
 from restoration.case.checks import CaseError
-from restoration.case.parse import parse_case
+from restoration.case.parse import parse_case, parse_stored
 from restoration.formats.bundled import bundled_cases
 from restoration.formats.case_files import load_case
 from restoration.formats.case_json import dump_case
@@ -58,7 +58,7 @@ def test_a_file_wins_over_a_bundled_name(tmp_path, monkeypatch):
         ('{\n"name": "Москва"}'.encode("cp1251"), "line 2 is not UTF-8"),
         (b'{"format": 1, "format": 1}', "'format' is given twice"),
         (b"[]", "a case is one JSON object"),
-        (b'{"format": 2}', "format: this release reads format 1, and the file is 2"),
+        (b'{"format": 3}', "format: this release reads up to format 2, and the file is 3"),
         (b'{"format": 1}', "settings: is missing"),
     ],
 )
@@ -86,3 +86,17 @@ def test_every_mistake_is_listed_and_the_error_pickles():
         ("switches", 2, "line"),
     ]
     assert str(pickle.loads(pickle.dumps(refusal.value))) == str(refusal.value)
+
+
+def test_only_a_case_with_phases_is_written_as_format_2():
+    data = chain_data()
+    assert dump_case(parse_case(data))["format"] == 1
+    data["lines"][4]["phases"] = "B"
+    assert dump_case(parse_case(data))["format"] == 2
+
+
+def test_a_stored_case_keeps_its_own_phases_column_out_of_the_physics():
+    data = chain_data()
+    data["lines"][4]["phases"] = "3"
+    case = parse_stored(data, "store")
+    assert not case.phased and dump_case(case)["lines"][4]["phases_unused"] == "3"

@@ -102,16 +102,17 @@ def test_bad_data_is_named(statement, cause):
         ring(statement)
 
 
-def test_injections_are_netted_and_the_totals_stay():
+def test_negative_load_is_netted_and_a_shunt_is_a_capacitor():
     case, notes = ring("s.bus(3, PD) = -0.04; s.bus(2, BS) = 0.075;")
     assert [bus.p_kw for bus in case.buses] == pytest.approx([0, 60, 0, 300])
-    assert [bus.q_kvar for bus in case.buses] == pytest.approx([0, 25, 50, 150])
+    assert [bus.q_kvar for bus in case.buses] == pytest.approx([0, 50, 100, 150])
+    assert [(bank.bus, bank.kvar) for bank in case.capacitors] == [("2", 75)]
     assert "40.0 kW of negative load" in notes
 
 
 def test_limits_that_the_healthy_feeder_breaks_are_moved():
     case, notes = ring("s.bus(:, VMIN) = 0.999; s.branch(1, RATE_A) = 0.1; s.gen(PMAX) = 0.5;")
-    assert case.settings.v_min_pu == 0.98
+    assert case.settings.v_min_pu == 0.975
     assert notes.count("The healthy feeder breaks") == 3
 
 

@@ -23,14 +23,16 @@ Show Voltages
 """
 
 
-def test_a_circuit_becomes_its_balanced_equivalent(tmp_path, monkeypatch):
+def test_a_circuit_keeps_its_phases_and_equipment(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "master.dss").write_text(SCRIPT)
     (tmp_path / "coords.csv").write_text("A,0,0\nB,2000,0\nC,2000,1000\nD,3000,0\n")
     case = import_path("master.dss").case
     loads = {bus.id: (bus.p_kw, bus.q_kvar) for bus in case.buses}
-    assert loads == {"a": (0, 0), "b": (0, 0), "c": (20, 10), "d": (300, 50)}
-    assert (case.line["ab"].r_ohm, case.line["bc"].r_ohm) == pytest.approx((0.6, 3), rel=1e-4)
+    assert loads == {"a": (0, 0), "b": (0, 0), "c": (20, 10), "d": (300, 200)}
+    assert [(bank.bus, bank.kvar) for bank in case.capacitors] == [("d", pytest.approx(150))]
+    assert [line.phases or "abc" for line in case.lines] == ["abc", "a", "abc", "a"]
+    assert (case.line["ab"].r_ohm, case.line["bc"].r_ohm) == pytest.approx((0.6, 1), rel=1e-4)
     assert [s.line for s in case.switches if not s.closed] == ["tie"]
     assert [s.line for s in case.switches if s.kind == "breaker"] == ["ab", "bd"]
     assert [(unit.bus, unit.p_max_kw) for unit in case.units[1:]] == [

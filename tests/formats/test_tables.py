@@ -184,7 +184,7 @@ def test_all_mistakes_at_once_at_the_rows_that_the_user_sees():
 @pytest.mark.parametrize(
     ("sheet", "cell", "value", "message"),
     [
-        ("case", "A2", 2, "format: this release reads format 1, and the file is 2"),
+        ("case", "A2", 3, "format: this release reads up to format 2, and the file is 3"),
         ("buses", "F2", "=1+1", "buses: the formula in F2 has no saved result"),
         ("buses", "A8", "Total", "buses, row 8: looks like a row of totals"),
         ("buses", "A1000000", 1, "buses: spans 1,000,000 rows, and the limit is 200,000"),
@@ -219,3 +219,9 @@ def test_a_zip_of_a_folder_made_on_a_mac(folder):
 def test_an_empty_file_is_no_empty_table(folder):
     (folder / "faults.csv").write_bytes(b"")
     assert refusal(load_case, folder)[0].startswith("faults: is an empty file")
+
+
+@pytest.mark.parametrize(("write", "read_back"), FORMS)
+def test_phases_and_their_equipment_survive_a_round_trip(write, read_back):
+    case = load_case("valley29")
+    assert read_back(write(case), "file") == case

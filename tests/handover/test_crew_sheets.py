@@ -38,7 +38,7 @@ def test_the_crews_can_work_their_sheets(play, seed):
     walk(case, played(case, run))
 
 
-@pytest.mark.parametrize("name", ["das70", "ieee123"])
+@pytest.mark.parametrize("name", ["das70", "ieee123", "valley29"])
 def test_the_crews_can_work_a_bundled_storm(play, name):
     case = load_case(name)
     assert walk(case, played(case, play(case))).opened == {

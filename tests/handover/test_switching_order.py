@@ -186,3 +186,21 @@ def test_a_microgrid_sheds_before_it_starts_and_stops_before_the_grid_returns(pl
     assert actions.index("open") < actions.index("shed") < actions.index("start")
     assert actions.index("stop") < actions.index("close") < actions.index("pick up")
     assert_normal(case, order, network)
+
+
+def test_a_regulator_is_in_neutral_for_as_long_as_it_is_fed_backwards(play):
+    case = chain(
+        lines=[*(line(f"L{n}-{n + 1}") for n in range(5)), line("L0-5")],
+        switches=[
+            switch("CB", "L0-1", "0"),
+            switch("RCS", "L1-2", "1"),
+            switch("RT", "L0-5", "0", closed=False),
+        ],
+        regulators=[{"id": "VR", "line": "L3-4", "v_pu": 1.02}],
+        faults=[fault("L0-1")],
+        tripped=["CB"],
+    )
+    order, network = written(case, play(case))
+    assert_normal(case, order, network)
+    found = [op.action for op in order if op.targets in (("RT",), ("L3-4",))]
+    assert found == ["neutral", "close", "open", "automatic"]

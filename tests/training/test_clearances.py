@@ -12,7 +12,7 @@ from restoration.studies.random_feeder import random_feeder
 from restoration.studies.random_storm import add_storm
 from restoration.training.lessons import lesson_on
 from tests.helpers import chain, fault, generator, substation, switch
-from tests.training.trainee import CLEARANCE, SECOND, THIRD, Trainee
+from tests.training.trainee import CLEARANCE, FIRST, SECOND, THIRD, Trainee
 
 
 def lines(trainee):
@@ -195,3 +195,46 @@ def test_no_random_order_is_unsafe_and_carried_out(shared_services, seed, level)
     exercises.import_file(
         "you", exercises.export(exercises.catalog.find("me", trainee.exercise.id))
     )
+
+
+def test_a_switch_that_was_tagged_closes_only_on_a_new_order(shared_services):
+    trainee = Trainee(shared_services, islanded("MS"), level="procedure")
+    trainee.order("open", "MS", crew="C"), trainee.wait(2).order("tag", "MS")
+    trainee.order("repair", "L0-1", crew="C"), trainee.order("close", "MS", crew="C")
+    for step in (("tag", "CB"), ("ground", "L0-1"), ("issue", "L0-1")):
+        trainee.wait().order(*step)
+    assert "tagged" in trainee.wait(4).order("close", "MS", crew="C")
+    trainee.order("release", "L0-1")
+    snapshot = trainee.wait().exercise.snapshot()
+    assert "MS" in snapshot.step.open_switches
+    assert "Waiting: C to close MS" in switching_order(snapshot)[-1].note
+    assert trainee.order("close", "MS", crew="C") is None
+    assert "MS" not in trainee.exercise.snapshot().step.open_switches
+
+
+def test_a_release_leaves_the_tags_that_another_clearance_needs(shared_services):
+    case = CLEARANCE.case.replace(faults=[fault("L4-5", 30), fault("L3-4", 90)])
+    case = case.replace(crews=[*case.crews, case.crews[0].replace(id="C2")])
+    trainee = Trainee(shared_services, CLEARANCE._replace(case=case)).follow_hints()
+    order = work_sheets(trainee.exercise.snapshot())[0].rows
+    first, last = (row[4] for row in order if "RELEASE" in row[4])
+    assert "LEAVE R3, R6, G5 tagged" in first and last.endswith("Take the lock off G5.")
+    assert {row[2] for row in order[:-1]} == {"Done"}
+
+
+def test_a_crew_does_not_leave_its_grounds(shared_services):
+    trainee = Trainee(shared_services, CLEARANCE)
+    trainee.order("repair", "L4-5", crew="C1")
+    for step in (("tag", "CB1"), ("tag", "R7"), ("lock out", "G5"), ("ground", "L4-5")):
+        trainee.wait().order(*step)
+    with pytest.raises(RefusedError, match="has its grounds on L4-5"):
+        trainee.order("stand down", crew="C1")
+
+
+def test_no_hint_undoes_switching_that_is_as_good_as_the_planners(shared_services):
+    trainee = Trainee(shared_services, FIRST).wait()
+    for step in (("open", "R3"), ("open", "R6"), ("close", "CB1"), ("close", "R8")):
+        trainee.order(*step)
+    trainee.order("repair", "L4-5", crew="C1")
+    trainee.wait(5).order("close", "R6")
+    assert trainee.hint().move is None

@@ -34,6 +34,7 @@
  * @property {number} kw
  * @property {number} priority
  * @property {number} customers
+ * @property {number} [kvar] Of its capacitors.
  */
 
 /**
@@ -42,6 +43,8 @@
  * @property {[number, number]} ends Bus indices.
  * @property {number} zone
  * @property {string | null} area Its patrol area.
+ * @property {string} [phases] If it has fewer than three.
+ * @property {boolean} [regulated]
  */
 
 /**

@@ -43,6 +43,8 @@ function facts(thing, network, state) {
       return [
         known[lineState(state, thing)] ?? supply(thing),
         fault?.done && `${fault.mended ? "Repaired at" : "Repair due by"} ${fault.done}`,
+        thing.phases && `Phase ${thing.phases} only`,
+        thing.regulated && "It has a regulator",
         `Bus ${from.id} to bus ${to.id}${thing.area ? `, patrol area ${thing.area}` : ""}`,
       ];
     }
@@ -53,6 +55,7 @@ function facts(thing, network, state) {
         supply(thing) + (state.shed.has(thing.index) ? ", but its load is shed" : ""),
         thing.kw &&
           `${whole(thing.kw)} kW, ${customers} customer${thing.customers === 1 ? "" : "s"}`,
+        thing.kvar && `Capacitors: ${whole(thing.kvar)} kvar`,
         thing.kw && (thing.critical || thing.priority !== 1) && `${priority} ${thing.priority}`,
       ];
     }

@@ -16,8 +16,8 @@ const ICON_PX = 16;
 const FONT = '-apple-system, "Segoe UI", Roboto, "Liberation Sans", sans-serif';
 /** @type {Record<Kind, string>} */
 const PICKED_BY = {
-  line: ".line, .fault, .repaired",
-  bus: ".bus, .riser, .shed, .critical",
+  line: ".line, .fault, .repaired, .regulator",
+  bus: ".bus, .riser, .shed, .critical, .capacitor",
   switch: ".switch",
   unit: ".unit",
   depot: ".depot",
@@ -135,6 +135,8 @@ function wires({ colour, px, size }) {
     "edge.dead": wire("dead", 1.7, 3),
     "edge.unchecked": { ...wire("unchecked", 2.2, 4), ...dashed(6 * size, 4 * size) },
     "edge.live": { width: 3.4 * size, "z-index": 5 },
+    "edge.live.lateral": { width: 2.1 * size },
+    "edge.dead.lateral": { width: 1.1 * size },
     "edge.faulted": wire("fault", 3, 6),
     ".bus": { ...round(2.5 * size), "background-color": colour("dead"), "z-index": 10 },
     ".bus.live": round(3.5 * size),
@@ -195,6 +197,9 @@ function symbols({ view, colour, px, size, icon }) {
       shape: "round-rectangle",
       "z-index": 21,
     },
+    ".equipment": { ...round(sizes.equipment * px), ...body("ground", "muted", px), "z-index": 19 },
+    ".regulator": icon("regulator", "ink", 70),
+    ".capacitor": { ...icon("capacitor", "ink", 70), shape: "round-rectangle" },
     ".repaired": {
       ...round(sizes.repaired * px),
       ...body("ground", "good"),
@@ -227,6 +232,7 @@ const labels = ({ view, colour, px }) => ({
   ".label.minor": { "text-outline-width": 0 }, // they are many, and a rim is slow to draw
   ".label.minor, .label.idle": { color: colour("muted") },
   ".label.alarm, .label.lost": { color: colour("alarm") },
+  ".label.of-phases": { "font-style": "italic", "font-weight": 700 },
   ".label.of-shed": { color: colour("shed") },
   ".label.of-critical": { color: colour("chosen") },
   ...each(ISLANDS, (n) => ({ [`.label.island${n}`]: { color: colour(`island-${n}`) } })),

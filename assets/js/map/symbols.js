@@ -23,6 +23,7 @@ export const radii = ({ size, badge, span }) => ({
   depot: 12 * badge,
   fault: 9 * Math.max(size, 0.8 * badge),
   repaired: 7 * size,
+  equipment: 7.5 * badge,
   shed: 7 * badge,
   critical: (span > SPAN_FOR.closedSwitches ? 7.5 : 4.5) * size,
 });
@@ -47,7 +48,31 @@ export function symbolOf(view, thing) {
 
 /** @type {(drawing: Drawing) => Element[]} */
 export const symbols = (drawing) =>
-  [loads, switches, units, depots, faults].flatMap((elementsOf) => elementsOf(drawing));
+  [phases, loads, switches, units, depots, faults].flatMap((elementsOf) => elementsOf(drawing));
+
+/**
+ * Regulators, capacitors, and the phases of each lateral where it begins.
+ * @type {(drawing: Drawing) => Element[]}
+ */
+function phases({ network, view, labels }) {
+  const radius = radii(view).equipment;
+  for (const { lines } of !view.sections && view.span > SPAN_FOR.busLabels ? network.runs : []) {
+    for (const [n, line] of lines.entries()) {
+      if (line.phases && line.phases !== lines[n - 1]?.phases && view.shows(line)) {
+        labels.add(line.phases, line, 4 * view.size, { rank: 2, look: "of-phases", bearing: UP });
+      }
+    }
+  }
+  const regulators = network.lines.filter((line) => line.regulated && view.shows(line));
+  const banks = network.buses.filter((bus) => bus.kvar && view.shows(bus));
+  return [...regulators, ...banks].map((thing) => {
+    const isBank = thing.kind === "bus";
+    const at = { x: thing.x, y: thing.y + (isBank ? (radius + 5) / view.zoom : 0) };
+    const kind = isBank ? "capacitor" : "regulator";
+    labels.avoid(at, radius);
+    return node(`${kind}:${thing.id}`, `equipment ${kind}`, at, { thing });
+  });
+}
 
 /** @type {(drawing: Drawing) => Element[]} */
 function loads({ network, state, view, labels }) {

@@ -26,7 +26,7 @@ function lookOf({ state, overlay, view }, line, tie) {
   const own = look === "live" ? supplyLook(state, line.zone) : look;
   // Across a schematic, a tie that carries nothing would only hide the feeders.
   const idle = tie && view.schematic && look !== "faulted" && isOpen(state, line);
-  return `line ${own}${idle ? " tie" : ""} ${overlay?.look(line, look) ?? ""}`;
+  return `line ${own}${idle ? " tie" : ""}${line.phases ? " lateral" : ""} ${overlay?.look(line, look) ?? ""}`;
 }
 
 /** @type {(state: Drawing["state"], line: Line) => boolean} */

@@ -14,9 +14,13 @@ from restoration.exercise.events.orders import (
 )
 from restoration.exercise.refusal import RefusedError
 from restoration.exercise.snapshot import Snapshot
-from restoration.planning.manual.clearances import crews_ready
 from restoration.planning.manual.order import Order
-from restoration.training.progress import all_back, calls_for_attention, returning
+from restoration.training.progress import (
+    all_back,
+    calls_for_attention,
+    returning,
+    waiting_for_orders,
+)
 
 _THINGS = {
     **dict.fromkeys(("start", "stop", "lock out", "unlock"), "unit"),
@@ -82,9 +86,6 @@ def _prompt(snapshot: Snapshot) -> dict[str, Any] | None:
     if isinstance(event, Surprise | Tick) and (said := event.describe(snapshot.case)):
         title = "News." if isinstance(event, Surprise) else "Report."
         return {"kind": "news", "title": title, "text": " ".join(said)}
-    if isinstance(event, Tick) and (ready := crews_ready(snapshot.plan)):
-        said = [
-            f"{crew} is at {line}, and waits for its clearance." for line, crew in ready.items()
-        ]
+    if isinstance(event, Tick) and (said := waiting_for_orders(snapshot)):
         return {"kind": "news", "title": "Crew waiting.", "text": " ".join(said)}
     return None

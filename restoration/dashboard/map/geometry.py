@@ -2,6 +2,7 @@
 
 import math
 import statistics
+from collections import Counter
 from typing import Any
 
 from restoration.case.model import Case
@@ -18,7 +19,10 @@ def geometry(loaded: LoadedCase) -> dict[str, Any]:
     bus = {row.id: n for n, row in enumerate(case.buses)}
     line = {row.id: n for n, row in enumerate(case.lines)}
     area = {name: patrol.id for patrol in case.patrols for name in patrol.lines}
-    trees = loaded.trees
+    trees, regulated = loaded.trees, {unit.line for unit in case.regulators}
+    banks: Counter[str] = Counter()
+    for bank in case.capacitors:
+        banks[bank.bus] += round(bank.kvar)
     slots, bands, runs = schematic(trees)
 
     def place(x: float, y: float) -> dict[str, float]:
@@ -39,6 +43,7 @@ def geometry(loaded: LoadedCase) -> dict[str, Any]:
                 "priority": row.priority,
                 "customers": loaded.customers.by_bus[row.id],
             }
+            | ({"kvar": banks[row.id]} if row.id in banks else {})
             for row in case.buses
         ],
         "lines": [
@@ -48,6 +53,8 @@ def geometry(loaded: LoadedCase) -> dict[str, Any]:
                 "zone": loaded.zones.of_line[row.id],
                 "area": area.get(row.id),
             }
+            | ({"phases": row.phases} if len(row.phases or "abc") < 3 else {})
+            | ({"regulated": True} if row.id in regulated else {})
             for row in case.lines
         ],
         "switches": [

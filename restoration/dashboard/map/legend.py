@@ -8,6 +8,7 @@ MARKS = {
     "live": ("Live", "A thick line. Each island has the colour of the source that holds it"),
     "dead": ("Dead", "A thin line"),
     "unchecked": ("Unchecked", "No patrol has reported on it, so it is kept dead"),
+    "lateral": ("Lateral", "A thinner live line has one or two phases, named as you zoom in"),
     "shed": ("Shed", "A load that is switched off on a live line, to keep a limit"),
     "critical": ("Critical", "A load of higher priority than most"),
     "breaker": ("Breaker", "Trips on a fault. Moved from the control room"),
@@ -20,15 +21,17 @@ MARKS = {
     "generator": ("Generator", "Can hold an island of its own: a microgrid"),
     "pv": ("Solar", "Gives power only where the line is live"),
     "storage": ("Battery", "Likewise, while its charge lasts"),
+    "regulator": ("Regulator", "Holds the voltage beyond it. Its line's card gives its taps"),
+    "capacitor": ("Capacitor", "Its bus's card says whether it is on"),
     "lose": ("Lost", "A source or battery that is out of service"),
     "depot": ("Depot", "Where crews start and restock"),
     "crew": ("Crew", "Driving. A wrench is at work, and two bars are standing by"),
     "lock": ("What-if", "A small badge marks each one in force"),
     "tag": ("Tag", "In training: this switch must not close, or this source start"),
 }
-_STROKES = ("live", "dead", "unchecked", "shed", "critical")
+_STROKES = ("live", "dead", "unchecked", "lateral", "shed", "critical")
 _SWITCHES = ("breaker", "remote", "manual", "open")
-_HELP_ONLY = ("lose", "lock")
+_HELP_ONLY = ("lose", "lock", "lateral", "regulator", "capacitor")
 
 
 def mark(kind: str) -> html.Span:

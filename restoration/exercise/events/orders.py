@@ -7,13 +7,15 @@ from pydantic import BaseModel, ConfigDict
 
 from restoration.case.knowledge import Knowledge
 from restoration.case.model import Case, Minutes, Units
-from restoration.case.phrases import count
+from restoration.case.phrases import count, some
 from restoration.case.run import Plan, step_at
+from restoration.exercise.customers import dark_buses
 from restoration.exercise.events.drill import DrillEvent, Text
 from restoration.exercise.refusal import RefusedError
 from restoration.exercise.reported_state import ReportedState
 from restoration.exercise.snapshot import Snapshot
 from restoration.exercise.text.wording import hold_text, units_text
+from restoration.network.islands import find_islands
 from restoration.planning.manual.order import PROCEDURE, Order, OrderError, UnsafeOrderError, Verb
 from restoration.planning.manual.playback import OrderOutcome, carry_out
 from restoration.planning.replan import UnsafePlanError
@@ -150,9 +152,25 @@ def _consequences(snapshot: Snapshot, outcome: OrderOutcome) -> Iterator[str]:
     order = outcome.order
     if order.action in ("ground", "amend") and (held := after.clearance(order.target)):
         yield f"Its limits: {', '.join(held.tags + held.lockouts) or 'no source can reach it'}."
+    if order.action == "issue" and (held := after.clearance(order.target)):
+        yield f"It goes to {held.crew}."
+    step = step_at(outcome.plan.steps, outcome.minute)
+    if order.managed and outcome.picked_up:
+        fed = next(
+            i
+            for i in find_islands(snapshot.case, step.open_switches)
+            if outcome.picked_up[0] in i.buses
+        )
+        if off := [
+            bus for bus in snapshot.case.bus if bus in fed.buses & dark_buses(snapshot.case, step)
+        ]:
+            yield f"Bus {some(off)} {'stay' if off[1:] else 'stays'} shed."
     freed = sorted({*before.tags, *before.lockouts}.difference(after.tags, after.lockouts))
     if freed and order.action in ("amend", "release"):
         yield f"It frees {', '.join(freed)}."
+    for crew, job in after.waiting().items():
+        if order.action == "tag" and job.cause == "tag" and job.target == order.target:
+            yield f"{crew} was to close it, and will now wait for a new order."
     for crew, job in before.waiting().items():
         own = (
             v

@@ -44,7 +44,8 @@ def hold_text(job: HeldJob) -> str:
     """Continues "waits"."""
     return {
         "clearance": "for its clearance",
-        "tag": f"until the tag is off {job.target}",
+        "tag": "until its tag is off and Control gives the word",
+        "word": "for Control's word to close it",
         "live": f"until one side of {job.target} is dropped, since both are live",
         "work": "until other work makes it safe",
     }[job.cause]

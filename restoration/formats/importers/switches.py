@@ -24,7 +24,12 @@ def propose_switches(raw: RawFeeder, forest: Forest) -> None:
     def devices(bus: str) -> list[Device]:
         return list(forest.feed[bus].devices.values())
 
-    added = _cuts(forest, size, section, lambda bus: bool(devices(bus)), lambda bus: True)
+    def between_lines(bus: str) -> bool:
+        """A switch at a regulator or transformer could leave it a section of its own."""
+        near = (forest.feed[bus], forest.feed.get(forest.parent(bus), forest.feed[bus]))
+        return not raw.phased or all(branch.kind in ("line", "link") for branch in near)
+
+    added = _cuts(forest, size, section, lambda bus: bool(devices(bus)), between_lines)
     for bus in added:
         forest.feed[bus].devices[forest.parent(bus)] = Device()
     raw.note(f"Proposed {len(added)} sectionalizers, on", (forest.feed[b].id for b in added))

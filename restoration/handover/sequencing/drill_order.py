@@ -7,7 +7,7 @@ from restoration.case.run import Controls
 from restoration.exercise.customers import dark_buses
 from restoration.exercise.events.orders import GiveOrder
 from restoration.exercise.snapshot import Snapshot, Standing
-from restoration.handover.sequencing.operation import Action
+from restoration.handover.sequencing.operation import Action, freeing
 from restoration.handover.sequencing.order_writer import SWITCHING, Item, OrderWriter, crews_at
 from restoration.handover.sequencing.sequencer import SYNCHRONIZING
 from restoration.handover.sequencing.state import SwitchingState, live_zones, loads_in, state_of
@@ -111,8 +111,14 @@ class DrillRecorder:
             case "ground" | "issue" | "amend" | "release":
                 held = controls.clearance(name) or self._controls.clearance(name)
                 assert held
+                was, own = self._controls.clearance(name) or held, controls.clearance(name)
+                staying = {*own.tags, *own.lockouts} if own else set()
+                tags, locks = (
+                    [d for d in names if d not in staying] for names in (was.tags, was.lockouts)
+                )
+                note = freeing((tags, locks), {*controls.tags, *controls.lockouts})
                 limits = {"tags": held.tags, "lockouts": held.lockouts}
-                writer.write(order.action, [name], None, crew=held.crew, **limits)
+                writer.write(order.action, [name], None, crew=held.crew, note=note, **limits)
 
     def _unit(self, action: Action, unit: int, **details: object) -> None:
         after = self._writer.state._replace(running=self._writer.state.running ^ 1 << unit)

@@ -5,11 +5,15 @@ import numpy as np
 from restoration.case.model import Source
 from restoration.handover.sequencing.state import SwitchingState, leaders
 from restoration.network.arrays import Complexes
-from restoration.network.trees import TreeBuilder
+from restoration.network.trees import Tree, TreeBuilder
 from restoration.network.zone_graph import ZoneGraph
 from restoration.powerflow.ac_sweep import AcSweep
 from restoration.powerflow.conditions import Conditions
 from restoration.powerflow.limits import KVA, PU, SIDES
+from restoration.powerflow.phase_limits import PhaseLimits
+
+# With phases, a larger island's flow takes too long to solve for every line of an order.
+MOST_AC_BUSES = 500
 
 
 class LimitCheck:
@@ -25,12 +29,45 @@ class LimitCheck:
         for leader, island in leaders(grid, state, zones).items():
             if (grid.switches_at(island) & state.closed).bit_count() >= island.bit_count():
                 continue  # a case may start with a loop, which its first lines open
-            for unit in grid.units_in(island):
-                if unit != leader and state.running >> unit & 1:
-                    load[grid.unit_bus[unit]] -= self.output(state, unit)
-            if not self._island_holds(leader, state.closed, load):
+            running = (u for u in grid.units_in(island) if u != leader and state.running >> u & 1)
+            outputs, demand = {unit: self.output(state, unit) for unit in running}, load.copy()
+            for unit, kva in outputs.items():
+                demand[grid.unit_bus[unit]] -= kva
+            tree = self._trees.tree(grid.unit_bus[leader], state.closed)
+            if grid.phases:
+                holds = self._phases_hold(
+                    leader, tree, load[tree.buses], outputs, demand[tree.buses]
+                )
+            else:
+                holds = self._island_holds(leader, tree, demand[tree.buses])
+            if not holds:
                 return False
         return True
+
+    def _phases_hold(
+        self,
+        leader: int,
+        tree: Tree,
+        load: Complexes,
+        outputs: dict[int, complex],
+        demand: Complexes,
+    ) -> bool:
+        source, flow = self._grid.case.sources[leader], tree.below(demand)
+        ac = self.conditions.ac and len(load) <= MOST_AC_BUSES
+        limits, given = (
+            PhaseLimits(self._grid, tree, leader, ac=self.conditions.ac),
+            complex(flow[0]),
+        )
+        if not _within(source, given) or np.any(load[limits.servable == 0]):
+            return False
+        flow[0] *= limits.setpoint is not None  # a microgrid's must count its leader's output
+        if limits.linear_violation(flow):
+            return False
+        return not (
+            ac
+            and load.any()
+            and limits.ac_violation(flow, limits.ac_flow(load, outputs, demand, flow))
+        )
 
     def output(self, state: SwitchingState, unit: int) -> complex:
         source, point = self._grid.units[unit], state.set_points.get(unit)
@@ -39,10 +76,9 @@ class LimitCheck:
         kw = float(self.conditions.p_max[unit])
         return (kw if point is None else min(kw, point.real)) * complex(1, source.kvar_per_kw)
 
-    def _island_holds(self, leader: int, closed: int, load: Complexes) -> bool:
+    def _island_holds(self, leader: int, tree: Tree, demand: Complexes) -> bool:
         source, settings = self._grid.case.sources[leader], self._grid.case.settings
-        tree = self._trees.tree(self._grid.unit_bus[leader], closed)
-        flow = tree.below(demand := load[tree.buses])
+        flow = tree.below(demand)
         drop = tree.above(tree.r * flow.real + tree.x * flow.imag)
         setpoint = source.v_pu if source.kind == "substation" else None
         volts = (setpoint or settings.v_max_pu + drop.min()) - drop
@@ -54,7 +90,13 @@ class LimitCheck:
         return all(
             settings.v_min_pu - PU <= volts.min() <= volts.max() <= settings.v_max_pu + PU
             and np.all(kva <= tree.rating + KVA)
-            and -KVA <= given.real <= source.p_max_kw + KVA
-            and -KVA <= given.imag <= (source.q_max_kvar or 0) + KVA
+            and _within(source, given)
             for volts, kva, given in found
         )
+
+
+def _within(source: Source, kva: complex) -> bool:
+    return (
+        -KVA <= kva.real <= source.p_max_kw + KVA
+        and -KVA <= kva.imag <= (source.q_max_kvar or 0) + KVA
+    )

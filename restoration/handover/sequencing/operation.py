@@ -1,6 +1,6 @@
 """One line of a switching order, and its wording."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -17,6 +17,8 @@ Action = Literal[
     "start",  # generators, storage and PV
     "stop",
     "set",
+    "neutral",  # the regulators of a line
+    "automatic",
     "shed",  # loads, at their own service switches
     "pick up",
     "tag",  # these five only where a trainee does the procedure by hand
@@ -77,6 +79,10 @@ def instruction(case: Case, op: Operation) -> str:
             units = ", ".join(_unit(case, name, op) for name in op.set_points)
             together = f" At the same time, SET {units}." * bool(units)
             return f"{op.action.upper()} the load at {_buses(op.targets)}.{together}"
+        case "neutral":
+            return f"Put the regulator on {names} in NEUTRAL, with its control off. {op.note}"
+        case "automatic":
+            return f"Put the regulator on {names} back on AUTOMATIC control."
         case "tag":
             return f"TAG {names} open."
         case "lock out":
@@ -89,10 +95,10 @@ def instruction(case: Case, op: Operation) -> str:
             return f"{_limits(op)}ISSUE clearance on {names} to crew {op.crew}."
         case "amend":
             moved = f"AMEND crew {op.crew}'s clearance on {names} to these limits"
-            return f"{_limits(op)}{moved}, then remove its other tags."
+            return f"{_limits(op)}{moved}, then remove its other tags. {op.note}".strip()
         case "release":
             clear = f"Crew {op.crew} reports workers and grounds clear of {names}"
-            return f"{clear}. RELEASE the clearance and remove its tags."
+            return f"{clear}. RELEASE the clearance and remove its tags. {op.note}".strip()
         case "confirm" | "hold":
             return op.note
 
@@ -124,3 +130,12 @@ def _unit(case: Case, name: str, op: Operation) -> str:
         return f"{text} on standby"
     text += f" {'to charge at' if kw < 0 else 'to give'} {abs(kw):,} kW"
     return text + f" and {'to absorb ' * (kvar < 0)}{abs(kvar):,} kvar" * bool(kvar)
+
+
+def freeing(devices: tuple[Sequence[str], Sequence[str]], needed: Collection[str]) -> str:
+    """What becomes of these tags and locks, which a clearance gives up. Others may need some."""
+    kept = [name for names in devices for name in names if name in needed]
+    unlocked = [name for name in devices[1] if name not in needed]
+    said = [f"Take the lock off {', '.join(unlocked)}."] * bool(unlocked)
+    said += [f"LEAVE {', '.join(kept)} tagged or locked, for another clearance."] * bool(kept)
+    return " ".join(said)

@@ -3,10 +3,13 @@
 from collections.abc import Callable, Collection, Iterable
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from restoration.case.run import Plan, Visit
 from restoration.exercise.customers import Customers
-from restoration.handover.sequencing.operation import Action, Operation
-from restoration.handover.sequencing.state import SwitchingState, live_zones
+from restoration.handover.sequencing.operation import Action, Operation, freeing
+from restoration.handover.sequencing.state import SwitchingState, leaders, live_zones
+from restoration.network.trees import TreeBuilder
 from restoration.network.zone_graph import ZoneGraph, bits, mask_of
 
 # Lines to write: their minute, their rank within it, and what writes them.
@@ -30,7 +33,8 @@ class OrderWriter:
     """Sets of switches, zones and units are bit masks."""
 
     def __init__(self, grid: ZoneGraph, customers: Customers) -> None:
-        self.grid, self.minute = grid, 0.0
+        self.grid, self.trees, self.minute = grid, TreeBuilder(grid), 0.0
+        self._neutral: set[str] = set()  # lines whose regulators are held there
         self.operations: list[Operation] = []
         self.substations = mask_of(u for u, k in enumerate(grid.unit_kind) if k == "substation")
         closed = grid.closed_mask(grid.case.open_at_start)
@@ -49,11 +53,32 @@ class OrderWriter:
         self, action: Action, targets: Iterable[str], after: SwitchingState | None, **details: Any
     ) -> None:
         """With no state `after`, the line moves nothing."""
+        forwards, backwards = self._regulators_fed(after) if after else (set(), set())
+        for line in sorted(backwards - self._neutral):
+            self.write("neutral", [line], None, note="It is to be fed backwards.")
+        self._neutral |= backwards
         gained = self._customers_on(after) - self._customers_on(self.state) if after else 0
         self.state = after or self.state
         self.operations.append(
             Operation(self.minute, action, tuple(targets), customers=gained, after=after, **details)
         )
+        for line in sorted(forwards & self._neutral):
+            self.write("automatic", [line], None)
+        self._neutral -= forwards
+
+    def _regulators_fed(self, state: SwitchingState) -> tuple[set[str], set[str]]:
+        """The live lines with regulators: those fed from the source side, and the others."""
+        grid, found = self.grid, (set[str](), set[str]())
+        for leader, zones in leaders(grid, state).items() if grid.case.regulators else ():
+            assert grid.phases
+            if (grid.switches_at(zones) & state.closed).bit_count() < zones.bit_count():
+                tree = self.trees.tree(grid.unit_bus[leader], state.closed)
+                regulated = grid.phases.regulated[tree.lines]
+                for n in np.flatnonzero(regulated >= 0):
+                    found[bool(regulated[n] != tree.buses[n])].add(
+                        grid.case.lines[tree.lines[n]].id
+                    )
+        return found
 
     def moved(self, switch: int) -> SwitchingState:
         return self.state._replace(closed=self.state.closed ^ 1 << switch)
@@ -90,7 +115,19 @@ class OrderWriter:
 
     def release(self, line: str) -> None:
         if held := self._clearances.pop(line, None):
-            self.write("release", [line], None, crew=held.crew)
+            self.write("release", [line], None, crew=held.crew, note=self._freeing(held, line))
+
+    def _freeing(self, held: _Tagging, line: str) -> str:
+        others = [each for name, each in self._clearances.items() if name != line]
+        own = self._clearances.get(line, _Tagging("", 0, 0))
+        return freeing(
+            self._devices(_Tagging("", held.tags & ~own.tags, held.lockouts & ~own.lockouts)),
+            {name for each in others for names in self._devices(each) for name in names},
+        )
+
+    def _devices(self, limits: _Tagging) -> tuple[tuple[str, ...], tuple[str, ...]]:
+        switches = self.grid.case.switches
+        return tuple(switches[n].id for n in bits(limits.tags)), self.names(limits.lockouts)
 
     def keep_clear(self, new: SwitchingState, *, nearest: bool = False) -> None:
         """A tagged switch is never closed, nor a locked-out unit started: the limits move first.
@@ -127,10 +164,10 @@ class OrderWriter:
         return _Tagging(crew, tags, self.units_in(zones))
 
     def _tag(self, action: Action, line: str, limits: _Tagging) -> None:
-        self._clearances[line] = limits
-        tags = tuple(self.grid.case.switches[switch].id for switch in bits(limits.tags))
-        lockouts = self.names(limits.lockouts)
-        self.write(action, [line], None, crew=limits.crew, tags=tags, lockouts=lockouts)
+        before, self._clearances[line] = self._clearances.get(line, limits), limits
+        tags, lockouts = self._devices(limits)
+        note = self._freeing(before, line)
+        self.write(action, [line], None, crew=limits.crew, tags=tags, lockouts=lockouts, note=note)
 
     def _customers_on(self, state: SwitchingState) -> int:
         grid = self.grid

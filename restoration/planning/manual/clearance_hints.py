@@ -13,7 +13,8 @@ def clearance_hints(case: Case, standing: Plan) -> Iterator[Hint]:
     """Release what is done with, and get each waiting crew to work."""
     controls, ready = standing.controls, crews_ready(standing)
     for held in controls.clearances:
-        if not at_work(standing, held.line) and ready.get(held.line) != held.crew:
+        over = held.done_with(standing.visits, standing.knowledge.minute)
+        if over or not (at_work(standing, held.line) or ready.get(held.line) == held.crew):
             why = f"{held.crew} is clear of {held.line}. It stays dead until the tags are off."
             yield Hint(Order("release", held.line), why)
     for line, crew in ready.items():

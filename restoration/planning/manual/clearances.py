@@ -77,8 +77,14 @@ def _on_line(case: Case, standing: Plan, order: Order) -> Controls:
         if order.action == "issue":
             why = f"put crew {crew} to work on {line}, which it has not tested and grounded"
             raise blocked(Hazard(why, (line,)))
-        new = Clearance(line, crew, *_enclosure(case, controls, line, crew))
+        new = Clearance(
+            line, crew, *_enclosure(case, controls, line, crew), standing.knowledge.minute
+        )
         return replace(controls, clearances=(*others, new))
+    if order.action in ("ground", "issue") and held.done_with(
+        standing.visits, standing.knowledge.minute
+    ):
+        raise OrderError(f"Take the release of the last clearance on {line} first.")
     if order.action == "ground":
         raise OrderError(f"Crew {held.crew} has its grounds on {line} already.")
     if order.action == "issue":

@@ -34,7 +34,15 @@ def _hints(context: PlanningContext, standing: Plan, advice: Plan) -> Iterator[H
     closings = [Order("close", name) for name in remote if name in is_open - to_open]
     stopped = (s.id for s in case.sources if s.kind == "generator" and s.id not in standing.running)
     rest = [*closings, *(Order("start", name) for name in stopped)]
-    rest += [Order("pick up", bus) for bus in standing.controls.shed if bus in wanted.served]
+    shed = sorted(
+        set(standing.controls.shed) & set(wanted.served),
+        key=lambda bus: (-case.bus[bus].priority, bus),
+    )
+    pickups = [Order("pick up", bus) for bus in shed]
+    rest += pickups
+    # The trainee's own switching may differ from the planner's, and be as good.
+    if all(bus in now.served for bus in wanted.served if case.bus[bus].p_kw):
+        openings, closings, rest = [], [], []
 
     def helpful(orders: list[Order], managed: bool) -> Iterator[Hint]:
         for order in orders:
@@ -42,6 +50,7 @@ def _hints(context: PlanningContext, standing: Plan, advice: Plan) -> Iterator[H
             if outcome and _helps(case, outcome, now, wanted):
                 yield Hint(outcome.order, _why_switch(case, outcome, now, wanted))
 
+    yield from helpful(pickups, False)
     yield from helpful(openings, False)
     yield from clearance_hints(case, standing)
     planned = queued(advice, minute)
@@ -52,6 +61,16 @@ def _hints(context: PlanningContext, standing: Plan, advice: Plan) -> Iterator[H
     ]
     targets = [*(order.target for order in closings), *ready]
     yield from untagging_hints(case, standing, targets, wanted.output)
+    for crew, job in standing.controls.waiting().items():
+        if job.cause == "word" and job.target in ready:
+            for managed in (False, True):
+                if outcome := attempted(
+                    context, standing, Order("close", job.target, crew, managed=managed)
+                ):
+                    yield Hint(
+                        outcome.order,
+                        f"The tag is off {job.target}, and {crew} waits there for your word.",
+                    )
     yield from helpful(rest, False)
     for name in targets:
         yield from dropping_hints(context, standing, name)
@@ -86,7 +105,7 @@ def _helps(case: Case, outcome: OrderOutcome, now: Step, wanted: Step) -> bool:
         gains = served_kw(case, after) > served_kw(case, now) + 1e-6
         return order.target in wanted.output or (gains and set(after.served) <= {*wanted.served})
     if order.action == "pick up":
-        return order.target in after.served
+        return order.target in after.served and (not outcome.dropped or order.managed)
     return not outcome.opened_first and after.open_switches != now.open_switches
 
 
@@ -120,7 +139,7 @@ def _why_switch(case: Case, outcome: OrderOutcome, now: Step, wanted: Step) -> s
     loads = [bus for bus in outcome.picked_up if case.bus[bus].p_kw]
     if loads and _kw(case, outcome.picked_up) > _kw(case, outcome.dropped):
         return f"No fault or unchecked line is joined to bus {some(loads)}, so feed it now.{shed}"
-    first = f"With {order.target},"
+    first = f"With {'bus ' * (order.action == 'pick up')}{order.target},"
     if order.action == "open":
         first, at = f"{order.target} parts the sections, so that", case.switch[order.target].at
         found = danger(case, now.open_switches, at, plan.knowledge, plan.visits, now.minute)

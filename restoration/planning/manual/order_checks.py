@@ -4,11 +4,12 @@ from collections import Counter
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 
-from restoration.case.run import Plan, step_at
-from restoration.planning.manual.order import PROCEDURE, Order, OrderError
+from restoration.case.run import Controls, Plan, step_at
+from restoration.planning.manual.order import PROCEDURE, Order, OrderError, blocked
 from restoration.planning.manual.queues import Queues
 from restoration.planning.present import CrewState
 from restoration.planning.replan import Replan
+from restoration.verify.hazards import Hazard
 
 
 def checked(replan: Replan, order: Order, queues: Queues, standing: Plan) -> Order:
@@ -30,7 +31,19 @@ def checked(replan: Replan, order: Order, queues: Queues, standing: Plan) -> Ord
     state = next((state for state in replan.present.crews if state.crew.id == order.crew), None)
     if state is None:
         raise OrderError(f"There is no crew {order.crew!r:.60}." if order.crew else "Pick a crew.")
-    if order.action == "stand down":
+    if awaits_word(standing.controls, order):
+        if order.target in standing.controls.tags:
+            raise blocked(Hazard(f"close {order.target}, which is tagged", ()))
+    elif order.action == "stand down":
+        now = standing.knowledge.minute
+        for held in (each for each in standing.controls.clearances if each.crew == order.crew):
+            if not (
+                held.done_with(standing.visits, now)
+                or any(v.target == held.line and v.start < now < v.end for v in standing.visits)
+            ):
+                raise OrderError(
+                    f"{held.crew} has its grounds on {held.line}, and cannot leave yet."
+                )
         if not queues.get(state.crew.id):
             raise OrderError(f"{order.crew} has no job that it could still give up.")
     elif order.action == "restock":
@@ -43,6 +56,16 @@ def checked(replan: Replan, order: Order, queues: Queues, standing: Plan) -> Ord
         if to_be_open == (order.action == "open"):
             raise OrderError(f"{order.target} is {_position(order)}, or a crew is to see to it.")
     return replace(order, stock=None)
+
+
+def awaits_word(controls: Controls, order: Order) -> bool:
+    """Whether this order is the one that a crew at a switch that is or was tagged waits for."""
+    job = controls.waiting().get(str(order.crew))
+    return bool(
+        job
+        and job.cause in ("tag", "word")
+        and (order.action, order.target) == ("close", job.target)
+    )
 
 
 def _position(order: Order) -> str:

@@ -13,7 +13,7 @@ from restoration.planning.context import PlanningContext
 from restoration.planning.manual.clearances import proceed
 from restoration.planning.manual.interlocks import block_hazards, block_interlocked, first_interlock
 from restoration.planning.manual.order import PROCEDURE, Order, OrderError, blocked
-from restoration.planning.manual.order_checks import checked
+from restoration.planning.manual.order_checks import awaits_word, checked
 from restoration.planning.manual.queues import Queues, lay_out, queued, resumed, state_at
 from restoration.planning.replan import LOOK_AHEAD_MINUTES, Replan
 from restoration.verify import hazards
@@ -65,6 +65,8 @@ def carry_out(context: PlanningContext, standing: Plan, order: Order) -> OrderOu
     order = checked(replan, order, queues, standing)
     if order.action == "stand down":
         del queues[str(order.crew)]
+    elif awaits_word(controls, order):
+        controls = replace(controls, held=tuple(j for j in controls.held if j.crew != order.crew))
     elif order.crew:
         queues.setdefault(order.crew, []).append(order)
     elif order.action in PROCEDURE:
@@ -104,6 +106,8 @@ def carry_out(context: PlanningContext, standing: Plan, order: Order) -> OrderOu
             found = overload(as_run, steps, bus, known.physics)
             found = found or hazards.Hazard("leave load off that the island cannot carry", ())
             raise blocked(found, "shed load to fit")
+    if order.action == "pick up" and order.managed and order.target not in after.served:
+        raise OrderError(f"There is no room for bus {order.target}. Shed another load first.")
     was, now = set(before.served), set(after.served)
     picked_up = tuple(bus for bus in after.served if bus not in was)
     dropped = tuple(bus for bus in before.served if bus not in now)
@@ -139,6 +143,8 @@ def _play(
 ) -> tuple[Plan, list[Order]]:
     known, replan = replan.present.knowledge, _with(context, replan, running, controls)
     started, locks = tuple(sorted(running)), dict[tuple[str, str], float | Hold]()
+    # A switch that was tagged does not close just because the tag is off.
+    locks |= {(j.crew, j.target): "word" for j in controls.held if j.cause in ("tag", "word")}
     while True:
         visits, held, left_out = lay_out(replan, queues, controls, locks)
         steps = _steps(replan, visits, opened, controls.shed)

@@ -100,7 +100,14 @@ def lay_out(replan: Replan, queues: Queues, controls: Controls, locks: Interlock
     for crew, state in crews.items():
         if jobs := left.get(crew):
             visits += _setting_out(state, _trip(replan, state, jobs[0].target))
-            causes = [tried[crew] or "work", *["work"] * len(jobs[1:])]
+            tagged = jobs[0].action == "close" and jobs[0].target in controls.tags
+            causes = [
+                "tag"
+                if tagged
+                else tried[crew]
+                or ("word" if locks.get((crew, jobs[0].target)) == "word" else "work"),
+                *["work"] * len(jobs[1:]),
+            ]
             held += [_held(crew, job, cast(Hold, c)) for job, c in zip(jobs, causes, strict=True)]
         elif state.trip:
             visits.append(diverted(state.trip, state.free))
@@ -144,10 +151,11 @@ def _visit(
         damage = next((d for d in replan.present.waiting if d.line == job.target), None)
         if damage is None or any(state.stock.get(r, 0) < n for r, n in damage.needs.items()):
             return None
-        own = controls.clearance(job.target)
-        if replan.present.knowledge.choices.by_procedure and not (
-            own and own.issued and own.crew == crew
-        ):
+        known, own = replan.present.knowledge, controls.clearance(job.target)
+        cleared = (
+            own and own.issued and own.crew == crew and not own.done_with(so_far, known.minute)
+        )
+        if known.choices.by_procedure and not cleared:
             return "clearance"
         stock = {r: units - damage.needs.get(r, 0) for r, units in state.stock.items()}
         return replace(there, action="repair", end=there.start + damage.repair_minutes, stock=stock)

@@ -34,7 +34,7 @@ def drill_panel(snapshot: Snapshot) -> list[Any]:
             [html.Span(title, className="label"), physics_label(snapshot)], className="spread"
         ),
         html.P(html.Strong(root.goal)),
-        html.P(root.brief, className="muted small"),
+        html.P(root.brief * (not root.exam), className="muted small"),
         html.P(_LEVELS[root.level] + f" Pass mark: {root.pass_mark}.", className="muted small"),
     ]
     if snapshot.notice:

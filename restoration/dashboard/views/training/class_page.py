@@ -171,6 +171,13 @@ def _surprises(found: Classroom) -> list[html.Form]:
     delay = lasting("Delay", "minutes", USUAL_DELAY_MINUTES)
     return [
         form("damage", "New fault", "line", case.line, repair, needs),
-        form("delay", "Delay crew", "crew", (crew.id for crew in case.crews), delay, html.Span()),
+        form(
+            "delay",
+            "Delay crew",
+            "crew",
+            (crew.id for crew in case.crews),
+            delay,
+            html.P("It still finishes a job in hand.", className="muted small"),
+        ),
         form("lose", "Lose generator", "generator", generators),
     ]

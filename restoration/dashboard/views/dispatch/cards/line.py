@@ -6,6 +6,7 @@ from typing import Any
 from dash import html
 
 from restoration.case.phrases import count
+from restoration.dashboard.views.dispatch.cards.phases import line_phases
 from restoration.dashboard.views.dispatch.cards.what_ifs import in_force, pin_form
 from restoration.dashboard.widgets import button, data, field, lights, materials, sends
 from restoration.exercise.events.field_reports import USUAL_REPAIR_MINUTES, usual_needs
@@ -17,6 +18,7 @@ def line_card(snapshot: Snapshot, line: str) -> list[Any]:
     state = snapshot.line_state(line)
     heading = html.H2([line, html.Span(state.capitalize(), className=f"chip {state}")])
     parts: list[Any] = [heading, html.P(_summary(snapshot, line), className="muted")]
+    parts += line_phases(snapshot, line)
     area = _area_button(snapshot, line)
     # The card closes to show the re-plan. The banner then offers to clear the rest of the area.
     then = data(offer=_rest_of_area(snapshot, line, but={line}) if state == "unchecked" else None)

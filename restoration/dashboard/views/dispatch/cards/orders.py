@@ -5,6 +5,7 @@ from typing import Any
 
 from dash import html
 
+from restoration.dashboard.views.dispatch.cards.phases import bus_phases, line_phases
 from restoration.dashboard.views.dispatch.crews_tab import load_text
 from restoration.dashboard.widgets import button, data, field, opens, sends
 from restoration.exercise.crew_status import CrewStatus, crew_statuses
@@ -43,6 +44,7 @@ def line_card(snapshot: Snapshot, name: str) -> list[Any]:
     else:
         source = snapshot.supply(snapshot.step)[snapshot.loaded.zones.of_line[name]]
         parts.append(_note(f"Live from {source}." if source else "It has no fault, but is dead."))
+    parts += line_phases(snapshot, name)
     return [*parts, *_clearance(snapshot, name), _switches(snapshot, lambda line, _: line == name)]
 
 
@@ -51,8 +53,9 @@ def _clearance(snapshot: Snapshot, line: str) -> list[Any]:
     if held := snapshot.plan.controls.clearance(line):
         limits = ", ".join(held.tags + held.lockouts) or "no source can reach it"
         stage = "holds the clearance" if held.issued else "has its grounds on"
-        first: Verb = "amend" if held.issued else "issue"
-        actions: tuple[Verb, ...] = (first, "release")
+        actions: tuple[Verb, ...] = ("amend" if held.issued else "issue", "release")
+        if held.done_with(snapshot.plan.visits, snapshot.minute):
+            stage, actions = "has finished, and taken its grounds off", ("release",)
         parts = [html.P(f"{held.crew} {stage}. Limits: {limits}.", className="warning")]
     elif line in crews_ready(snapshot.plan):
         parts, actions = [], ("ground", "issue")
@@ -80,7 +83,15 @@ def switch_card(snapshot: Snapshot, name: str) -> list[Any]:
     moves = [v for v in snapshot.plan.visits if v.target == name and v.action in ("open", "close")]
     if moves:  # the next order follows those already given
         closed = max(moves, key=lambda visit: visit.end).action == "close"
-    closed ^= sum(job.target == name for job in snapshot.plan.controls.held) % 2 == 1
+    if held := [job for job in snapshot.plan.controls.held if job.target == name]:
+        word = [
+            _order(
+                snapshot, Order("close", name, job.crew), f"Have {job.crew} close it", "power-off"
+            )
+            for job in held
+            if job.cause in ("tag", "word")
+        ]
+        return [*parts, *_coming(snapshot, name), *word, *tagging]
     by_hand = _by_crew(snapshot, "open" if closed else "close", name, "truck")
     return [*parts, *_coming(snapshot, name), *by_hand, *tagging]
 
@@ -88,13 +99,16 @@ def switch_card(snapshot: Snapshot, name: str) -> list[Any]:
 def bus_card(snapshot: Snapshot, name: str) -> list[Any]:
     bus, shed = snapshot.case.bus[name], name in snapshot.plan.controls.shed
     state = "served" if name in snapshot.step.served else "shed by you" if shed else "out"
-    near = _switches(snapshot, lambda _, at: at == name)
+    near, phases = (
+        _switches(snapshot, lambda _, at: at == name),
+        bus_phases(snapshot, name, snapshot.minute),
+    )
     if not bus.p_kw:
-        return [html.H2(f"Bus {name}"), _note("No load."), near]
+        return [html.H2(f"Bus {name}"), _note("No load."), *phases, near]
     about = _note(f"{bus.p_kw:,.0f} kW, priority {bus.priority:g}, {state} now.")
     action: Verb = "pick up" if shed else "shed"
     order = _order(snapshot, Order(action, name), f"{action.capitalize()} this load", "power-off")
-    return [html.H2(f"Bus {name}"), about, order, near]
+    return [html.H2(f"Bus {name}"), about, *phases, order, near]
 
 
 def unit_card(snapshot: Snapshot, name: str) -> list[Any]:
@@ -188,6 +202,8 @@ def _by_crew(snapshot: Snapshot, action: Verb, target: str, symbol: str) -> list
     def label(status: CrewStatus) -> str:
         ends = [visit.end for visit in (status.current, *status.later) if visit]
         busy = f" (free {snapshot.case.settings.clock(max(ends))})" if ends else ""
+        if status.crew.id in snapshot.plan.controls.waiting():
+            busy = " (after its other jobs)"
         return f"Send {status.crew.id} to {action}{busy}"
 
     return [

@@ -4,6 +4,7 @@ from typing import Any
 
 from dash import html
 
+from restoration.dashboard.views.dispatch.cards.phases import bus_phases
 from restoration.exercise.snapshot import Snapshot
 from restoration.explain.reasons import why_dark, why_idle, why_open
 
@@ -30,4 +31,10 @@ def card_at(snapshot: Snapshot, kind: str, name: str, minute: int) -> list[Any]:
     title = name if kind == "switch" else f"{kind.capitalize()} {name}"
     when = html.P(f"At {case.settings.clock(minute)}", className="label looked-at")
     nothing = html.P(_QUESTIONS[kind][2], className="muted")
-    return [html.H2(title), when, next(iter(reasons(snapshot, kind, name, minute)), nothing)]
+    phases = bus_phases(snapshot, name, minute) if kind == "bus" else []
+    return [
+        html.H2(title),
+        when,
+        *phases,
+        next(iter(reasons(snapshot, kind, name, minute)), nothing),
+    ]

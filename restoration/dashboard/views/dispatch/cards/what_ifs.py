@@ -6,6 +6,7 @@ from typing import Any
 from dash import html
 
 from restoration.case.choices import CRITICAL_PRIORITY
+from restoration.dashboard.views.dispatch.cards.phases import bus_phases
 from restoration.dashboard.views.dispatch.cards.reasons import reasons
 from restoration.dashboard.views.dispatch.crews_tab import crew_activity, load_text
 from restoration.dashboard.widgets import button, field, materials, opens, sends
@@ -54,6 +55,7 @@ def bus_card(snapshot: Snapshot, name: str) -> list[Any]:
     state = "served" if name in snapshot.step.served else "out"
     about = f"{bus.p_kw:,.0f} kW, priority {bus.priority:g}, {state} now."
     parts = [*_head(f"Bus {name}", about if bus.p_kw else "No load.")]
+    parts += bus_phases(snapshot, name, snapshot.minute)
     parts += [*reasons(snapshot, "bus", name, snapshot.minute), *in_force(snapshot, "bus", name)]
     if bus.p_kw and bus.priority < CRITICAL_PRIORITY:
         parts.append(button("Mark critical", "star", **sends("critical", bus=name)))
