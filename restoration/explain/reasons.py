@@ -91,7 +91,7 @@ def _shed(at: PlanStep, bus: str) -> str:
         return f"Its line is live, but its load needs phase {needed}, which this supply lacks."
     if limit := at.limit_if_closed((), bus):
         return f"Its line is live, but its load is shed: serving every load there would {limit}."
-    return "Its line is live, but its load is shed, to save the supply for the steps to come."
+    return "Its line is live, but its load is shed: it would soon be dropped, or use up storage."
 
 
 def _in_danger(at: PlanStep, zone: int) -> str:

@@ -47,7 +47,7 @@ def author(client):
     ("name", "content", "count", "cause"),
     [
         ("a.json", chain_data(faults=[fault(f"X{n}") for n in range(60)]), 60, "no line 'X59'"),
-        ("a.json", chain_data(format=2), 1, "format"),
+        ("a.json", chain_data(format=3), 1, "format"),
         ("a.json", b"", 1, "is empty"),
         ("a.xlsx", b"not a workbook", 1, "workbook"),
         ("a.zip", b"PK\x03\x04", 1, "zip"),

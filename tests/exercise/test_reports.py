@@ -158,7 +158,7 @@ def test_the_map_the_ac_check_and_the_sheets_name_one_leader(start):
     ]
     assert island.leader.id == "Z" and {"3", "4", "5"} <= ac_step(snapshot, 0).voltage.keys()
     started = next(op for op in switching_order(snapshot) if op.action == "start")
-    assert (set(started.targets), set(started.kw)) == ({"A", "Z"}, {"A"})
+    assert (set(started.targets), set(started.set_points)) == ({"A", "Z"}, {"A"})
 
 
 def test_the_storm_as_reported_is_a_case_that_plays(start, play):

@@ -9,8 +9,8 @@ from restoration.planning.manual.order import Hint, Order
 from restoration.verify.hazards import limits
 
 
-def clearance_hints(case: Case, standing: Plan) -> Iterator[Hint]:
-    """Release what is done with, and get each waiting crew to work."""
+def clearance_hints(case: Case, standing: Plan, leaving: Collection[str] = ()) -> Iterator[Hint]:
+    """Release what is done with, and get each waiting crew to work, unless it is `leaving`."""
     controls, ready = standing.controls, crews_ready(standing)
     for held in controls.clearances:
         over = held.done_with(standing.visits, standing.knowledge.minute)
@@ -21,7 +21,7 @@ def clearance_hints(case: Case, standing: Plan) -> Iterator[Hint]:
         if controls.clearance(line):
             why = f"{line} is isolated, tagged and grounded, so {crew} can begin."
             yield Hint(Order("issue", line), why)
-        else:
+        elif crew not in leaving:
             yield from _tagging(case, standing, line)
             why = f"Every way in to {line} is tagged. {crew} must prove it dead before it works."
             yield Hint(Order("ground", line), why)

@@ -52,16 +52,21 @@ def _hints(context: PlanningContext, standing: Plan, advice: Plan) -> Iterator[H
 
     yield from helpful(pickups, False)
     yield from helpful(openings, False)
-    yield from clearance_hints(case, standing)
-    planned = queued(advice, minute)
+    planned, waiting = queued(advice, minute), standing.controls.waiting()
+    staying = {
+        crew
+        for crew, jobs in planned.items()
+        if crew in waiting and jobs[0].target == waiting[crew].target
+    }
+    yield from clearance_hints(case, standing, waiting.keys() - staying)
     ready = [
         job.target
-        for crew, job in standing.controls.waiting().items()
+        for crew, job in waiting.items()
         if job.action == "close" and job.target in [each.target for each in planned.get(crew, ())]
     ]
     targets = [*(order.target for order in closings), *ready]
     yield from untagging_hints(case, standing, targets, wanted.output)
-    for crew, job in standing.controls.waiting().items():
+    for crew, job in waiting.items():
         if job.cause == "word" and job.target in ready:
             for managed in (False, True):
                 if outcome := attempted(
