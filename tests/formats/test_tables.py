@@ -18,6 +18,7 @@ from restoration.formats.tables.case_tables import (
     workbook_bytes,
     write_csv_folder,
 )
+from restoration.formats.tables.cells import read_cell
 from tests.helpers import battery, bus, chain, chain_data, fault, line, patrol
 
 FORMS = [(workbook_bytes, read_workbook), (csv_zip_bytes, read_csv_zip)]
@@ -225,3 +226,8 @@ def test_an_empty_file_is_no_empty_table(folder):
 def test_phases_and_their_equipment_survive_a_round_trip(write, read_back):
     case = load_case("valley29")
     assert read_back(write(case), "file") == case
+
+
+@pytest.mark.parametrize("text", ["6 479,602", "6 479.602", "6'479,602", "6.479,602", "6,479.602"])
+def test_three_decimals_after_a_thousands_mark_are_decimals(text):
+    assert read_cell(text, "number") == 6479.602

@@ -21,9 +21,9 @@ _FLAGS = dict.fromkeys(("true", "yes", "y", "1", "1.0", "closed", "wahr", "vrai"
 _FLAGS |= dict.fromkeys(("false", "no", "n", "0", "0.0", "open", "falsch", "faux", "nein"), False)
 _TIME = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d))? ?(?:([ap])\.?m\.?)?", re.IGNORECASE)
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234: a fraction, or thousands?
-_NUMBER = {
+_NUMBER = {  # one mark groups all of a number's thousands
     mark: re.compile(
-        rf"[+-]?(\d*|[1-9]\d{{0,2}}([{group} '’]\d{{3}})+)([{mark}]\d*)?([eE][+-]?\d+)?"
+        rf"[+-]?(\d*|[1-9]\d{{0,2}}([{group} '’])\d{{3}}(\2\d{{3}})*)([{mark}]\d*)?([eE][+-]?\d+)?"
     )
     for mark, group in (".,", ",.")
 }
