@@ -63,6 +63,7 @@ def find_mistakes(case: Case, unsound: Collection[Cell] = ()) -> list[Mistake]:
     ends = "lines.id lines.from lines.to switches.line switches.at"
     limits = "settings.v_min_pu settings.v_max_pu sources.kind sources.v_pu"
     trips = "buses.id depots.id crews.depot faults.line"
+    lengths = "lines.length_km assessors.patrol_kmh"
     blamed = {cell[:2] for cell in unsound if cell[1] is not None}
     # Each check, with the columns that it must be able to trust besides the row that it blames.
     for check, reads in (
@@ -74,7 +75,7 @@ def find_mistakes(case: Case, unsound: Collection[Cell] = ()) -> list[Mistake]:
         (_phase_equipment, "lines.id lines.from lines.to lines.phases buses.id"),
         (_trucks, "resources.size crews.capacity"),
         (_fixed_loops, f"{ends} switches.kind switches.closed sources.bus sources.kind"),
-        (_horizon, f"{ends} {trips} settings.step_minutes settings.speed_kmh"),
+        (_horizon, f"{ends} {trips} settings.step_minutes settings.speed_kmh {lengths}"),
     ):
         if doubted.isdisjoint(reads.split()):
             more = [m for m in check(case) if (m.table, m.row) not in blamed]
@@ -89,7 +90,7 @@ def _duplicates(case: Case) -> Iterator[Mistake]:
         ("lines", "switches", "depots"),
         ("sources", "storage"),
         ("resources",),
-        ("crews",),
+        ("crews", "assessors"),
         ("regulators",),
         ("capacitors",),
         ("patrols",),
@@ -129,6 +130,7 @@ def _references(case: Case, doubted: Collection[str]) -> Iterator[Mistake]:
         ("capacitors", "line", "line"),
         ("crews", "depot", "depot"),
         ("crews", "stock", "resource"),
+        ("assessors", "depot", "depot"),
         ("travel", "origin", "depot, switch or line"),
         ("travel", "destination", "depot, switch or line"),
         ("faults", "line", "line"),
@@ -298,14 +300,20 @@ def _fixed_loops(case: Case) -> Iterator[Mistake]:
 
 
 def _horizon(case: Case) -> Iterator[Mistake]:
-    if not case.crews:
-        return
-    roads, depot = Roads(case), case.crews[0].depot
-    work = sum(f.repair_minutes + 2 * roads.minutes(depot, f.line) for f in case.faults)
-    minutes = max(case.patrol_minute.values(), default=0) + work / len(case.crews)
+    minutes = 0.0
+    if case.crews:
+        roads, depot = Roads(case), case.crews[0].depot
+        work = sum(
+            max(f.repair_minutes, f.estimate_minutes or 0) + 2 * roads.minutes(depot, f.line)
+            for f in case.faults
+        )
+        minutes = max(case.patrol_minute.values(), default=0) + work / len(case.crews)
+    if case.assessors:
+        km = sum(case.line_km.get(line, 0) for line in case.patrol_minute)
+        minutes += 60 * km / sum(team.patrol_kmh for team in case.assessors)
     if (steps := minutes / case.settings.step_minutes) > MAX_STEPS:
         cause = (
             f"this storm would take about {steps:,.0f} steps, and the limit is {MAX_STEPS:,}; "
-            "check the step, the repair times, and that coordinates are in km"
+            "check the step, the repair times, and that coordinates and lengths are in km"
         )
         yield Mistake(cause, "settings", None, "step_minutes")

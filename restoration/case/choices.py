@@ -6,7 +6,7 @@ from typing import Annotated
 
 from pydantic import PlainSerializer
 
-from restoration.case.model import Case, Crew
+from restoration.case.model import Assessor, Case, Crew
 
 CRITICAL_PRIORITY = 100
 # Stored in order, so that the same plan is always the same bytes.
@@ -16,7 +16,7 @@ IdSet = Annotated[frozenset[str], PlainSerializer(sorted, return_type=list[str])
 @dataclass(frozen=True)
 class Choices:
     added_crews: tuple[Crew, ...] = ()
-    delays: Mapping[str, float] = field(default_factory=dict)  # a crew sets out no sooner
+    delays: Mapping[str, float] = field(default_factory=dict)  # a crew or team waits until then
     lost: IdSet = frozenset()  # sources and batteries
     # Whether each switch is to be closed. A manual one that stands otherwise needs a crew first.
     locked: Mapping[str, bool] = field(default_factory=dict)
@@ -24,17 +24,27 @@ class Choices:
     pins: Mapping[str, str] = field(default_factory=dict)  # only this crew visits a line or switch
     # Clearances are issued by hand, which a person can do only between steps.
     by_procedure: bool = False
+    added_teams: tuple[Assessor, ...] = ()
+    sent: Mapping[str, str] = field(default_factory=dict)  # a team does this line's section next
+
+    def of_teams(self, case: Case) -> object:
+        """Those that bind the assessors, to compare."""
+        teams = (*case.assessors, *self.added_teams)
+        return self.added_teams, self.sent, {team.id: self.delays.get(team.id) for team in teams}
 
 
 def amended(case: Case, choices: Choices) -> Case:
-    """The case with the added crews and the critical loads. Amending twice changes no more."""
+    """The case with the added crews and teams, and the critical loads. It may be done twice."""
     crews = [crew for crew in choices.added_crews if crew.id not in {c.id for c in case.crews}]
+    teams = [t for t in choices.added_teams if t.id not in {team.id for team in case.assessors}]
     raised = {bus for bus in choices.critical if case.bus[bus].priority < CRITICAL_PRIORITY}
-    if not crews and not raised:
+    if not (crews or teams or raised):
         return case
     critical = {"priority": CRITICAL_PRIORITY}
     buses = [bus.model_copy(update=critical) if bus.id in raised else bus for bus in case.buses]
-    return case.replace(crews=(*case.crews, *crews), buses=buses)
+    return case.replace(
+        crews=(*case.crews, *crews), assessors=(*case.assessors, *teams), buses=buses
+    )
 
 
 def without_units(case: Case, names: Collection[str]) -> Case:

@@ -2,14 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, get_args
 
 from restoration.case.choices import Choices, IdSet
-from restoration.case.model import Case
+from restoration.case.model import Case, Fault, Settings
 
 # Under `ac` a step keeps its limits in the linear model and in an AC flow. `linear` is the paper's.
 Physics = Literal["ac", "linear"]
 PHYSICS_NAMES: dict[Physics, str] = {"ac": "AC", "linear": "linear"}
+# Lines are reported at the case's own minutes, or by teams on a fixed walk or on planned routes.
+PatrolMode = Literal["scripted", "sweep", "planned"]
 
 
 def as_physics(name: object) -> Physics:
@@ -17,6 +19,22 @@ def as_physics(name: object) -> Physics:
         if name == physics:
             return physics
     raise ValueError(f"there is no physics {name!r:.60}; choose from {', '.join(PHYSICS_NAMES)}")
+
+
+def patrol_mode(case: Case, name: object = None) -> PatrolMode:
+    """By default, teams are routed if the case has any. Raises `ValueError`."""
+    if name is None:
+        return "planned" if case.assessors else "scripted"
+    for mode in get_args(PatrolMode):
+        if name == mode and (case.assessors or mode == "scripted"):
+            return mode
+        if name == mode:
+            raise ValueError(
+                f"{mode} patrols need assessors, and this case has none; "
+                "add some with `restoration storm --assessors N`"
+            )
+    known = ", ".join(get_args(PatrolMode))
+    raise ValueError(f"there are no patrols called {name!r:.60}; choose from {known}")
 
 
 @dataclass(frozen=True)
@@ -27,6 +45,13 @@ class Damage:
     repair_minutes: float
     needs: Mapping[str, int]
     reported: float
+    estimated: bool = False  # its true time will be heard once a crew has begun
+
+    def allowed_minutes(self, settings: Settings) -> float:
+        """The time that a plan gives it. The truth about an estimate is heard within a step, and
+        no work that relies on the repair may begin before then."""
+        least = settings.step_minutes + max(settings.switch_minutes, 1)
+        return max(self.repair_minutes, least * self.estimated)
 
 
 @dataclass(frozen=True)
@@ -37,13 +62,24 @@ class Knowledge:
     tripped: IdSet = frozenset()  # breakers that tripped now: open for this step
     choices: Choices = field(default_factory=Choices)
     physics: Physics = "linear"  # as in a stored plan that names none
+    patrols: PatrolMode = "scripted"
+
+
+def as_found(fault: Fault, minute: float) -> Damage:
+    """What an assessor reports of a fault."""
+    minutes = fault.estimate_minutes or fault.repair_minutes
+    return Damage(fault.line, minutes, fault.needs, minute, fault.estimate_minutes is not None)
+
+
+def start_unchecked(case: Case, patrols: PatrolMode) -> list[str]:
+    return [line for line, due in case.patrol_minute.items() if due > 0 or patrols != "scripted"]
 
 
 def scripted_knowledge(case: Case, minute: float, physics: Physics = "ac") -> Knowledge:
     """What the case's own patrols have reported by `minute`."""
     unchecked = frozenset(line for line, due in case.patrol_minute.items() if due > minute)
     damage = tuple(
-        Damage(fault.line, fault.repair_minutes, fault.needs, case.patrol_minute.get(fault.line, 0))
+        as_found(fault, case.patrol_minute.get(fault.line, 0))
         for fault in sorted(case.faults, key=lambda fault: fault.line)
         if fault.line not in unchecked
     )

@@ -11,16 +11,26 @@ from pydantic_core import PydanticCustomError
 
 from restoration.case.phrases import whole_minute
 
-CASE_FORMAT = 2
-BALANCED_FORMAT = 1  # the same, with no phases, regulators or capacitors
-# What format 2 adds.
+BALANCED_FORMAT, PHASED_FORMAT, CASE_FORMAT = 1, 2, 3
 PHASE_TABLES = ("phase_loads", "regulators", "capacitors")
-PHASE_COLUMNS = {
-    "buses": ("phases",),
-    "lines": ("phases", "r_matrix", "x_matrix", "b_matrix", "ratio", "connection"),
-    "sources": ("phases", "r_ohm", "x_ohm", "r0_ohm", "x0_ohm"),
-    "storage": ("phases",),
+# What each format adds. A case is written in the earliest that holds all that it uses.
+ADDED_TABLES = {PHASED_FORMAT: PHASE_TABLES, CASE_FORMAT: ("assessors",)}
+ADDED_COLUMNS: dict[int, dict[str, tuple[str, ...]]] = {
+    PHASED_FORMAT: {
+        "buses": ("phases",),
+        "lines": ("phases", "r_matrix", "x_matrix", "b_matrix", "ratio", "connection"),
+        "sources": ("phases", "r_ohm", "x_ohm", "r0_ohm", "x0_ohm"),
+        "storage": ("phases",),
+    },
+    CASE_FORMAT: {
+        "settings": ("faults_per_km", "usual_repair_minutes", "estimate_error"),
+        "lines": ("length_km",),
+        "faults": ("estimate_minutes",),
+    },
 }
+USUAL_REPAIR_MINUTES = 60
+USUAL_ESTIMATE_ERROR = 0.3  # where a case has assessors, and does not say
+MOST_ESTIMATE_ERROR = 2
 MAX_MINUTES = 30 * 24 * 60
 ASSESSORS = "assessors"  # stands as the crew in the visits that assessors make
 
@@ -61,6 +71,7 @@ Positive = Annotated[float, Field(gt=0, le=1e9)]
 Signed = Annotated[float, Field(ge=-1e9, le=1e9)]
 Share = Annotated[float, Field(gt=0, le=1)]
 Minutes = Annotated[float, Field(ge=0, le=MAX_MINUTES)]
+RepairMinutes = Annotated[float, Field(gt=0, le=MAX_MINUTES)]
 Clock = Annotated[
     str, Field(pattern=r"^([01]?\d|2[0-3]):[0-5]\d$"), AfterValidator(lambda time: time.zfill(5))
 ]
@@ -105,6 +116,10 @@ class Settings(Row):
     cold_load_minutes: Annotated[float, Field(gt=0, le=24 * 60)] = 30
     cold_load_after_minutes: Annotated[float, Field(ge=0, le=24 * 60)] = 30
     v_margin_pu: Annotated[float, Field(ge=0, le=1)] = 0
+    # What the control room expects of the storm, before any report.
+    faults_per_km: Amount | None = None
+    usual_repair_minutes: RepairMinutes | None = None
+    estimate_error: Annotated[float, Field(ge=0, le=MOST_ESTIMATE_ERROR)] | None = None
 
     @property
     def v_low(self) -> float:
@@ -146,6 +161,7 @@ class Line(Row):
     r_ohm: Amount
     x_ohm: Amount
     rating_kva: Positive | None = None
+    length_km: Amount | None = None
     phases: Phases | None = None
     r_matrix: Triangle | None = None
     x_matrix: Triangle | None = None
@@ -298,6 +314,14 @@ class Crew(Row):
     stock: Units = {}
 
 
+class Assessor(Row):
+    """A team that inspects lines."""
+
+    id: Id
+    depot: Id
+    patrol_kmh: Annotated[float, Field(ge=0.1, le=1000)]
+
+
 class Trip(Row):
     origin: Id = Field(alias="from")
     destination: Id = Field(alias="to")
@@ -306,7 +330,8 @@ class Trip(Row):
 
 class Fault(Row):
     line: Id
-    repair_minutes: Annotated[float, Field(gt=0, le=MAX_MINUTES)]
+    repair_minutes: RepairMinutes
+    estimate_minutes: RepairMinutes | None = None
     needs: Units = {}
 
 
@@ -338,6 +363,7 @@ class Case(Row):
         depots: Where crews start and restock.
         resources: Kinds of repair material.
         crews: Each one's depot, truck and stock.
+        assessors: The teams that inspect lines, if their routes are to be planned.
         travel: Trips whose times are known.
         tripped: The ids of the breakers that are open at minute 0.
         faults: The damaged lines, with each repair's time and materials.
@@ -359,6 +385,7 @@ class Case(Row):
     depots: tuple[Depot, ...] = ()
     resources: tuple[Resource, ...] = ()
     crews: tuple[Crew, ...] = ()
+    assessors: tuple[Assessor, ...] = ()
     travel: tuple[Trip, ...] = ()
     tripped: tuple[Id, ...] = ()
     faults: tuple[Fault, ...] = ()
@@ -388,12 +415,32 @@ class Case(Row):
     @cached_property
     def phased(self) -> bool:
         """Whether its power flow is solved phase by phase."""
-        return any(getattr(self, table) for table in PHASE_TABLES) or any(
+        return self._uses(PHASED_FORMAT)
+
+    @property
+    def least_format(self) -> int:
+        """The earliest format that holds all that it uses."""
+        return max(filter(self._uses, ADDED_TABLES), default=BALANCED_FORMAT)
+
+    def _uses(self, format: int) -> bool:
+        return any(getattr(self, table) for table in ADDED_TABLES[format]) or any(
             getattr(row, column) is not None
-            for table, columns in PHASE_COLUMNS.items()
-            for row in getattr(self, table)
+            for table, columns in ADDED_COLUMNS[format].items()
+            for row in ([self.settings] if table == "settings" else getattr(self, table))
             for column in columns
         )
+
+    @cached_property
+    def line_km(self) -> dict[str, float]:
+        """Each line's length: by default, the straight distance."""
+        at = {bus.id: (bus.x, bus.y) for bus in self.buses}
+        return {x.id: x.length_km or math.dist(at[x.from_bus], at[x.to_bus]) for x in self.lines}
+
+    @property
+    def estimate_error(self) -> float:
+        """The standard deviation of the logarithm of a repair's time over its estimate."""
+        stated = self.settings.estimate_error
+        return USUAL_ESTIMATE_ERROR * bool(self.assessors) if stated is None else stated
 
     @property
     def calm(self) -> bool:

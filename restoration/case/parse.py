@@ -9,9 +9,9 @@ from pydantic_core import ErrorDetails
 
 from restoration.case.checks import MAX_ROWS, CaseError, Mistake, find_mistakes, row_id
 from restoration.case.columns import COLUMNS, ROWS
-from restoration.case.model import BALANCED_FORMAT, CASE_FORMAT, PHASE_COLUMNS, PHASE_TABLES, Case
+from restoration.case.model import ADDED_COLUMNS, ADDED_TABLES, CASE_FORMAT, Case
 
-_FORMATS = [form(n) for n in (BALANCED_FORMAT, CASE_FORMAT) for form in (int, str)]
+_FORMATS = [form(n) for n in range(1, CASE_FORMAT + 1) for form in (int, str)]
 _STAND_INS = {"text": "?", "number": 1, "flag": False, "clock": "00:00", "ids": (), "units": {}}
 
 
@@ -34,23 +34,26 @@ def parse_case(data: object, source: str = "case") -> Case:
         raise CaseError(source, [*bad_cells, *_other_mistakes(data, bad_cells)]) from None
     if mistakes := find_mistakes(case):
         raise CaseError(source, mistakes)
-    return case.model_copy(update={"format": CASE_FORMAT}) if case.phased else case
+    return case.model_copy(update={"format": max(case.format, case.least_format)})
 
 
 def parse_stored(data: Any, source: str) -> Case:
-    """A case from the store or an exercise file. One of format 1 was planned as balanced, so any
-    column of its own that has since been given a meaning is set aside under another name."""
+    """A case from the store or an exercise file. It was planned by its own format's rules, so
+    any column of its own that has since been given a meaning is set aside under another name."""
 
     def aside(cells: Any, names: Collection[str]) -> Any:
         if not isinstance(cells, dict):
             return cells
         return {f"{name}_unused" if name in names else name: cell for name, cell in cells.items()}
 
-    if isinstance(data, dict) and data.get("format") == BALANCED_FORMAT:
-        data = aside(data, PHASE_TABLES)
-        for table, columns in PHASE_COLUMNS.items():
-            if isinstance(data.get(table), list):
-                data[table] = [aside(row, columns) for row in data[table]]
+    for later, tables in ADDED_TABLES.items():
+        if isinstance(data, dict) and data.get("format") in range(later):
+            data = aside(data, tables)
+            for table, columns in ADDED_COLUMNS[later].items():
+                if isinstance(rows := data.get(table), list):
+                    data[table] = [aside(row, columns) for row in rows]
+                elif table in data:
+                    data[table] = aside(rows, columns)
     return parse_case(data, source)
 
 

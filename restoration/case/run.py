@@ -31,6 +31,19 @@ class Visit:
     stock: Mapping[str, int] | None = None  # on leaving, for visits that change it
 
 
+class Inspection(NamedTuple):
+    """A team's drive to a line, and its patrol from one end to the other."""
+
+    assessor: str
+    line: str
+    entry: str  # the bus at which it begins
+    start: float
+    end: float
+    # The drive is straight from here, which is not the last line's end if the team was turned.
+    origin: tuple[float, float]
+    depart: float
+
+
 @dataclass(frozen=True)
 class Output:
     p_kw: float
@@ -73,6 +86,7 @@ class Solve:
     seconds: float
     notice: str = ""
     proof: Proof | None = None
+    restored_between: tuple[int, int] | None = None  # the 80% range for when all load is back
 
 
 @dataclass(frozen=True)
@@ -84,6 +98,7 @@ class Run:
     solves: tuple[Solve, ...]
     repair_scale: float = 1
     physics: Physics = "linear"
+    inspections: tuple[Inspection, ...] | None = None  # None if the patrols were scripted
 
 
 @dataclass(frozen=True)
@@ -124,6 +139,7 @@ class Controls:
     lockouts: tuple[str, ...] = ()
     clearances: tuple[Clearance, ...] = ()
     held: tuple[HeldJob, ...] = ()
+    patrols: tuple[tuple[str, str], ...] = ()  # in order: a team, and a line of a section to patrol
 
     def clearance(self, line: str) -> Clearance | None:
         return next((each for each in self.clearances if each.line == line), None)
@@ -153,6 +169,7 @@ class Plan:
     proof: Proof | None = None  # from the exact planner
     running: tuple[str, ...] = ()  # in an `ordered` plan, the generators that are started
     controls: Controls = Controls()  # likewise
+    inspections: tuple[Inspection, ...] = ()
 
 
 def step_at(steps: Sequence[Step], minute: int) -> Step:

@@ -2,7 +2,7 @@
 
 import math
 
-from restoration.case.model import MAX_MINUTES, Case
+from restoration.case.model import MAX_MINUTES, USUAL_REPAIR_MINUTES, Case
 
 STRATEGIES = ("coordinated", "after-assessment", "isolate-first", "hindsight")
 
@@ -31,8 +31,16 @@ def scale_repairs(case: Case, scale: float) -> Case:
         raise ValueError(f"the repair scale must be from 0.01 to 100, not {scale:g}")
     if scale == 1:
         return case
-    if any(fault.repair_minutes * scale > MAX_MINUTES for fault in case.faults):
+    usual = case.settings.usual_repair_minutes or USUAL_REPAIR_MINUTES
+    longest = (max(fault.repair_minutes, fault.estimate_minutes or 0) for fault in case.faults)
+    if max([usual, *longest]) * scale > MAX_MINUTES:
         raise ValueError(f"at repair scale {scale:g}, a repair would last over 30 days")
-    longer = [{"repair_minutes": fault.repair_minutes * scale} for fault in case.faults]
-    faults = [f.model_copy(update=u) for f, u in zip(case.faults, longer, strict=True)]
-    return case.replace(faults=faults)
+    faults = [
+        fault.replace(
+            repair_minutes=fault.repair_minutes * scale,
+            estimate_minutes=fault.estimate_minutes and fault.estimate_minutes * scale,
+        )
+        for fault in case.faults
+    ]
+    settings = case.settings.replace(usual_repair_minutes=usual * scale)
+    return case.replace(faults=faults, settings=settings)

@@ -24,7 +24,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     from restoration.case.parse import parse_case
     from restoration.formats.case_json import dump_case
-    from restoration.studies.random_storm import add_storm, usual_crews, usual_faults
+    from restoration.planning.assessment.damage import usual_faults
+    from restoration.studies.random_storm import add_storm, usual_crews
 
     case = read_case(args.case)
     check_case_out(args.out, args.case)

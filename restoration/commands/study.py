@@ -39,9 +39,10 @@ def run(args: argparse.Namespace) -> None:
     from restoration.case.parse import parse_case
     from restoration.formats.case_json import dump_case
     from restoration.formats.tables.spreadsheets import to_csv
+    from restoration.planning.assessment.damage import usual_faults
     from restoration.reporting.study_report import MEANINGS, spread_table, storm_table, study_html
     from restoration.studies.many_storms import study
-    from restoration.studies.random_storm import add_storm, usual_crews, usual_faults
+    from restoration.studies.random_storm import add_storm, usual_crews
 
     case = read_case(args.case)
     if not 1 <= args.storms <= MOST_STORMS:

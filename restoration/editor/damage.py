@@ -6,21 +6,21 @@ from collections.abc import Collection, Sequence
 
 import networkx as nx
 
-from restoration.case.model import Case
+from restoration.case.model import USUAL_REPAIR_MINUTES, Case
 from restoration.case.phrases import count
 from restoration.editor.case_edit import CaseEdit, Cells
 from restoration.exercise.refusal import RefusedError
 from restoration.formats.case_json import dump_case
 from restoration.network.zones import wiring, zones_of
+from restoration.planning.assessment.damage import usual_faults
 from restoration.studies import random_storm as storms
 
-REPAIR_MINUTES = 60
 SEEDS = 1_000_000
 
 
 def seed_storm(edit: CaseEdit) -> str:
     """A blank seed gives a new storm each time, and blank sizes suit the feeder."""
-    faults = _whole(edit, "faults", storms.usual_faults(edit.case))
+    faults = _whole(edit, "faults", usual_faults(edit.case))
     crews = _whole(edit, "crews", storms.usual_crews(faults))
     seed = _whole(edit, "seed", random.randrange(SEEDS))
     try:
@@ -41,7 +41,7 @@ def add_fault(edit: CaseEdit) -> str:
     hit, edit.chosen = [fault.line for fault in case.faults], ("line", line)
     if line in hit:
         return ""
-    edit.data["faults"].append({"line": line, "repair_minutes": REPAIR_MINUTES})
+    edit.data["faults"].append({"line": line, "repair_minutes": USUAL_REPAIR_MINUTES})
     said, (breakers, dark) = [f"Added a fault on {line}."], storms.outage(case, [line])
     if tripping := [name for name in breakers if name not in case.tripped]:
         edit.trip(tripping, tripped=True)

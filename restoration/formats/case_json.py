@@ -7,7 +7,7 @@ from typing import Any
 
 from restoration.case.checks import CaseError, Mistake
 from restoration.case.columns import COLUMNS, match_names
-from restoration.case.model import CASE_FORMAT, PHASE_TABLES, Case
+from restoration.case.model import ADDED_TABLES, Case
 from restoration.case.parse import parse_case
 from restoration.formats.text import decode
 
@@ -47,9 +47,11 @@ def read_json(data: bytes, source: str) -> Case:
 
 def dump_case(case: Case) -> dict[str, Any]:
     """The case as JSON data that `parse_case` reads back whole."""
-    unused = {table for table in PHASE_TABLES if not getattr(case, table)}
+    unused = {
+        table for added in ADDED_TABLES.values() for table in added if not getattr(case, table)
+    }
     data = case.model_dump(mode="json", exclude_none=True, exclude=unused)
-    return data | {"format": CASE_FORMAT} if case.phased else data
+    return data | {"format": max(case.format, case.least_format)}
 
 
 def _tidied(data: object) -> object:

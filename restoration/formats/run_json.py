@@ -1,17 +1,23 @@
 """The run file."""
 
 import json
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 from restoration.case.model import Case
 from restoration.case.run import Run, left_dark
 
 RUN_FORMAT = 1
+INSPECTION_COLUMNS = ("assessor", "line", "from", "start", "end")
 
 
 def run_to_json(case: Case, run: Run) -> str:
-    data = {"format": RUN_FORMAT} | asdict(run)
+    data = {"format": RUN_FORMAT} | asdict(replace(run, inspections=None))
+    del data["inspections"]
+    if run.inspections is not None:
+        data["inspections"] = [
+            dict(zip(INSPECTION_COLUMNS, each, strict=False)) for each in run.inspections
+        ]
     for visit in data["visits"]:
         if visit["action"] != "restock":
             del visit["stock"]
@@ -21,6 +27,8 @@ def run_to_json(case: Case, run: Run) -> str:
             row |= proof | {"gap": round(solve.proof.gap, 6)}
         if not solve.notice:
             del row["notice"]
+        if not solve.restored_between:
+            del row["restored_between"]
     if dark := left_dark(case, run.steps):
         data["left_dark"] = {"from": run.steps[-1].minute, "buses": dark.buses, "kw": dark.kw}
     if run.repair_scale == 1:

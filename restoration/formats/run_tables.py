@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from restoration.case.model import Case
 from restoration.case.run import Output, Run, served_kw
+from restoration.formats.run_json import INSPECTION_COLUMNS
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -67,10 +68,19 @@ def solves(run: Run) -> "pd.DataFrame":
                 *words,
                 *figures,
                 s.proof.model if s.proof else "",
+                *(s.restored_between or (None, None)),
             )
         )
     times = dict.fromkeys(("minute", "first_seconds", "seconds"), float)
-    return _table(rows, **times, notice=str, status=str, solver=str, **numbers, model=str)
+    restored = {"restored_low": float, "restored_high": float}
+    return _table(
+        rows, **times, notice=str, status=str, solver=str, **numbers, model=str, **restored
+    )
+
+
+def inspections(run: Run) -> "pd.DataFrame":
+    columns = dict(zip(INSPECTION_COLUMNS, (str, str, str, float, float), strict=True))
+    return _table((each[: len(columns)] for each in run.inspections or ()), **columns)
 
 
 def _table(rows: Iterable[tuple[Any, ...]], **columns: type) -> "pd.DataFrame":

@@ -1,6 +1,7 @@
 """What outlives a re-plan: one network's zone graph and caches."""
 
 import threading
+from functools import cached_property
 
 from cachetools import LRUCache
 
@@ -9,6 +10,8 @@ from restoration.case.model import Case
 from restoration.case.roads import Roads
 from restoration.network.trees import TreeBuilder
 from restoration.network.zone_graph import ZoneGraph
+from restoration.planning.assessment.supply import ZoneSupply
+from restoration.planning.assessment.walks import Walks
 from restoration.planning.costs import Costs
 from restoration.planning.switching.state_values import StateEvaluator, StateValues
 from restoration.powerflow.conditions import conditions_at
@@ -30,6 +33,14 @@ class PlanningContext:
         self._lock = threading.Lock()  # a server's threads share a context for holds and orders
         self._variants: LRUCache[str, PlanningContext] = LRUCache(VARIANTS)
         self._evaluators: LRUCache[bytes, StateEvaluator] = LRUCache(EVALUATORS)
+
+    @cached_property
+    def walks(self) -> Walks:
+        return Walks(self.grid)
+
+    @cached_property
+    def supply(self) -> ZoneSupply:
+        return ZoneSupply(self.grid)
 
     def variant(self, case: Case, key: str) -> "PlanningContext":
         """The context of this case as the user's choices have changed it. `key` names them."""

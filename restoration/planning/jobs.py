@@ -50,7 +50,8 @@ class Jobs:
         for damage in present.waiting:
             if self.case.repairable(damage.needs):
                 zone = grid.line_zone[grid.line_index[damage.line]]
-                work, space = damage.repair_minutes, self.case.space(damage.needs)
+                work = damage.allowed_minutes(self.case.settings)
+                space = self.case.space(damage.needs)
                 self.table.append(Job(Kind.REPAIR, damage.line, work, zone, damage.needs, space))
         self.repairs = range(1, len(self.table))
         # For each manual switch, the number of its OPEN job; its two closing jobs follow it.

@@ -18,7 +18,8 @@ def make_plans(context: PlanningContext, request: Request, poll: Poll = carry_on
         return rule_plans(replan, solver=request.solver)
     if request.method.planner == "exact" and request.solver:
         return exact_plans(replan, request.seed, request.method)
-    if request.baseline is not None and request.previous is not None:
-        without = Replan(context, request.baseline, request.previous, poll)
+    baseline, teams = request.baseline, request.knowledge.choices.of_teams(context.case)
+    if baseline and request.previous and baseline.choices.of_teams(context.case) == teams:
+        without = Replan(context, baseline, request.previous, poll)
         return priced_plans(replan, without, request.previous, request.seed, solver=request.solver)
     return fast_plans(replan, request.seed, solver=request.solver)

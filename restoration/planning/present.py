@@ -52,7 +52,7 @@ def find_present(
         begun = tuple(visit for visit in previous.visits if visit.depart < now)
 
     visits = [visit for visit in (previous.visits if previous else ()) if visit.crew == ASSESSORS]
-    crews = [_follow(crew, roads, knowledge, begun, visits) for crew in case.crews]
+    crews = [_follow(crew, case, roads, knowledge, begun, visits) for crew in case.crews]
     for n, state in enumerate(crews):
         if (until := knowledge.choices.delays.get(state.crew.id, 0)) > state.free:
             visits += [diverted(state.trip, now)] if state.trip else []
@@ -109,7 +109,12 @@ def diverted(trip: Visit, minute: float) -> Visit:
 
 
 def _follow(
-    crew: Crew, roads: Roads, knowledge: Knowledge, begun: tuple[Visit, ...], kept: list[Visit]
+    crew: Crew,
+    case: Case,
+    roads: Roads,
+    knowledge: Knowledge,
+    begun: tuple[Visit, ...],
+    kept: list[Visit],
 ) -> CrewState:
     """Walk one crew's visits up to now, adding those that stand to `kept`."""
     now = knowledge.minute
@@ -122,7 +127,8 @@ def _follow(
             if damage is None:  # no fault after all: pack up, and keep the materials
                 visit = replace(visit, end=now, stock=state.stock)
             else:
-                visit = replace(visit, end=max(now, visit.start + damage.repair_minutes))
+                end = visit.start + damage.allowed_minutes(case.settings)
+                visit = replace(visit, end=max(now, end))
         kept.append(visit)
         stock = state.stock if visit.stock is None else visit.stock
         job = visit if visit.end > now else None

@@ -3,11 +3,14 @@
 import time
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
+from functools import cached_property
 from typing import Literal
 
 from restoration.case.choices import amended, without_loads, without_units
 from restoration.case.knowledge import Knowledge
+from restoration.case.reports import report_minutes
 from restoration.case.run import Plan, Stage, Step, Visit, left_dark
+from restoration.planning.assessment.routing import PatrolRouter
 from restoration.planning.context import PlanningContext
 from restoration.planning.jobs import Jobs, Routes
 from restoration.planning.locks import find_locks
@@ -48,7 +51,8 @@ class Replan:
         self.locks = locks = find_locks(case, present)
         case, overruled = locks.case, locks.overruled
         self._notice = " ".join(f"{s} is locked closed, but safety comes first." for s in overruled)
-        key = repr((case.crews, case.units, choices.critical, choices.locked, overruled, shed))
+        staff = case.crews, case.assessors
+        key = repr((staff, case.units, choices.critical, choices.locked, overruled, shed))
         self.context = context = context.variant(case, key)
         self.jobs = Jobs(context.grid, context.roads, present, locks)
         self.simulator = ScheduleSimulator(context.grid, self.jobs, {})
@@ -58,13 +62,42 @@ class Replan:
             self.simulator = ScheduleSimulator(context.grid, self.jobs, {})
         self.values = context.values(present.boundary, present.energy, knowledge.physics)
         self._scheduler = StepScheduler(self.values, present, context.costs, poll)
+        self.inspections = previous.inspections if previous else ()
+
+    @cached_property
+    def router(self) -> PatrolRouter:
+        return PatrolRouter(self.context, self.present, self.previous)
+
+    def route_assessors(self, seed: int | None = None) -> bool:
+        """By rule, or with a `seed` by a search, if there is news that bears on their routes.
+        Returns whether a report is now due at another time."""
+        known, before, due = self.present.knowledge, self.previous, self._report_minutes()
+        if known.patrols == "scripted" or not self.context.case.assessors:
+            return False
+        case = self.context.true_case
+        same_teams = before and before.knowledge.choices.of_teams(case) == known.choices.of_teams(
+            case
+        )
+        if (
+            before
+            and same_teams
+            and before.knowledge.unchecked == known.unchecked == due.keys()
+            and before.stage == "settled"
+        ):
+            return False
+        self.inspections = (
+            self.router.by_rule() if seed is None else self.router.best(seed, self.poll)
+        )
+        return self._report_minutes() != due
+
+    def _report_minutes(self) -> dict[str, float]:
+        return report_minutes(self.context.case, self.present.knowledge, self.inspections)
 
     def optimistic_simulator(self) -> ScheduleSimulator:
         """Supposes each unchecked line clear from its patrol's minute. Good for choosing routes,
         since it invites no switching that the next report undoes; never for a plan's steps."""
         known = self.present.knowledge
-        due = {line: self.context.case.patrol_minute.get(line, 0) for line in known.unchecked}
-        late = known.minute + OVERDUE_MINUTES
+        due, late = self._report_minutes(), known.minute + OVERDUE_MINUTES
         clear_at = {line: at if at > known.minute else late for line, at in due.items()}
         return ScheduleSimulator(self.context.grid, self.jobs, clear_at)
 
@@ -75,8 +108,8 @@ class Replan:
         if known.tripped:
             last = max(last, self.present.boundary + case.settings.step_minutes)
         if known.unchecked:
-            due = max(case.patrol_minute.get(line, 0) for line in known.unchecked)
-            last = max(last, max(due, known.minute) + LOOK_AHEAD_MINUTES)
+            due = max([known.minute, *self._report_minutes().values()])
+            last = max(last, due + LOOK_AHEAD_MINUTES)
         return case.settings.boundary(last)
 
     def plan(self, routes: Routes, stage: Literal["first", "settled"], *, solver: bool) -> Plan:
@@ -118,6 +151,8 @@ class Replan:
     def hold(self) -> Plan:
         """Make the present step safe, and decide no more."""
         boundary = self.present.boundary
+        if self.inspections:
+            self.inspections = self.router.kept()
         _, schedule = self.simulator.playable(((),) * len(self.present.crews))
         shown = [s for s in (self.previous.steps if self.previous else ()) if s.minute == boundary]
         opened = shown[0].open_switches if shown else self.present.open_switches
@@ -144,6 +179,7 @@ class Replan:
             stage,
             present.begun,
             running=running,
+            inspections=self.inspections,
         )
         case = self.context.true_case
         if broken := verify_plan(case, plan) or list(mid_step_violations(case, plan)):

@@ -26,6 +26,7 @@ class Candidate(NamedTuple):
 
 
 def rule_plans(replan: Replan, *, solver: bool = True) -> Iterator[Plan]:
+    replan.route_assessors(seed=0)
     simulator = replan.optimistic_simulator()
     dispatcher = RuleDispatcher(simulator, replan.values)
     routes: Routes = ((),) * len(replan.present.crews)

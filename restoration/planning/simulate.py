@@ -5,12 +5,22 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from restoration.case.checks import CaseError, find_mistakes
-from restoration.case.knowledge import Physics, scripted_knowledge
+from restoration.case.knowledge import (
+    Knowledge,
+    PatrolMode,
+    Physics,
+    as_found,
+    patrol_mode,
+    scripted_knowledge,
+    start_unchecked,
+)
 from restoration.case.model import ASSESSORS, Case
-from restoration.case.run import Plan, Run, Solve, Visit, unserved_kwh
+from restoration.case.reports import report_minutes, timetabled, true_times
+from restoration.case.run import Inspection, Plan, Run, Solve, Visit, unserved_kwh
 from restoration.case.strategies import as_reported, first_move, scale_repairs
 from restoration.formats.files import check_writable
 from restoration.milp.solver import SolverError, joint_model
+from restoration.planning.assessment.outlook import Outlook
 from restoration.planning.context import PlanningContext
 from restoration.planning.exact.planner import model_file
 from restoration.planning.replan import Replan, UnsafePlanError
@@ -19,12 +29,15 @@ from restoration.planning.workers.worker import Worker
 from restoration.verify.plan import verify_run
 
 
-def check_choices(case: Case, strategy: str, method: Method, repair_scale: float) -> None:
+def check_choices(
+    case: Case, strategy: str, method: Method, repair_scale: float, patrols: object = None
+) -> None:
     """Refuse, before any long work, what `simulate` could not do as asked.
 
     Raises `OSError` for a model file that cannot be written, and otherwise `ValueError`.
     """
-    minutes = _replan_minutes(_scaled(case, repair_scale), strategy)
+    patrol_mode(case, patrols)
+    start = first_move(_scaled(case, repair_scale), strategy)
     if method.planner == "exact":
         try:
             joint_model(method.solver)
@@ -33,7 +46,7 @@ def check_choices(case: Case, strategy: str, method: Method, repair_scale: float
     if method.model_path:
         if method.planner != "exact":
             raise ValueError("only the exact planner has a model to write")
-        for minute in minutes:
+        for minute in sorted({start, *as_reported(case, strategy).patrol_minute.values()}):
             check_writable(model_file(method.model_path, minute))
 
 
@@ -46,33 +59,59 @@ def simulate(
     method: Method = FAST,
     repair_scale: float = 1,
     physics: Physics = "ac",
+    patrols: object = None,
     progress: Callable[[int, int], None] = lambda done, total: None,
     cancel: threading.Event | None = None,
 ) -> Run:
     """The verified run. Raises `UnsafePlanError` rather than return one that breaks a rule.
 
-    `progress` is told how many of how many re-plans are done.
+    `progress` is told how many re-plans are done, and how many there seem to be in all.
     """
-    told, start = as_reported(_scaled(case, repair_scale), strategy), first_move(case, strategy)
-    plan = _waiting(told, start, physics)
+    mode, told = patrol_mode(case, patrols), _scaled(case, repair_scale)
+    inspections = None
+    if mode != "scripted" and strategy != "coordinated":  # no report can change the teams' routes
+        inspections = _fixed_routes(told, mode)
+        told, mode = timetabled(told, inspections), "scripted"
+    start, timetable, told = first_move(told, strategy), told, as_reported(told, strategy)
+    context = PlanningContext(told)
+    plan = _waiting(context, told, start, physics)
     if plan and strategy == "isolate-first":
-        plan = replace(plan, visits=_isolation(case, start))
+        plan = replace(plan, visits=_isolation(timetable, start))
     worker.wait_until_ready()
     solves: list[Solve] = []
-    minutes = _replan_minutes(case, strategy)
-    for minute in minutes:
-        progress(len(solves), len(minutes))
-        known = scripted_knowledge(told, minute, physics)
+    known = (
+        _at_start(told, mode, physics) if start == 0 else scripted_knowledge(told, start, physics)
+    )
+    due: list[float] = [start]
+    while due:
+        progress(len(solves), len(solves) + len(due))
+        if solves and plan:
+            known = _news(told, plan, due[0])
         plans = list(worker.plans(told, known, plan, seed=seed, method=method, cancel=cancel))
         if not plans or plans[-1].stage != "settled":
             raise CancelledError
         plan = plans[-1]
-        seconds = round(plans[0].seconds, 3), round(plan.seconds, 3)
-        solves.append(Solve(minute, *seconds, plan.notice, plan.proof))
-    progress(len(solves), len(minutes))
+        seconds, back = (
+            (round(plans[0].seconds, 3), round(plan.seconds, 3)),
+            Outlook(context, known, plan).of(),
+        )
+        between = (back.low, back.high) if back else None
+        solves.append(Solve(known.minute, *seconds, plan.notice, plan.proof, between))
+        due = _news_minutes(told, plan)
+    progress(len(solves), len(solves))
     assert plan is not None
     unserved = round(unserved_kwh(case, plan.steps), 3)
-    run = Run(strategy, unserved, plan.visits, plan.steps, tuple(solves), repair_scale, physics)
+    inspections = inspections if mode == "scripted" else plan.inspections
+    run = Run(
+        strategy,
+        unserved,
+        plan.visits,
+        plan.steps,
+        tuple(solves),
+        repair_scale,
+        physics,
+        inspections,
+    )
     if broken := verify_run(case, run):
         raise UnsafePlanError("; ".join(broken[:3]))
     return run
@@ -85,13 +124,46 @@ def _scaled(case: Case, repair_scale: float) -> Case:
     return scaled
 
 
-def _replan_minutes(case: Case, strategy: str) -> list[float]:
-    return sorted({first_move(case, strategy), *as_reported(case, strategy).patrol_minute.values()})
+def _at_start(case: Case, patrols: PatrolMode, physics: Physics) -> Knowledge:
+    unchecked = frozenset(start_unchecked(case, patrols))
+    faults = sorted((f for f in case.faults if f.line not in unchecked), key=lambda f: f.line)
+    damage = tuple(as_found(fault, 0) for fault in faults)
+    return Knowledge(0, unchecked, damage, physics=physics, patrols=patrols)
 
 
-def _waiting(case: Case, until: float, physics: Physics) -> Plan | None:
+def _news_minutes(case: Case, plan: Plan) -> list[float]:
+    """When lines will be reported and true repair times heard, if this plan stands."""
+    known, step = plan.knowledge, case.settings.step_minutes
+    estimated = {damage.line for damage in known.damage if damage.estimated}
+    starts = (v.start for v in plan.visits if v.action == "repair" and v.target in estimated)
+    reports = report_minutes(case, known, plan.inspections).values()
+    return sorted({*reports, *((start // step + 1) * step for start in starts)})
+
+
+def _news(case: Case, plan: Plan, minute: float) -> Knowledge:
+    """What is known by this minute, which is the next with any news."""
+    known = plan.knowledge
+    due = report_minutes(case, known, plan.inspections)
+    heard = {line for line, at in due.items() if at <= minute}
+    damage = {each.line: each for each in known.damage}
+    boundary = minute - minute % case.settings.step_minutes
+    damage |= {d.line: d for d in true_times(case.faults, known.damage, plan.visits, boundary)}
+    damage |= {f.line: as_found(f, minute) for f in case.faults if f.line in heard}
+    in_order = tuple(damage[line] for line in sorted(damage))
+    return replace(known, minute=minute, unchecked=known.unchecked - heard, damage=in_order)
+
+
+def _fixed_routes(case: Case, patrols: PatrolMode) -> tuple[Inspection, ...]:
+    """Crews wait for the last report, so planned teams sweep if that brings it sooner."""
+    context, found = PlanningContext(case), []
+    for mode in dict.fromkeys(("sweep", patrols)):
+        found.append(Replan(context, _at_start(case, mode, "linear"), None).router.by_rule())
+    return min(found, key=lambda inspections: max((each.end for each in inspections), default=0))
+
+
+def _waiting(context: PlanningContext, case: Case, until: float, physics: Physics) -> Plan | None:
     """The steps before minute `until`, in which the network is only kept safe."""
-    plan, context = None, PlanningContext(case)
+    plan = None
     for minute in range(0, case.settings.boundary(until), case.settings.step_minutes):
         plan = Replan(context, scripted_knowledge(case, minute, physics), plan).hold()
     return plan

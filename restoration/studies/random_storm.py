@@ -7,8 +7,19 @@ from collections.abc import Iterable
 
 import networkx as nx
 
-from restoration.case.model import Case, Crew, Depot, Fault, Patrol, Resource
+from restoration.case.model import (
+    MAX_MINUTES,
+    MOST_ESTIMATE_ERROR,
+    Assessor,
+    Case,
+    Crew,
+    Depot,
+    Fault,
+    Patrol,
+    Resource,
+)
 from restoration.network.zones import Node, wiring
+from restoration.planning.assessment.damage import FORECAST_SHAPE
 
 # For each node that a substation feeds, the breakers on the way to it, after the substation.
 Guards = dict[Node, tuple[str | Node, ...]]
@@ -22,7 +33,8 @@ PATROL_MINUTES = 15
 # The most patrols: on a small feeder, and on one of any size.
 FEW_PATROLS, MOST_PATROLS = 8, 16
 LINES_PER_PATROL = 150
-MOST_CREWS = 1000
+MOST_CREWS, MOST_TEAMS = 1000, 100
+PATROL_KMH = 15  # a slow drive, with an eye on the wires
 STATION_LOADS = 2  # a station's busbars may carry a few
 # Such as ", thirty faults" or " (3 faults)".
 FAULT_COUNT = re.compile(
@@ -30,11 +42,6 @@ FAULT_COUNT = re.compile(
     r"|\w+teen|(twen|thir|for|fif|six|seven|eigh|nine)ty(-\w+)?)[ -]faults?\b\)?",
     re.IGNORECASE,
 )
-
-
-def usual_faults(case: Case) -> int:
-    """A storm that suits the feeder's size."""
-    return min(len(case.lines), max(3, round(math.sqrt(len(case.lines)) / 2)))
 
 
 def usual_crews(faults: int) -> int:
@@ -46,9 +53,22 @@ def uncounted(name: str) -> str:
     return FAULT_COUNT.sub("", name).strip(" ,:;-") or "Unnamed case"
 
 
-def add_storm(case: Case, *, faults: int, crews: int, seed: int = 0) -> Case:
-    """The case with a random storm in place of its own. Depots and materials are kept, if it
-    has any. Raises `ValueError` if it has fewer lines than `faults`."""
+def add_storm(
+    case: Case,
+    *,
+    faults: int,
+    crews: int,
+    seed: int = 0,
+    assessors: int | None = None,
+    estimate_error: float | None = None,
+) -> Case:
+    """The case with a random storm in place of its own. Depots and materials are kept, if it has
+    any, and by default its assessors and their error. Raises `ValueError` for a size out of range.
+    """
+    if not 0 <= (assessors or 0) <= MOST_TEAMS:
+        raise ValueError(f"assessors must be from 0 to {MOST_TEAMS}")
+    if not 0 <= (estimate_error or 0) <= MOST_ESTIMATE_ERROR:
+        raise ValueError(f"the estimate error must be from 0 to {MOST_ESTIMATE_ERROR}")
     if not 0 <= faults <= len(case.lines):
         raise ValueError(f"faults must be from 0 to the feeder's {len(case.lines)} lines")
     if not 0 <= crews <= MOST_CREWS:
@@ -57,7 +77,11 @@ def add_storm(case: Case, *, faults: int, crews: int, seed: int = 0) -> Case:
     exposed = _exposed(case, _guards(case))
     hit = source.sample(exposed if faults <= len(exposed) else list(case.line), faults)
     tripped, dark = outage(case, hit)
-    patrols = min(MOST_PATROLS, max(FEW_PATROLS, len(dark) // LINES_PER_PATROL), max(2, faults))
+    error = case.estimate_error if estimate_error is None else estimate_error
+    assessed = bool(error or (case.assessors if assessors is None else assessors))
+    patrols = min(MOST_PATROLS, max(FEW_PATROLS, len(dark) // LINES_PER_PATROL))
+    if not assessed:  # with assessors, nothing may hint at the number of faults
+        patrols = min(patrols, max(2, faults))
     resources = case.resources or tuple(Resource(id=r, size=n) for r, n in RESOURCES.items())
     depots = case.depots or _depots(case, 1 + crews // 6)
     # The case's own largest truck, or else the paper's.
@@ -73,7 +97,7 @@ def add_storm(case: Case, *, faults: int, crews: int, seed: int = 0) -> Case:
                 wanted[resource.id] = wanted.get(resource.id, 0) + 1
         return dict(sorted(wanted.items()))
 
-    return stormy.replace(
+    stormy = stormy.replace(
         name=uncounted(case.name),
         depots=depots,
         crews=[
@@ -87,6 +111,35 @@ def add_storm(case: Case, *, faults: int, crews: int, seed: int = 0) -> Case:
         tripped=tripped,
         patrols=_patrols(dark, patrols),
     )
+    if assessors is not None:
+        stormy = stormy.replace(assessors=[_team(stormy, n) for n in range(assessors)])
+    if assessed or stormy.settings.faults_per_km is not None:
+        return _as_assessed(stormy, error, source)
+    return stormy
+
+
+def _team(case: Case, n: int) -> Assessor:
+    kmh = case.assessors[0].patrol_kmh if case.assessors else PATROL_KMH
+    return Assessor(id=f"T{n + 1}", depot=case.depots[n % len(case.depots)].id, patrol_kmh=kmh)
+
+
+def _as_assessed(case: Case, error: float, source: random.Random) -> Case:
+    """With a forecast, and with each repair time as the estimate of a true one. A forecast knows
+    how fierce the storm was, roughly, and not how many faults that happened to make."""
+    fierceness = source.gammavariate(len(case.faults) + 1 / 3, 1)
+    expected = fierceness * source.lognormvariate(0, FORECAST_SHAPE**-0.5)
+    per_km = float(f"{expected / max(sum(case.line_km.values()), 1e-3):.2g}")
+    faults = [
+        fault.replace(
+            estimate_minutes=fault.repair_minutes,
+            repair_minutes=min(
+                MAX_MINUTES, math.ceil(fault.repair_minutes * source.lognormvariate(0, error))
+            ),
+        )
+        for fault in case.faults
+    ]
+    settings = case.settings.replace(faults_per_km=per_km, estimate_error=error)
+    return case.replace(settings=settings, faults=faults if error else case.faults)
 
 
 def _guards(case: Case) -> Guards:

@@ -4,11 +4,13 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 
 from restoration.case.choices import amended, without_units
-from restoration.case.knowledge import Damage, Physics, scripted_knowledge
+from restoration.case.knowledge import Damage, Physics
 from restoration.case.model import ASSESSORS, Case
+from restoration.case.reports import report_minutes, timetabled
 from restoration.case.run import Plan, Run, Step, Visit, unserved_kwh
 from restoration.case.strategies import as_reported, first_move, scale_repairs
 from restoration.network.safety import mends, repaired_at, unsafe_lines
+from restoration.verify.assessors import inspection_violations
 from restoration.verify.crews import EPS, crew_violations
 from restoration.verify.islands import energized
 from restoration.verify.step import StepVerifier
@@ -18,9 +20,18 @@ KWH = 0.5
 
 def verify_run(case: Case, run: Run) -> list[str]:
     """Every rule that the run breaks, judged against the case's true faults."""
+    if run.inspections is not None:
+        missed = sorted(case.patrol_minute.keys() - {each.line for each in run.inspections})
+        broken = [f"{line} is never patrolled" for line in missed]
+        if broken := [*inspection_violations(case, run.inspections), *broken]:
+            return broken
+        case = timetabled(case, run.inspections)
     start = first_move(case, run.strategy)
     case = as_reported(scale_repairs(case, run.repair_scale), run.strategy)
-    damage = scripted_knowledge(case, math.inf).damage
+    damage = [
+        Damage(f.line, f.repair_minutes, f.needs, case.patrol_minute.get(f.line, 0))
+        for f in case.faults
+    ]
     found = [
         *_violations(case, run.visits, run.steps, damage, case.patrol_minute, 0, run.physics),
         *_unfinished(case, run.visits, run.steps, damage),
@@ -50,8 +61,11 @@ def verify_plan(case: Case, plan: Plan) -> list[str]:
     if not present or not known.tripped.issubset(present[0].open_switches):
         found.append("the present step is missing, or closes a breaker that has just tripped")
     found += _against_choices(case, plan)
+    found += inspection_violations(case, plan.inspections)
     if plan.stage in ("first", "settled"):
         found += _unfinished(case, plan.visits, plan.steps, known.damage)
+        missed = known.unchecked.difference(report_minutes(case, known, plan.inspections))
+        found += (f"no team is to patrol {line}" for line in sorted(missed))
     return found
 
 
@@ -88,6 +102,9 @@ def _against_choices(case: Case, plan: Plan) -> Iterator[str]:
             yield f"{visit.crew} visits {visit.target}, which is pinned to another crew"
         if now < choices.delays.get(visit.crew, 0) > visit.depart + EPS:
             yield f"{visit.crew} sets out while it is delayed"
+    for each in plan.inspections if choices.delays else ():
+        if now <= each.start < choices.delays.get(each.assessor, 0) - EPS:
+            yield f"{each.assessor} patrols {each.line} while it is delayed"
     for name in (name for name, shut in choices.locked.items() if not shut):
         opened = [visit.end for visit in by_hand if visit.target == name]
         for step in (step for step in plan.steps if step.minute >= max([now, *opened])):

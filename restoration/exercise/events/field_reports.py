@@ -16,7 +16,6 @@ from restoration.exercise.snapshot import Snapshot
 from restoration.exercise.text.wording import repair_text
 from restoration.network.islands import upstream_breaker
 
-USUAL_REPAIR_MINUTES = 60
 MAX_REPAIR_MINUTES = 48 * 60
 
 

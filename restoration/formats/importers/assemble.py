@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import replace
 from typing import Any
 
-from restoration.case.model import BALANCED_FORMAT, CASE_FORMAT
+from restoration.case.model import BALANCED_FORMAT, PHASED_FORMAT
 from restoration.case.parse import parse_case
 from restoration.formats.importers.fit_limits import fit_limits, needs_phases, net_injections
 from restoration.formats.importers.geography import place_buses
@@ -50,7 +50,7 @@ def assemble(raw: RawFeeder) -> dict[str, Any]:
     for branch in raw.branches:
         branch.id = _unique(branch.id, taken)
     data = {
-        "format": CASE_FORMAT if raw.phased else BALANCED_FORMAT,
+        "format": PHASED_FORMAT if raw.phased else BALANCED_FORMAT,
         "name": raw.name,
         "buses": [
             {"id": bus, "x": places[bus][0], "y": places[bus][1], "p_kw": n.kw, "q_kvar": n.kvar}

@@ -29,8 +29,12 @@ CAUTIOUS_CONFIRMATIONS = 30
 
 def fast_plans(replan: Replan, seed: int, *, solver: bool = True) -> Iterator[Plan]:
     """A first plan that needs no solver, then the settled one."""
+    replan.route_assessors()
     planner = FastPlanner(replan, seed)
-    yield replan.plan(planner.first_routes(), "first", solver=False)
+    yield replan.plan(routes := planner.first_routes(), "first", solver=False)
+    if replan.route_assessors(seed):
+        planner = FastPlanner(replan, seed)
+        planner.first_routes(routes)
     planner.improve()
     yield replan.settled(planner.confirmed_routes(solver=solver), planner.to_normal, solver=solver)
 

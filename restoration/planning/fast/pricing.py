@@ -24,6 +24,8 @@ def priced_plans(
     if standing and _only_restricts(known, before):
         yield standing
         return
+    replan.route_assessors()
+    without.route_assessors()
     ours, theirs = FastPlanner(replan, seed), FastPlanner(without, seed)
     yield replan.plan(ours.first_routes(), "first", solver=False)
     ours.improve()

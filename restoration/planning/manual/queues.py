@@ -158,7 +158,8 @@ def _visit(
         if known.choices.by_procedure and not cleared:
             return "clearance"
         stock = {r: units - damage.needs.get(r, 0) for r, units in state.stock.items()}
-        return replace(there, action="repair", end=there.start + damage.repair_minutes, stock=stock)
+        minutes = damage.allowed_minutes(replan.context.case.settings)
+        return replace(there, action="repair", end=there.start + minutes, stock=stock)
     work, lock = replan.context.case.settings.switch_minutes, locks.get((crew, job.target), 0)
     if job.action == "open":
         lock = 0

@@ -11,7 +11,8 @@ from restoration.dashboard.widgets import button, data, field
 from restoration.editor.drafts import Draft
 from restoration.exercise.text.wording import repair_text
 from restoration.formats.importers.feeder_file import case_facts
-from restoration.studies.random_storm import usual_crews, usual_faults
+from restoration.planning.assessment.damage import usual_faults
+from restoration.studies.random_storm import usual_crews
 
 FORMS = {"xlsx": "Excel", "zip": "CSV", "json": "JSON"}
 

@@ -8,12 +8,13 @@ from urllib.parse import urlsplit
 from dash import html
 from flask import request
 
+from restoration.case.model import USUAL_REPAIR_MINUTES
 from restoration.case.phrases import count, share_served
 from restoration.case.run import served_kw
 from restoration.dashboard.views.dispatch.cards.what_ifs import USUAL_DELAY_MINUTES
 from restoration.dashboard.web.access import is_loopback
 from restoration.dashboard.widgets import button, data, field, icon_button, materials, sends
-from restoration.exercise.events.field_reports import USUAL_REPAIR_MINUTES, usual_needs
+from restoration.exercise.events.field_reports import usual_needs
 from restoration.training.class_manager import Classroom, Trainee
 from restoration.training.class_results import terms_text
 from restoration.training.progress import tally

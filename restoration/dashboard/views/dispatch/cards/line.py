@@ -5,11 +5,12 @@ from typing import Any
 
 from dash import html
 
+from restoration.case.model import USUAL_REPAIR_MINUTES
 from restoration.case.phrases import count
 from restoration.dashboard.views.dispatch.cards.phases import line_phases
 from restoration.dashboard.views.dispatch.cards.what_ifs import in_force, pin_form
 from restoration.dashboard.widgets import button, data, field, lights, materials, sends
-from restoration.exercise.events.field_reports import USUAL_REPAIR_MINUTES, usual_needs
+from restoration.exercise.events.field_reports import usual_needs
 from restoration.exercise.snapshot import Snapshot
 from restoration.network.safety import repaired_at
 
