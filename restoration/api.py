@@ -100,7 +100,7 @@ class Result:
 
     @property
     def solves(self) -> "pd.DataFrame":
-        """One row for each re-plan. From `status` on, only the `exact` planner fills them in.
+        """One row for each re-plan. Only the `exact` planner fills in `status` to `model`.
 
         Columns:
             minute: When it was made.
@@ -114,8 +114,20 @@ class Result:
             gap: 1 - bound / cost.
             start_cost: The cost of the plan that the solver had to beat.
             model: What the proof is about: `linear`, or `tightened` where limits allow for AC.
+            restored_low, restored_high: The 80% range, as then seen, for when all load is back.
         """
         return run_tables.solves(self._run)
+
+    @property
+    def inspections(self) -> "pd.DataFrame":
+        """One row for each line that a team patrolled. Empty if the patrols were scripted.
+
+        Columns:
+            assessor, line: The team, and the line.
+            from: The bus at which it began.
+            start, end: When. The report counts from the next step boundary.
+        """
+        return run_tables.inspections(self._run)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the run file.
@@ -140,6 +152,7 @@ def simulate(
     solver: str = "cbc",
     write_model: str | os.PathLike[str] | None = None,
     physics: str = "ac",
+    patrols: str | None = None,
 ) -> Result:
     """Play the case's storm to its end, re-planning at every report.
 
@@ -155,6 +168,7 @@ def simulate(
         write_model: For `exact`: a path ending in .lp or .mps. Each re-plan's model is written
             there, with its minute added to the name.
         physics: `ac` keeps every limit under an AC flow too. `linear` is the paper's model.
+        patrols: `scripted`, `sweep` or `planned`. By default planned, if the case has assessors.
 
     Returns:
         The verified run.
@@ -176,7 +190,7 @@ def simulate(
     model_path = None if write_model is None else os.fspath(write_model)
     method = Method(planner, float(time_limit), solver, model_path=model_path)
     scale, flow = float(repair_scale), as_physics(physics)
-    rolling.check_choices(case, strategy, method, scale)
+    rolling.check_choices(case, strategy, method, scale, patrols)
     with Worker() as worker:
         run = rolling.simulate(
             case,
@@ -186,5 +200,6 @@ def simulate(
             method=method,
             repair_scale=scale,
             physics=flow,
+            patrols=patrols,
         )
     return Result(case, run)

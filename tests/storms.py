@@ -49,3 +49,25 @@ def back_fed() -> Case:
     """The tie feeds bus 2 while its own line is repaired, and then CB2 has no need to close."""
     switches = [*tied().switches, switch("R2", "L0-2", "2")]
     return tied(switches=switches, tripped=["CB2"], faults=[fault("L0-2", 20)])
+
+
+def assessed(**tables: Any) -> Case:
+    """Two tripped feeders for one team, which takes 10 minutes a line. The west is listed first,
+    and the east has nine times its load. The fault on L5-6 takes 50 minutes, not 30."""
+    west = [bus(str(n), -n) for n in (1, 2, 3)]
+    east = [bus(str(n), n - 3, kw=900) for n in (4, 5, 6)]
+    names = ["L0-1", "L1-2", "L2-3", "L0-4", "L4-5", "L5-6"]
+    given = {
+        "buses": [bus("0", 0, kw=0), *west, *east],
+        "lines": [line(name) for name in names],
+        "switches": [
+            switch("CB1", "L0-1", "0"),
+            switch("CB4", "L0-4", "0"),
+            switch("M5", "L5-6", "5"),
+        ],
+        "assessors": [{"id": "T", "depot": "D", "patrol_kmh": 6}],
+        "tripped": ["CB1", "CB4"],
+        "faults": [fault("L1-2", 30), fault("L5-6", 50) | {"estimate_minutes": 30}],
+        "patrols": [patrol(15, *names[:3]), patrol(30, *names[3:])],
+    }
+    return chain(**given | tables)

@@ -32,7 +32,7 @@ def admit(user: User, kin: object) -> str:
     """A newcomer's secret. It shares the exercises of `kin`, another that the browser holds."""
     if user.guest:
         raise RefusedError("This server needs its access token, or your class's link.")
-    return user.services.exercises.admit(next(iter(user.cases)), kin)
+    return user.services.exercises.admit(user.first_case, kin)
 
 
 def import_exercise(user: User, content: bytes) -> None:
@@ -55,19 +55,16 @@ def _in_history(move: Callable[..., None], *fields: str) -> Handler:
 def _restart(user: User, command: Command) -> None:
     key, manager = user.key("keep"), user.services.exercises
     exercise = manager.load(key.exercise)
-    own = exercise.loaded.digest
-    digest = str(command.get("case", own))
-    if digest == own and isinstance(exercise.root, StartDrill):
+    digest, own = user.case_named("keep", command.get("case"))
+    if own and isinstance(exercise.root, StartDrill):
         root = exercise.root.model_copy(update={"physics": manager.physics})
-        return manager.open(key, user.services.drills.begin(key.owner, own, root))
-    if digest not in (*user.cases, own):
-        raise RefusedError("This server does not offer that case.")
+        return manager.open(key, user.services.drills.begin(key.owner, digest, root))
     return manager.open(key, manager.start(key.owner, digest))
 
 
 def _start_afresh(user: User, key: AccessKey) -> None:
     manager = user.services.exercises
-    manager.open(key, manager.start(key.owner, next(iter(user.cases))))
+    manager.open(key, manager.start(key.owner, user.first_case))
 
 
 def _claim(user: User, command: Command) -> None:
@@ -111,13 +108,13 @@ def _compare(user: User, command: Command) -> None:
 
 def _lesson(user: User, command: Command) -> tuple[Lesson, str]:
     """With the name that its instructor knows it by."""
-    manager = user.services.exercises
-    own = manager.load(user.key("teach").exercise).loaded.digest
+    user.key("teach")
     if lesson := lessons().get(str(command.get("lesson"))):
         return on_terms(lesson, command), lesson.case.name
-    if (digest := str(command.get("case"))) not in (*user.cases, own):
+    if "case" not in command:
         raise RefusedError("This server does not offer that lesson or case.")
-    case = manager.loaded_case(digest).whole_case
+    digest, _ = user.case_named("teach", str(command["case"]))
+    case = user.services.exercises.loaded_case(digest).whole_case
     return on_terms(lesson_on(case), command), case.name
 
 

@@ -40,14 +40,39 @@ class Viewer(NamedTuple):
     watching: bool  # as their instructor, who can do nothing in it
 
 
+class OfferedCase(NamedTuple):
+    name: str
+    digest: str
+
+
 @dataclass(frozen=True)
 class User:
     """The sender of one request. Methods raise `UnknownSecretError` or `RefusedError`."""
 
     services: Services
-    cases: Mapping[str, str]  # on offer, from digest to name. Newcomers get the first
+    offered: Mapping[str, OfferedCase]  # by public id. Newcomers get the first
     ticket: Ticket
     guest: bool  # got in by a class's link, with no access token
+
+    @property
+    def cases(self) -> dict[str, str]:
+        """The names of those on offer."""
+        return {id: case.name for id, case in self.offered.items()}
+
+    @property
+    def first_case(self) -> str:
+        return next(iter(self.offered.values())).digest
+
+    def case_named(self, right: Right, id: object) -> tuple[str, bool]:
+        """The digest of the open exercise's case or an offered one, and whether it is the first.
+        Either may be named by its digest too."""
+        own = self.services.exercises.load(self.key(right).exercise).loaded
+        if id in (None, own.public_id, own.digest):
+            return own.digest, True
+        for public_id, case in self.offered.items():
+            if id in (public_id, case.digest):
+                return case.digest, False
+        raise RefusedError("This server does not offer that case.")
 
     def key(self, right: Right) -> AccessKey:
         """Every request passes here."""

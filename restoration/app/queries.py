@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from restoration.app.comparisons import ComparisonStatus
 from restoration.app.permissions import User
 from restoration.case.model import Case
-from restoration.exercise.refusal import RefusedError
 from restoration.exercise.snapshot import Snapshot
 from restoration.exercise.storage.catalog import CatalogEntry
 from restoration.formats.tables.spreadsheets import Table
@@ -22,14 +21,12 @@ def offered_cases(user: User) -> Mapping[str, str]:
     return user.cases
 
 
-def whole_case_for(user: User, digest: object) -> Case:
+def whole_case_for(user: User, id: object) -> Case:
     """An offered case, or with None the open exercise's, with its hidden faults."""
-    manager = user.services.exercises
-    if digest in (None, manager.load(user.key("author").exercise).loaded.digest):
+    digest, own = user.case_named("author", id)
+    if own:
         return user.exercise("reveal").loaded.whole_case
-    if str(digest) not in user.cases:
-        raise RefusedError("This server does not offer that case.")
-    return manager.loaded_case(str(digest)).whole_case
+    return user.services.exercises.loaded_case(digest).whole_case
 
 
 def own_exercises(user: User) -> tuple[list[CatalogEntry], int]:

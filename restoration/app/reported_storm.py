@@ -3,13 +3,18 @@
 from collections import defaultdict
 
 from restoration.case.model import Case, Fault, Patrol
-from restoration.exercise.events.field_reports import ReportAreaClear, ReportClear, ReportDamage
+from restoration.exercise.events.field_reports import (
+    ReportAreaClear,
+    ReportClear,
+    ReportDamage,
+    ReportDueClear,
+)
 from restoration.exercise.snapshot import Snapshot
 from restoration.studies.random_storm import uncounted
 
 
 def entered_by_hand(snapshot: Snapshot) -> bool:
-    by_hand = ReportClear, ReportAreaClear, ReportDamage
+    by_hand = ReportClear, ReportAreaClear, ReportDueClear, ReportDamage
     return any(isinstance(entry.event, by_hand) for entry in snapshot.log)
 
 
@@ -20,7 +25,10 @@ def reported_storm(snapshot: Snapshot) -> Case:
     still unchecked keep their patrols, which find the case's faults only if the script is on.
     """
     case, known = snapshot.loaded.case, snapshot.reported
-    heard = {line: max(case.patrol_minute[line], known.minute) for line in known.unchecked}
+    heard = {
+        line: max(snapshot.report_minutes.get(line, case.patrol_minute[line]), known.minute)
+        for line in known.unchecked
+    }
     heard |= {**known.checked, **{line: d.reported for line, d in known.damage.items()}}
     groups = defaultdict(list)
     for line in case.line:
@@ -37,6 +45,7 @@ def reported_storm(snapshot: Snapshot) -> Case:
     return case.replace(
         name=f"{uncounted(case.name)}, as reported by {case.settings.clock(known.minute)}",
         faults=faults,
+        assessors=(),
         tripped=list(
             dict.fromkeys([*case.tripped, *(b for b in tripped if case.switch[b].closed)])
         ),

@@ -29,8 +29,8 @@ class Choices:
 
     def of_teams(self, case: Case) -> object:
         """Those that bind the assessors, to compare."""
-        teams = (*case.assessors, *self.added_teams)
-        return self.added_teams, self.sent, {team.id: self.delays.get(team.id) for team in teams}
+        teams = {team.id for team in (*case.assessors, *self.added_teams)}
+        return self.added_teams, self.sent, {t: at for t, at in self.delays.items() if t in teams}
 
 
 def amended(case: Case, choices: Choices) -> Case:

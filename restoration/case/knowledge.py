@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal, get_args
 
 from restoration.case.choices import Choices, IdSet
-from restoration.case.model import Case, Fault, Settings
+from restoration.case.model import Case, Fault
 
 # Under `ac` a step keeps its limits in the linear model and in an AC flow. `linear` is the paper's.
 Physics = Literal["ac", "linear"]
@@ -47,11 +47,14 @@ class Damage:
     reported: float
     estimated: bool = False  # its true time will be heard once a crew has begun
 
-    def allowed_minutes(self, settings: Settings) -> float:
-        """The time that a plan gives it. The truth about an estimate is heard within a step, and
-        no work that relies on the repair may begin before then."""
-        least = settings.step_minutes + max(settings.switch_minutes, 1)
-        return max(self.repair_minutes, least * self.estimated)
+    def allowed_minutes(self, case: Case) -> float:
+        """The time that a plan gives it. No work that relies on an estimated repair may begin
+        before its true time is heard: within a step, or two after a re-plan in mid-step."""
+        if not self.estimated:
+            return self.repair_minutes
+        step = case.settings.step_minutes
+        heard = step * (1 + any(patrol.minute % step for patrol in case.patrols))
+        return max(self.repair_minutes, heard + max(case.settings.switch_minutes, 1))
 
 
 @dataclass(frozen=True)

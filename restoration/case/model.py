@@ -407,6 +407,10 @@ class Case(Row):
     def units(self) -> tuple[Source | Storage, ...]:
         return (*self.sources, *self.storage)
 
+    @property
+    def staff(self) -> tuple[Crew | Assessor, ...]:
+        return (*self.crews, *self.assessors)
+
     @cached_property
     def patrol_minute(self) -> dict[str, float]:
         """For each patrolled line, the minute of its report."""

@@ -38,6 +38,26 @@ def add_physics(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_patrols(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--patrols",
+        choices=("scripted", "sweep", "planned"),
+        help="how lines get checked (default: planned if there are assessors, else scripted)",
+    )
+
+
+def add_assessors(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--assessors", type=int, metavar="N", help="teams that patrol (default: the case's own)"
+    )
+    parser.add_argument(
+        "--estimate-error",
+        type=float,
+        metavar="X",
+        help="the spread of the logarithm of a repair's time over its estimate, such as 0.3",
+    )
+
+
 def read_case(name: str) -> "Case":
     from restoration.formats.case_files import load_case
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from restoration.commands.common import (
     CommandError,
+    add_patrols,
     add_physics,
     case_help,
     check_out,
@@ -31,6 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--seed", type=int, default=0, metavar="N", help="seeds the search (default: %(default)s)"
     )
     add_physics(parser)
+    add_patrols(parser)
     parser.add_argument(
         "--out", type=Path, metavar="REPORT.html", help="write a report that works offline"
     )
@@ -41,6 +43,7 @@ def run(args: argparse.Namespace) -> None:
     if args.out:
         check_out(args.out, args.case)
 
+    from restoration.case.knowledge import patrol_mode
     from restoration.planning.request import Method
     from restoration.reporting.comparison_pages import summary, sweep_table
     from restoration.reporting.comparison_report import report_html
@@ -48,7 +51,9 @@ def run(args: argparse.Namespace) -> None:
     from restoration.studies.comparison import Comparison, compare
 
     try:
-        begun = Comparison(case, Method(args.planner), args.seed, args.physics)
+        begun = Comparison(
+            case, Method(args.planner), args.seed, args.physics, patrol_mode(case, args.patrols)
+        )
     except ValueError as error:
         raise CommandError(str(error)) from None
     total = len(begun.trials)

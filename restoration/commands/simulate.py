@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from restoration.commands.common import (
     CommandError,
+    add_patrols,
     add_physics,
     case_help,
     check_out,
@@ -41,6 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--seed", type=int, default=0, metavar="N", help="seeds the search (default: %(default)s)"
     )
     add_physics(parser)
+    add_patrols(parser)
     parser.add_argument(
         "--voltage-margin",
         type=float,
@@ -86,7 +88,7 @@ def run(args: argparse.Namespace) -> None:
 
     try:
         method = Method(args.planner, args.time_limit, args.solver, model_path=args.write_model)
-        check_choices(case, args.strategy, method, args.repair_scale)
+        check_choices(case, args.strategy, method, args.repair_scale, args.patrols)
     except ValueError as error:
         raise CommandError(str(error)) from None
     except OSError as error:
@@ -102,6 +104,7 @@ def run(args: argparse.Namespace) -> None:
                 method=method,
                 repair_scale=args.repair_scale,
                 physics=args.physics,
+                patrols=args.patrols,
                 progress=progress,
             )
     except UnsafePlanError as error:
@@ -156,6 +159,7 @@ def _summary(case: "Case", played: "Run", planner: str) -> dict[str, str]:
         "Physics": PHYSICS_NAMES[played.physics],
         **({"Repairs": f"{played.repair_scale:g} times as long"} if scaled else {}),
         **({"Margin": f"{margin:g} pu"} if (margin := case.settings.v_margin_pu) else {}),
+        **_assessment(case, played),
         "Unserved": _unserved(case, played),
         "Restored": _restored(case, played),
         "Crew jobs": (
@@ -165,6 +169,18 @@ def _summary(case: "Case", played: "Run", planner: str) -> dict[str, str]:
         "Plans": f"{len(played.solves)}, "
         f"the slowest in {max(solve.seconds for solve in played.solves):.1f} s",
     }
+
+
+def _assessment(case: "Case", played: "Run") -> dict[str, str]:
+    clock, facts = case.settings.clock, {}
+    if played.inspections:
+        last = case.settings.boundary(played.inspections[-1].end)
+        facts["Patrols"] = f"{len(played.inspections):,} lines, the last reported at {clock(last)}"
+    if (between := played.solves[0].restored_between) and between[0] < between[1]:
+        facts["Expected"] = (
+            f"all back from {clock(between[0])} to {clock(between[1])}, as first planned (80%)"
+        )
+    return facts
 
 
 def _proofs(case: "Case", played: "Run", model_path: str | None) -> dict[str, str]:

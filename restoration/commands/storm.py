@@ -4,6 +4,7 @@ import argparse
 
 from restoration.commands.common import (
     CommandError,
+    add_assessors,
     add_case_out,
     case_help,
     check_case_out,
@@ -18,6 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--faults", type=int, metavar="N", help="default: by the feeder's size")
     parser.add_argument("--crews", type=int, metavar="N", help="default: by the number of faults")
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="default: 0")
+    add_assessors(parser)
     add_case_out(parser)
 
 
@@ -32,7 +34,14 @@ def run(args: argparse.Namespace) -> None:
     faults = usual_faults(case) if args.faults is None else args.faults
     crews = usual_crews(faults) if args.crews is None else args.crews
     try:
-        stormy = add_storm(case, faults=faults, crews=crews, seed=args.seed)
+        stormy = add_storm(
+            case,
+            faults=faults,
+            crews=crews,
+            seed=args.seed,
+            assessors=args.assessors,
+            estimate_error=args.estimate_error,
+        )
         parse_case(dump_case(stormy), args.case)  # the storm may outlast the longest horizon
     except ValueError as error:
         raise CommandError(str(error)) from None

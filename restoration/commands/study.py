@@ -6,6 +6,8 @@ from pathlib import Path
 
 from restoration.commands.common import (
     CommandError,
+    add_assessors,
+    add_patrols,
     add_physics,
     case_help,
     check_out,
@@ -24,58 +26,59 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--crews", type=int, metavar="N", help=as_case)
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="the first storm's")
     add_physics(parser)
+    add_patrols(parser)
+    add_assessors(parser)
     parser.add_argument(
         "--out",
         type=Path,
         default=Path("study"),
         metavar="DIR",
-        help="the folder for storms.csv and gains.html (default: %(default)s)",
+        help="the folder for the results. A study resumes from it (default: %(default)s)",
+    )
+    parser.add_argument(
+        "--scheduler", metavar="ADDRESS", help="a Dask scheduler (default: this machine's cores)"
     )
 
 
 def run(args: argparse.Namespace) -> None:
     from tqdm import tqdm
 
-    from restoration.case.parse import parse_case
-    from restoration.formats.case_json import dump_case
     from restoration.formats.tables.spreadsheets import to_csv
-    from restoration.planning.assessment.damage import usual_faults
     from restoration.reporting.study_report import MEANINGS, spread_table, storm_table, study_html
-    from restoration.studies.many_storms import study
-    from restoration.studies.random_storm import add_storm, usual_crews
+    from restoration.studies.many_storms import StudyDesign
+    from restoration.studies.study_runner import ClusterError, run_study
 
-    case = read_case(args.case)
+    sizes = args.faults, args.crews, args.assessors, args.estimate_error
+    design = StudyDesign(read_case(args.case), *sizes, args.physics, args.patrols)
     if not 1 <= args.storms <= MOST_STORMS:
         raise CommandError(f"--storms must be from 1 to {MOST_STORMS:,}, not {args.storms}")
-    faults = (len(case.faults) or usual_faults(case)) if args.faults is None else args.faults
-    crews = (len(case.crews) or usual_crews(faults)) if args.crews is None else args.crews
     try:
-        first = add_storm(case, faults=faults, crews=crews, seed=args.seed)
-        parse_case(dump_case(first), args.case)  # such storms may outlast the longest horizon
+        gains = design.gains()
     except ValueError as error:
         raise CommandError(str(error)) from None
     try:
         args.out.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise CommandError(f"{args.out}: cannot be made a folder: {error.strerror}") from None
-    table, plot = args.out / "storms.csv", args.out / "gains.html"
-    for path in (table, plot):
+    table, plot, journal = (args.out / name for name in ("storms.csv", "gains.html", "done.jsonl"))
+    for path in (table, plot, journal):
         check_out(path, args.case)
 
     seeds = range(args.seed, args.seed + args.storms)
-    with tqdm(total=args.storms, unit="storm", leave=False, disable=None) as bar:
-        storms = study(
-            case, seeds, faults=faults, crews=crews, physics=args.physics, progress=bar.update
-        )
-    write_out(table, to_csv(storm_table(storms)))
+    try:
+        with tqdm(total=args.storms, unit="storm", leave=False, disable=None) as bar:
+            storms = run_study(
+                design, seeds, journal=journal, scheduler=args.scheduler, progress=bar.update
+            )
+    except ClusterError as error:
+        raise CommandError(f"{error}. Finished storms are kept", status=1) from None
+    write_out(table, to_csv(storm_table(storms, gains)))
     failed = sum(not storm.weighted_kwh for storm in storms)
     if failed < len(storms):
-        title = f"{first.name}: storms {len(storms)}, faults {faults}, crews {crews}"
-        title += f", physics {args.physics}"
-        write_out(plot, study_html(title, storms))
+        write_out(plot, study_html(title := design.title(len(storms)), storms, gains))
         print(title, "Priority-weighted unserved energy saved:", sep="\n\n")
-        print(spread_table(storms).to_string(), end="\n\n")
-        print(*(f"{name}: {text}" for name, text in MEANINGS.items()), sep="\n")
+        print(spread_table(storms, gains).to_string(), end="\n\n")
+        print(*(f"{name}: {MEANINGS[name]}" for name in gains), sep="\n")
         print(f"\nSaved {table} and {plot}")
     if noticed := sum(bool(storm.notice) for storm in storms):
         print(f"Notice: {noticed} of the storms have a notice in {table}", file=sys.stderr)

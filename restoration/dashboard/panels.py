@@ -6,7 +6,7 @@ from typing import Any
 from dash import Dash, Input, Output
 from dash.exceptions import PreventUpdate
 
-from restoration.app.permissions import Ticket, User
+from restoration.app.permissions import OfferedCase, Ticket, User
 from restoration.app.services import Services
 from restoration.dashboard.web.access import is_guest
 from restoration.exercise.refusal import RefusedError
@@ -24,7 +24,7 @@ Render = Callable[..., Any]
 class Dashboard:
     """The Dash app with the services behind it, on which views register their panels."""
 
-    def __init__(self, app: Dash, services: Services, cases: Mapping[str, str]) -> None:
+    def __init__(self, app: Dash, services: Services, cases: Mapping[str, OfferedCase]) -> None:
         self.app, self.services, self.cases = app, services, cases
 
     def user(self, ticket: object) -> User:

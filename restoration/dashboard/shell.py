@@ -1,6 +1,6 @@
 """The page: the top bar, and one view under it."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 from dash import dcc, html
@@ -32,7 +32,7 @@ VIEWS = {
 }
 
 
-def layout(cases: Mapping[str, str]) -> html.Div:
+def layout(cases: Iterable[str]) -> html.Div:
     tabs = tab_bar("view", {name: view.title for name, view in VIEWS.items()})
     panes = [
         pane("view", name, view.layout(), shown=n == 0)

@@ -1,6 +1,6 @@
 """The top bar. assets/js/views/top_bar.js fills in its figures, which follow the time cursor."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable
 
 from dash import html
 
@@ -8,9 +8,9 @@ from restoration.dashboard.icons import icon
 from restoration.dashboard.widgets import data, icon_button
 
 
-def layout(cases: Mapping[str, str], view_tabs: html.Nav) -> html.Header:
+def layout(cases: Iterable[str], view_tabs: html.Nav) -> html.Header:
     # The browser asks for their names, which a trainee may not have.
-    options = [html.Option(value=digest) for digest in cases]
+    options = [html.Option(value=case_id) for case_id in cases]
     # A select cannot wrap a long name, so it lies unseen over text that can.
     picker = html.Select(options, id="case-picker", title="Start a storm on another case")
     case = [

@@ -12,9 +12,24 @@ from restoration.formats.case_json import dump_case
 
 Cells = dict[str, Any]
 TableName = Literal[
-    "buses", "lines", "switches", "sources", "storage", "depots", "crews", "faults", "patrols"
+    "buses",
+    "lines",
+    "switches",
+    "sources",
+    "storage",
+    "depots",
+    "crews",
+    "assessors",
+    "faults",
+    "patrols",
 ]
-_NOUNS = {"buses": "bus", "switches": "switch", "faults": "fault on", "patrols": "patrol area"}
+_NOUNS = {
+    "buses": "bus",
+    "switches": "switch",
+    "faults": "fault on",
+    "patrols": "patrol area",
+    "assessors": "team",
+}
 
 
 class CaseEdit:
@@ -22,7 +37,7 @@ class CaseEdit:
 
     def __init__(self, case: Case, command: Mapping[str, Any]) -> None:
         self.case, self.command = case, command  # the case stays as it was before the edit
-        self.data = dump_case(case)
+        self.data = {"assessors": []} | dump_case(case)
         self.chosen: tuple[str, str] | None = None  # the kind and id of what to show next
 
     def row(self, table: TableName, field: str = "id") -> Cells:
@@ -57,7 +72,16 @@ class CaseEdit:
         self.data["tripped"] = [*others, *sorted(breakers)] if tripped else others
 
     def new_id(self, prefix: str) -> str:
-        tables = ("lines", "switches", "depots", "sources", "storage", "crews", "patrols")
+        tables = (
+            "lines",
+            "switches",
+            "depots",
+            "sources",
+            "storage",
+            "crews",
+            "assessors",
+            "patrols",
+        )
         taken = {row["id"] for table in tables for row in self.data[table]}
         return next(name for n in count(1) if (name := f"{prefix}{n}") not in taken)
 

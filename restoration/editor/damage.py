@@ -23,8 +23,17 @@ def seed_storm(edit: CaseEdit) -> str:
     faults = _whole(edit, "faults", usual_faults(edit.case))
     crews = _whole(edit, "crews", storms.usual_crews(faults))
     seed = _whole(edit, "seed", random.randrange(SEEDS))
+    teams = _whole(edit, "assessors", 0) if edit.command.get("assessors", "") != "" else None
+    error = edit.command.get("estimate_error", "")
     try:
-        edit.data = dump_case(storms.add_storm(edit.case, faults=faults, crews=crews, seed=seed))
+        error = None if error == "" else float(str(error).replace(",", "."))
+    except ValueError:
+        raise RefusedError(f"The estimate error should be a number, not {error!r:.40}.") from None
+    try:
+        stormy = storms.add_storm(
+            edit.case, faults=faults, crews=crews, seed=seed, assessors=teams, estimate_error=error
+        )
+        edit.data = dump_case(stormy)
     except ValueError as error:
         raise RefusedError(f"Nothing changed: {error}.") from None
     return f"Made a storm of {count(faults, 'fault')} for {count(crews, 'crew')}, from seed {seed}."
@@ -57,6 +66,7 @@ def add_fault(edit: CaseEdit) -> str:
 def set_fault(edit: CaseEdit) -> str:
     row = edit.row("faults")
     row |= edit.given("repair_minutes") | {"needs": edit.units("needs")}
+    row["estimate_minutes"] = edit.command.get("estimate_minutes") or None
     return f"Changed the fault on {row['line']}."
 
 

@@ -53,6 +53,9 @@ _EDITS: tuple[Callable[[CaseEdit], str], ...] = (
     equipment.add_crew,
     equipment.set_crew,
     equipment.remove_crew,
+    equipment.add_team,
+    equipment.set_team,
+    equipment.remove_team,
     equipment.name_materials,
 )
 KINDS = {edit.__name__: edit for edit in _EDITS}

@@ -3,7 +3,7 @@
 from restoration.case.choices import CRITICAL_PRIORITY
 from restoration.editor.case_edit import CaseEdit
 from restoration.exercise.refusal import RefusedError, clean_name
-from restoration.studies.random_storm import CAPACITY
+from restoration.studies.random_storm import CAPACITY, PATROL_KMH
 
 GENERATOR_SHARE = 0.1  # of the feeder's load, for a new generator
 
@@ -94,7 +94,7 @@ def move_depot(edit: CaseEdit) -> str:
 
 def remove_depot(edit: CaseEdit) -> str:
     name = edit.remove("depots")["id"]
-    if crews := [crew.id for crew in edit.case.crews if crew.depot == name]:
+    if crews := [crew.id for crew in edit.case.staff if crew.depot == name]:
         raise RefusedError(f"First move or remove the crews of {name}: {', '.join(crews)}.")
     edit.forget_trips(name)
     return f"Removed depot {name}."
@@ -118,6 +118,27 @@ def set_crew(edit: CaseEdit) -> str:
 
 def remove_crew(edit: CaseEdit) -> str:
     return f"Removed crew {edit.remove('crews')['id']}."
+
+
+def add_team(edit: CaseEdit) -> str:
+    depot, name = edit.row("depots", "depot")["id"], edit.new_id("T")
+    kmh = next((team.patrol_kmh for team in edit.case.assessors), PATROL_KMH)
+    edit.data["assessors"].append({"id": name, "depot": depot, "patrol_kmh": kmh})
+    edit.chosen = "crew", name
+    first = " Teams are routed by the planner, in place of the areas' own times." * (
+        not edit.case.assessors
+    )
+    return f"Added team {name} at depot {depot}.{first}"
+
+
+def set_team(edit: CaseEdit) -> str:
+    row = edit.row("assessors")
+    row |= edit.given("depot", "patrol_kmh")
+    return f"Changed team {row['id']}."
+
+
+def remove_team(edit: CaseEdit) -> str:
+    return f"Removed team {edit.remove('assessors')['id']}."
 
 
 def _is_storage(edit: CaseEdit) -> bool:

@@ -16,8 +16,8 @@ from restoration.planning.context import PlanningContext
 class LoadedCase:
     """A case with its hidden faults set apart, and its zones and customers found once."""
 
-    def __init__(self, case: Case, digest: str) -> None:
-        self.digest = digest
+    def __init__(self, case: Case, digest: str, public_id: str = "") -> None:
+        self.digest, self.public_id = digest, public_id or digest  # only the second is ever sent
         self.case = case.replace(faults=())
         self.hidden_faults = case.faults  # for the script alone
         self.customers = count_customers(case)

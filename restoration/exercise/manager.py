@@ -18,7 +18,7 @@ from restoration.exercise.storage.archive import keep_archive, read_archive, wri
 from restoration.exercise.storage.catalog import CatalogEntry, ExerciseCatalog
 from restoration.exercise.storage.database import Database
 from restoration.exercise.storage.keys import OWNER, AccessKey, AccessKeys, new_secret
-from restoration.exercise.storage.store import ExerciseStore
+from restoration.exercise.storage.store import ExerciseStore, public_id
 from restoration.exercise.text.changes import describe_change
 from restoration.planning.replan import Replan
 from restoration.planning.workers.pool import WorkerPool
@@ -44,7 +44,14 @@ class ExerciseManager:
         self.transaction, self._pool, self._on_leave = db.transaction, pool, on_leave
         self._lock = threading.Lock()
         self._exercises: OrderedDict[int, Exercise] = OrderedDict()
-        self.loaded_case = lru_cache(CASES_KEPT)(lambda d: LoadedCase(self._store.case(d), d))
+        self.loaded_case = lru_cache(CASES_KEPT)(self._load_case)
+
+    def _load_case(self, digest: str) -> LoadedCase:
+        """A user's own copy of an offered case may differ from it only in its faults."""
+        case = self._store.case(digest)
+        return LoadedCase(
+            case, digest, public_id(case) + "-own" * (not self._store.offered(digest))
+        )
 
     def add_case(self, case: Case, *, offered: bool = True) -> str:
         """Keep a case for exercises to start on. Returns its digest."""

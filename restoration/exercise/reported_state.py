@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 from restoration.case.choices import Choices
-from restoration.case.knowledge import Damage, Knowledge, Physics
+from restoration.case.knowledge import Damage, Knowledge, PatrolMode, Physics
 
 
 @dataclass(frozen=True)
@@ -20,12 +20,15 @@ class ReportedState:
     scripted: bool = True
     choices: Choices = field(default_factory=Choices)
     physics: Physics = "linear"
+    patrols: PatrolMode = "scripted"
 
     @property
     def knowledge(self) -> Knowledge:
         damage = tuple(self.damage[line] for line in sorted(self.damage))
         tripped = frozenset(self.trips.values())
-        return Knowledge(self.minute, self.unchecked, damage, tripped, self.choices, self.physics)
+        return Knowledge(
+            self.minute, self.unchecked, damage, tripped, self.choices, self.physics, self.patrols
+        )
 
     def choosing(self, **changes: Any) -> Self:
         return replace(self, choices=replace(self.choices, **changes))

@@ -6,7 +6,8 @@ from functools import cached_property
 from typing import Literal, NamedTuple
 
 from restoration.case.choices import amended
-from restoration.case.model import Case, Crew
+from restoration.case.model import Assessor, Case, Crew
+from restoration.case.reports import report_minutes
 from restoration.case.run import Controls, Plan, Step, step_at
 from restoration.exercise.loaded_case import LoadedCase
 from restoration.exercise.log import FIRST_BRANCH, Entry, LoggedEvent
@@ -89,6 +90,31 @@ class Snapshot:
             if crew.id == name:
                 return crew
         raise RefusedError(f"There is no crew {name!r:.60}.")
+
+    def team(self, name: str) -> Assessor:
+        """Raises `RefusedError` if there is no such team."""
+        for team in self.case.assessors:
+            if team.id == name:
+                return team
+        raise RefusedError(f"There is no team of assessors {name!r:.60}.")
+
+    def is_team(self, name: object) -> bool:
+        return any(team.id == name for team in self.case.assessors)
+
+    def due_lines(self, team: str | None = None, until: float | None = None) -> tuple[str, ...]:
+        """The unchecked lines that a team, or any, has patrolled by now or by that minute."""
+        until, unchecked = self.minute if until is None else until, self.reported.unchecked
+        done = (each for each in self.plan.inspections if each.end <= until + 1e-6)
+        return tuple(i.line for i in done if i.line in unchecked and team in (None, i.assessor))
+
+    @cached_property
+    def report_minutes(self) -> dict[str, float]:
+        """When each unchecked line's report is due, if anyone is to patrol it."""
+        return report_minutes(self.case, self.reported.knowledge, self.plan.inspections)
+
+    def section(self, line: str) -> frozenset[str]:
+        """The lines that no switch parts from this one."""
+        return self.loaded.zones.zones[self.loaded.zones.of_line[line]].lines
 
     def known_at(self, minute: float) -> ReportedState:
         """What was known and chosen at a minute, or is now if that is to come."""

@@ -76,16 +76,18 @@ class PlanStep:
 
     def report_due(self, lines: Iterable[str]) -> str:
         """When the last of these unchecked lines is heard of."""
-        known, case = self.snapshot.reported, self.case
+        known, due = self.snapshot.reported, self.snapshot.report_minutes
         if not (waiting := known.unchecked.intersection(lines)):
             heard = max(known.checked.get(line, known.minute) for line in lines)
             return f"reported at {self.clock(heard)}"
-        if not known.scripted:
+        if not due.keys() >= waiting:
+            return "no team is on its way yet"
+        last = max(sorted(waiting), key=due.__getitem__)
+        if not known.scripted and (known.patrols == "scripted" or due[last] <= known.minute):
             return "waiting for your report"
-        last = max(
-            (p for p in case.patrols if not waiting.isdisjoint(p.lines)), key=lambda p: p.minute
-        )
-        return f"patrol {last.id} reports at {self.clock(last.minute)}"
+        teams = (f"team {i.assessor}" for i in self.snapshot.plan.inspections if i.line == last)
+        areas = (f"patrol {patrol.id}" for patrol in self.case.patrols if last in patrol.lines)
+        return f"{next(teams, None) or next(areas)} reports at {self.clock(due[last])}"
 
     def limit_if_closed(self, switches: Collection[str], bus: str) -> str:
         """Continues "That would ...", for serving all of the island that `bus` would then be in.

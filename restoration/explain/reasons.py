@@ -1,6 +1,7 @@
 """Why a load is dark, a switch open or a crew idle, and until when. Each answer is sentences,
 and none if there is nothing to explain."""
 
+import math
 from collections.abc import Iterable
 
 import networkx as nx
@@ -70,7 +71,7 @@ def why_idle(snapshot: Snapshot, crew: str, minute: float) -> list[str]:
     if status.later:
         said.append(f"It sets out at {at.clock(status.later[0].depart)}.")
     elif unchecked := snapshot.reported.unchecked:
-        first = min(unchecked, key=lambda line: (at.case.patrol_minute.get(line, 0), line))
+        first = min(unchecked, key=lambda line: (snapshot.report_minutes.get(line, math.inf), line))
         said.append(f"The next report may bring it work ({at.report_due([first])}).")
     elif snapshot.status == "settled":
         said.append("It has no more jobs before the return to normal.")
@@ -81,7 +82,7 @@ def _no_time(at: PlanStep) -> str:
     if at.snapshot.status != "settled":
         return "The new plan will give a time."
     if unchecked := at.snapshot.reported.unchecked:
-        return f"It has no time yet, while lines are unchecked ({at.report_due(unchecked)})."
+        return f"It has no firm time while lines are unchecked ({at.report_due(unchecked)})."
     return "No plan was found that brings it back."
 
 

@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 
 from restoration.case.run import Visit
 from restoration.exercise.snapshot import Snapshot
-from restoration.exercise.text.wording import hold_text, units_text
+from restoration.exercise.team_status import exit_bus, stretches
+from restoration.exercise.text.wording import damage_text, hold_text, units_text
 from restoration.formats.tables.spreadsheets import Cell
 from restoration.handover.sequencing.operation import Operation, instruction
 
@@ -84,6 +85,22 @@ def crew_rows(
         )
 
 
+def team_rows(snapshot: Snapshot, team: str) -> Iterator[list[Cell]]:
+    """Each is a time, a status and an instruction."""
+    case, now, place = snapshot.case, snapshot.minute, None
+
+    def row(start: float, end: float, text: str) -> list[Cell]:
+        state = "Under way" if start < now < end else _status(snapshot, start)
+        return [case.settings.clock(start), state, f"{text} Due at {case.settings.clock(end)}."]
+
+    for run in stretches(case, snapshot.plan.inspections, team):
+        first, last = run[0], run[-1]
+        if first.entry != place and first.start > first.depart:
+            yield row(first.depart, first.start, f"Drive to bus {first.entry}.")
+        lines, place = ", ".join(each.line for each in run), exit_bus(case, last)
+        yield row(first.start, last.end, f"PATROL {lines}, from bus {first.entry} to bus {place}.")
+
+
 def _wording(snapshot: Snapshot, op: Operation) -> str:
     line, limits = op.targets[0], ", ".join(op.tags + op.lockouts) or "no source can reach it"
     grounding, clear = " Test dead and ground.", "Remove grounds, stand clear, and "
@@ -98,6 +115,8 @@ def _wording(snapshot: Snapshot, op: Operation) -> str:
 
 def _repair(snapshot: Snapshot, visit: Visit) -> str:
     damage, needs = snapshot.reported.damage.get(visit.target), ""
+    if damage and damage.estimated:
+        return f"REPAIR {visit.target}: {damage_text(snapshot.case, damage)}. Report the true time."
     if damage and damage.reported <= visit.start:
         needs = f", with {units_text(snapshot.case, damage.needs)}"
     return f"REPAIR {visit.target}: {visit.end - visit.start:g} min{needs}."

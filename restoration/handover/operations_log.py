@@ -4,16 +4,22 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from restoration.case.model import Case
-from restoration.case.phrases import some
+from restoration.case.phrases import count, some
 from restoration.exercise.events.clock import Advance, SetScript, Start
-from restoration.exercise.events.field_reports import ReportAreaClear, ReportClear, ReportDamage
+from restoration.exercise.events.field_reports import (
+    ReportAreaClear,
+    ReportClear,
+    ReportDamage,
+    ReportDueClear,
+)
 from restoration.exercise.events.what_if import WhatIf
+from restoration.exercise.log import LoggedEvent
 from restoration.exercise.snapshot import Snapshot
 from restoration.exercise.text.wording import SWITCH_NOUNS
 from restoration.handover.sequencing.operation import Operation, effect
 from restoration.handover.switching_order import switching_order
 
-_REPORTS = (Start, Advance, SetScript, ReportClear, ReportAreaClear, ReportDamage)
+_REPORTS = (Start, Advance, SetScript, ReportClear, ReportAreaClear, ReportDueClear, ReportDamage)
 _DONE = {
     "open": "opened",
     "close": "closed",
@@ -41,6 +47,7 @@ def operations_log(snapshot: Snapshot) -> list[Happening]:
         for name in case.tripped
     ]
     found += _repairs(snapshot, ended=True)
+    cleared = 0  # lines, by the reports in a row that have brought no other news
     for position, entry in enumerate(snapshot.log):
         if not (event := entry.event).silent:
             kind, by = "Note", "Control"
@@ -48,13 +55,26 @@ def operations_log(snapshot: Snapshot) -> list[Happening]:
                 kind = "What-if"
             elif isinstance(event, _REPORTS):
                 kind, by = "Report", "Assessors"
-            said = event.describe(case)
+            said, clear = event.describe(case), _only_clear(event) * bool(case.assessors)
+            if clear and cleared:
+                found.pop()
+            if cleared := clear and cleared + clear:
+                said = [f"{count(cleared, 'more line')} reported clear."]
             found.append(Happening(entry.reported.minute, kind, by, said, position=position))
     for op in switching_order(snapshot):
         if op.minute <= snapshot.minute and not op.returning:
             found += _done(snapshot, op)
     found += _repairs(snapshot, ended=False)
     return sorted(found, key=lambda happening: happening.minute)
+
+
+def _only_clear(event: LoggedEvent) -> int:
+    """How many lines it reports, if it says nothing but that they are clear."""
+    if isinstance(event, Advance) and not (event.confirmed or any(r.damage for r in event.reports)):
+        return sum(len(report.lines) for report in event.reports)
+    if isinstance(event, ReportAreaClear | ReportDueClear):
+        return len(event.lines)
+    return int(isinstance(event, ReportClear) and not event.withdraws)
 
 
 def _done(snapshot: Snapshot, op: Operation) -> Iterator[Happening]:

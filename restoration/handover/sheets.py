@@ -6,10 +6,11 @@ from restoration.case.knowledge import PHYSICS_NAMES
 from restoration.case.phrases import count, some
 from restoration.case.run import left_dark, unserved_kwh
 from restoration.exercise.customers import KW_PER_CUSTOMER
+from restoration.exercise.outlook import back_on_text, outlook_of
 from restoration.exercise.snapshot import Snapshot
 from restoration.exercise.text.wording import units_text
 from restoration.formats.tables.spreadsheets import Cell, Table, to_csv
-from restoration.handover.crew_sheet import RETURN, crew_rows, status
+from restoration.handover.crew_sheet import RETURN, crew_rows, status, team_rows
 from restoration.handover.operations_log import operations_log
 from restoration.handover.outages import Outage, find_outages, indices, is_out
 from restoration.handover.return_order import return_outages, return_visits
@@ -61,6 +62,17 @@ def work_sheets(snapshot: Snapshot) -> list[Table]:
     return sheets
 
 
+def patrol_sheets(snapshot: Snapshot) -> list[Table]:
+    """A sheet for each team of assessors."""
+    sheets = []
+    for team in snapshot.case.assessors:
+        rows = [[n, *row] for n, row in enumerate(team_rows(snapshot, team.id), 1)]
+        start = f"Starts from {team.depot}. Treat every line as live, and report on each."
+        head = ("No.", "Time", "Status", "Instruction")
+        sheets.append(Table(f"Team {team.id}", head, rows, (*_notes(snapshot), start)))
+    return sheets
+
+
 def figures(snapshot: Snapshot) -> Table:
     """So far, and by the end of the plan if it brings everyone back."""
     case, steps = snapshot.case, snapshot.plan.steps
@@ -84,6 +96,8 @@ def figures(snapshot: Snapshot) -> Table:
     )
     if not snapshot.reported.unchecked and (dark := left_dark(case, steps)):
         notes += (f"At the plan's end {dark}, so the whole event has no totals.",)
+    if back := back_on_text(snapshot, case.bus):
+        notes += (f"Full restoration: {back[0].lower()}{back[1:]}.",)
     rows = list(zip(labels, *columns, strict=True))
     return Table("Outage figures", ("Figure", "So far", "Whole event"), rows, notes)
 
@@ -92,6 +106,7 @@ def restoration_times(snapshot: Snapshot) -> Table:
     """One row for each bus with a load. Those that are out come first."""
     case, now = snapshot.case, snapshot.minute
     factors, rows = case.factors(now), list[list[Cell]]()
+    outlook = outlook_of(snapshot)
     transfers = return_outages(snapshot.loaded.context.grid, switching_order(snapshot))
     for name, own in find_outages(case, snapshot.plan.steps).items():
         bus, minutes = case.bus[name], round(sum(outage.minutes(now) for outage in own))
@@ -101,10 +116,19 @@ def restoration_times(snapshot: Snapshot) -> Table:
         if transfer := transfers.get(name):
             again = f"Interrupted at {case.settings.clock(transfer.start)} for the return to normal"
             note = f"{note}. {again}" if note else again
-        rows.append([name, state, time, note, *size, minutes])
+        between = ["", ""]
+        if (times := outlook and outlook.of([name])) and times.high > now:
+            time, note = case.settings.clock(times.likely), note or "Estimated"
+            between = [case.settings.clock(times.low), case.settings.clock(times.high)]
+        rows.append([name, state, time, note, *size, minutes, *between])
     rows.sort(key=lambda row: row[1] == "On")
     head = ("Bus", "Supply", "Restoration", "Note", "Customers", "Load now, kW", "Minutes out")
-    return Table("Restoration times", head, rows, (*_notes(snapshot), *_estimate(snapshot)))
+    return Table(
+        "Restoration times",
+        (*head, "80% from", "80% to"),
+        rows,
+        (*_notes(snapshot), *_estimate(snapshot)),
+    )
 
 
 def log_table(snapshot: Snapshot) -> Table:
@@ -165,9 +189,15 @@ def _estimate(snapshot: Snapshot) -> tuple[str, ...]:
 
 
 FILES: dict[str, Callable[[Snapshot], list[Table]]] = {
-    "hand-over.xlsx": lambda m: [*work_sheets(m), figures(m), restoration_times(m)],
+    "hand-over.xlsx": lambda m: [
+        *work_sheets(m),
+        *patrol_sheets(m),
+        figures(m),
+        restoration_times(m),
+    ],
     "switching-order.csv": lambda m: work_sheets(m)[:1],
     "crew-sheets.csv": lambda m: work_sheets(m)[1:],
+    "patrol-sheets.csv": patrol_sheets,
     "restoration-times.csv": lambda m: [restoration_times(m)],
     "outage-figures.csv": lambda m: [figures(m)],
     "operations-log.csv": lambda m: [log_table(m)],

@@ -50,7 +50,7 @@ class Jobs:
         for damage in present.waiting:
             if self.case.repairable(damage.needs):
                 zone = grid.line_zone[grid.line_index[damage.line]]
-                work = damage.allowed_minutes(self.case.settings)
+                work = damage.allowed_minutes(self.case)
                 space = self.case.space(damage.needs)
                 self.table.append(Job(Kind.REPAIR, damage.line, work, zone, damage.needs, space))
         self.repairs = range(1, len(self.table))

@@ -127,7 +127,7 @@ def _follow(
             if damage is None:  # no fault after all: pack up, and keep the materials
                 visit = replace(visit, end=now, stock=state.stock)
             else:
-                end = visit.start + damage.allowed_minutes(case.settings)
+                end = visit.start + damage.allowed_minutes(case)
                 visit = replace(visit, end=max(now, end))
         kept.append(visit)
         stock = state.stock if visit.stock is None else visit.stock

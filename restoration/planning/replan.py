@@ -51,8 +51,7 @@ class Replan:
         self.locks = locks = find_locks(case, present)
         case, overruled = locks.case, locks.overruled
         self._notice = " ".join(f"{s} is locked closed, but safety comes first." for s in overruled)
-        staff = case.crews, case.assessors
-        key = repr((staff, case.units, choices.critical, choices.locked, overruled, shed))
+        key = repr((case.staff, case.units, choices.critical, choices.locked, overruled, shed))
         self.context = context = context.variant(case, key)
         self.jobs = Jobs(context.grid, context.roads, present, locks)
         self.simulator = ScheduleSimulator(context.grid, self.jobs, {})
@@ -67,6 +66,11 @@ class Replan:
     @cached_property
     def router(self) -> PatrolRouter:
         return PatrolRouter(self.context, self.present, self.previous)
+
+    def keep_patrols(self) -> None:
+        """The teams go on as they were, less the lines that have been reported."""
+        if self.inspections:
+            self.inspections = self.router.kept()
 
     def route_assessors(self, seed: int | None = None) -> bool:
         """By rule, or with a `seed` by a search, if there is news that bears on their routes.
@@ -151,8 +155,7 @@ class Replan:
     def hold(self) -> Plan:
         """Make the present step safe, and decide no more."""
         boundary = self.present.boundary
-        if self.inspections:
-            self.inspections = self.router.kept()
+        self.keep_patrols()
         _, schedule = self.simulator.playable(((),) * len(self.present.crews))
         shown = [s for s in (self.previous.steps if self.previous else ()) if s.minute == boundary]
         opened = shown[0].open_switches if shown else self.present.open_switches

@@ -13,17 +13,20 @@ from restoration.studies.comparison import (
 
 COORDINATED, WAITING = Trial(), Trial("after-assessment")
 ISOLATING, HINDSIGHT, RULE = Trial("isolate-first"), Trial("hindsight"), Trial(baseline=True)
+SWEEP = Trial(swept=True)
 MEANINGS = {
     COORDINATED: "Crews start on the first report, and every report brings a new plan.",
     WAITING: "Nothing moves until the last patrol has reported.",
     ISOLATING: "After the last report, assessors open the manual switches. Then crews start.",
     HINDSIGHT: "Every fault is known from the start. A yardstick: nobody can work this way.",
     RULE: "Coordinated with no optimizer: each crew takes the job that restores most per minute.",
+    SWEEP: "Coordinated, but each team of assessors walks a fixed share of the lines, in order.",
 }
 _AGAINST = {
     WAITING: "waiting for the full assessment",
     ISOLATING: "isolating first",
     RULE: "the rule of thumb",
+    SWEEP: "a sweep",
 }
 
 
@@ -41,7 +44,8 @@ def details(comparison: Comparison) -> list[str]:
     case, found = comparison.case, {result.trial: result for result in results(comparison)}
     said = []
     if ours := found.get(COORDINATED):
-        for trial, subject in ((ISOLATING, "Coordinating"), (RULE, "The optimizer")):
+        subjects = {SWEEP: "Planning the patrols", ISOLATING: "Coordinating", RULE: "The optimizer"}
+        for trial, subject in subjects.items():
             if trial in found:
                 said.append(_contrast(subject, ours, found[trial]))
         if HINDSIGHT in found:

@@ -1,20 +1,30 @@
 """What each crew does, against time."""
 
 from collections.abc import Sequence
+from itertools import groupby
 from typing import Any
 
 from restoration.case.model import Case
-from restoration.case.run import Visit
+from restoration.case.phrases import some
+from restoration.case.run import Inspection, Visit
 from restoration.exercise.text.wording import SWITCHING, job_text
+from restoration.network.zones import zones_of
 from restoration.reporting.axes import FAINT, Figure, figure, plain
 
 COLOURS = {"repair": "#f08a7a", "open": "#8fc7f0", "close": "#8fc7f0", "restock": "#b9c4d3"}
+PATROL = "#e6b450"
 MAX_LABELLED_CREWS = 10
 LETTERS_ACROSS = 85
 
 
-def crew_gantt(case: Case, visits: Sequence[Visit], now: float, end: float) -> Figure:
-    row, clock = {crew.id: n for n, crew in enumerate(case.crews)}, case.settings.clock
+def crew_gantt(
+    case: Case,
+    visits: Sequence[Visit],
+    now: float,
+    end: float,
+    inspections: Sequence[Inspection] = (),
+) -> Figure:
+    row, clock = {each.id: n for n, each in enumerate(case.staff)}, case.settings.clock
     trips = [visit for visit in visits if visit.arrive > visit.depart]
     jobs = [visit for visit in visits if visit.action in COLOURS]
     driving = _bars([(row[v.crew], v.depart, v.arrive) for v in trips], 0.14) | {
@@ -44,14 +54,35 @@ def crew_gantt(case: Case, visits: Sequence[Visit], now: float, end: float) -> F
         "marker": {"color": "#ffffff", "line": {"width": 0}},  # the theme's ink, in charts.css
         "hovertext": [_tip(case, visit) for visit in moves],
     }
-    named = case.crews[:: len(case.crews) // (MAX_LABELLED_CREWS + 1) + 1]
+    named = case.staff[:: len(row) // (MAX_LABELLED_CREWS + 1) + 1]
     y = {
         "range": [max(len(row), 1) - 0.5, -0.5],
         "tickvals": [row[crew.id] for crew in named],
         "ticktext": [plain(crew.id) for crew in named],
         "showgrid": False,
     }
-    return figure([driving, working, switching], case.settings, end, y)
+    patrols = _patrols(case, inspections, now) if case.assessors else []
+    return figure([driving, working, switching, *patrols], case.settings, end, y)
+
+
+def _patrols(case: Case, inspections: Sequence[Inspection], now: float) -> list[dict[str, Any]]:
+    """A bar for each section, over a thin one for all the time that the team is out."""
+    clock, zone, bars, out = case.settings.clock, zones_of(case).of_line, [], []
+    for row, team in enumerate(case.assessors, len(case.crews)):
+        own = (each for each in inspections if each.assessor == team.id)
+        for _, together in groupby(own, key=lambda each: (zone[each.line], each.start < now)):
+            lines = list(together)
+            when = f"{clock(lines[0].start)} to {clock(lines[-1].end)}"
+            tip = plain(f"{team.id}: patrol {some([each.line for each in lines], 2)}, {when}")
+            bars.append(((row, lines[0].start, lines[-1].end), tip))
+            out.append((row, lines[0].depart, lines[0].start))
+    past = [0.55 if start < now else 1 for (_, start, _), _ in bars]
+    marker = {"color": PATROL, "opacity": past, "line": {"width": 0}}
+    return [
+        _bars(out, 0.14) | {"marker": {"color": FAINT}, "hoverinfo": "skip"},
+        _bars([span for span, _ in bars], 0.5)
+        | {"marker": marker, "hovertext": [t for _, t in bars]},
+    ]
 
 
 def _tip(case: Case, visit: Visit) -> str:

@@ -4,7 +4,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from restoration.case.model import Case
+from restoration.case.phrases import share_served
 from restoration.case.run import Plan, Step, served_kw, step_at
+from restoration.planning.assessment.outlook import Outlook
 from restoration.reporting.axes import FAINT, LIVE, Figure, figure, plain
 
 OTHER = "#e08fc4"
@@ -18,6 +20,7 @@ def served_curve(
     now: float,
     end: float,
     returning: Sequence[tuple[float, Step]] = (),
+    outlook: Outlook | None = None,
 ) -> Figure:
     """`returning` has the network after each line of the return to normal."""
     past = _trace("So far", case, plan, 0, now, {"color": LIVE, "width": 2.5})
@@ -29,6 +32,8 @@ def served_curve(
     if plan.stage != "hold" and not unseen:
         dashed = {"color": LIVE, "width": 2, "dash": "6px,4px"}
         traces.append(_trace("Plan", case, plan, now, end, dashed, returning))
+    if outlook:
+        traces += _band(case, outlook, now, end)
     return figure(traces, case.settings, end, _SHARES)
 
 
@@ -39,6 +44,30 @@ def overlaid_curves(
     lines = (other, {"color": OTHER, "width": 5}), (this, {"color": LIVE, "width": 2.5})
     traces = [_trace(plain(name), case, plan, 0, end, line) for (name, plan), line in lines]
     return figure(traces, case.settings, end, _SHARES)
+
+
+def _band(case: Case, outlook: Outlook, now: float, end: float) -> list[dict[str, Any]]:
+    minutes = list(range(case.settings.boundary(now), int(end) + 1, case.settings.step_minutes))
+    shares = outlook.served_shares(minutes)
+    tips = [
+        f"{case.settings.clock(minute)}: {share_served(low, 1)} to {share_served(high, 1)}"
+        for minute, (low, high) in zip(minutes, shares, strict=True)
+    ]
+    edge: dict[str, Any] = {
+        "type": "scatter",
+        "mode": "lines",
+        "name": "80% range",
+        "x": minutes,
+        "text": tips,
+    }
+    edge |= {
+        "line": {"width": 0, "shape": "hv"},
+        "hovertemplate": "80% range, %{text}<extra></extra>",
+    }
+    lower, upper = (
+        edge | {"y": [100 * share for share in side]} for side in zip(*shares, strict=True)
+    )
+    return [lower, upper | {"fill": "tonexty", "fillcolor": "rgba(143,127,232,0.3)"}]
 
 
 def _trace(

@@ -15,12 +15,13 @@ _LINES: dict[str, dict[str, Any]] = {
     "isolate-first": {"color": "#e08fc4", "width": 2, "dash": "8px,4px"},
     "hindsight": {"color": "#22c79a", "width": 1.5, "dash": "2px,3px"},
     "baseline": {"color": "#b9c4d3", "width": 1.5, "dash": "5px,3px"},
+    "sweep": {"color": "#8f7fe8", "width": 2, "dash": "10px,3px,2px,3px"},
 }
 _SCALE_COLOURS = dict(zip(SCALES, ("#d3ecfb", LIVE, "#8f7fe8", FAINT), strict=True))
 
 
 def stroke(trial: Trial) -> dict[str, Any]:
-    return _LINES["baseline" if trial.baseline else trial.strategy]
+    return _LINES["baseline" if trial.baseline else "sweep" if trial.swept else trial.strategy]
 
 
 def load_curves(case: Case, results: Sequence[TrialResult]) -> Figure:

@@ -13,33 +13,32 @@ MEANINGS = {
     "coordination": "starting on each report, against waiting for the last",
     "optimization": "the fast planner, against the rule of thumb",
     "both": "against waiting for the last report and then using the rule",
+    "patrols": "planned routes for the assessors, against a sweep",
 }
 
 
-def storm_table(storms: Sequence[StormResult]) -> Table:
+def storm_table(storms: Sequence[StormResult], names: Sequence[str]) -> Table:
     """One row a storm: each approach's weighted unserved kWh, and each gain in percent."""
-    approaches = (OURS, *RIVALS.values())
-    head = [
-        f"{approach.strategy}_{approach.planner}_kwh".replace("-", "_") for approach in approaches
-    ]
-    head += [f"{name}_gain_percent" for name in RIVALS]
+    approaches = (OURS, *map(RIVALS.__getitem__, names))
+    head = [f"{approach.name}_kwh" for approach in approaches]
+    head += [f"{name}_gain_percent" for name in names]
     rows = []
     for storm in storms:
         figures: list[Cell] = [None] * len(head)
         if storm.weighted_kwh:
-            gains = (100 * storm.gain(name) for name in RIVALS)
+            gains = (100 * storm.gain(name) for name in names)
             figures = [
                 round(x, 2)
-                for x in (*(storm.weighted_kwh[approach] for approach in approaches), *gains)
+                for x in (*(storm.weighted_kwh[approach.name] for approach in approaches), *gains)
             ]
         rows.append([storm.seed, *figures, storm.notice])
     return Table("storms", ["seed", *head, "notice"], rows)
 
 
-def spread_table(storms: Sequence[StormResult]) -> pd.DataFrame:
+def spread_table(storms: Sequence[StormResult], names: Sequence[str]) -> pd.DataFrame:
     """One row a gain, ready to print. At least one storm must have been played."""
     rows = {}
-    for name in RIVALS:
+    for name in names:
         gains = pd.Series([storm.gain(name) for storm in storms if storm.weighted_kwh])
         rows[name] = {
             "mean": f"{gains.mean():.1%}",
@@ -52,9 +51,9 @@ def spread_table(storms: Sequence[StormResult]) -> pd.DataFrame:
     return pd.DataFrame.from_dict(rows, orient="index")
 
 
-def study_html(title: str, storms: Sequence[StormResult]) -> str:
+def study_html(title: str, storms: Sequence[StormResult], names: Sequence[str]) -> str:
     played, plot = [storm for storm in storms if storm.weighted_kwh], go.Figure()
-    for name, colour in zip(RIVALS, ("#0072b2", "#d55e00", "#009e73"), strict=True):
+    for name, colour in zip(names, ("#0072b2", "#d55e00", "#009e73", "#cc79a7"), strict=False):
         plot.add_box(
             name=name,
             x=[100 * storm.gain(name) for storm in played],
@@ -71,12 +70,12 @@ def study_html(title: str, storms: Sequence[StormResult]) -> str:
         title="Priority-weighted unserved energy saved, a dot a storm", ticksuffix="%"
     )
     plot.update_xaxes(rangemode="tozero", zerolinecolor="#555")
-    meanings = "".join(f"<li><b>{name}</b>: {text}</li>" for name, text in MEANINGS.items())
+    meanings = "".join(f"<li><b>{name}</b>: {MEANINGS[name]}</li>" for name in names)
     style = "body{font-family:sans-serif;max-width:60rem;margin:2rem auto}td,th{padding:.3rem 1rem}"
     return (
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
         f'<link rel="icon" href="data:,"><title>{escape(title)}</title><style>{style}</style>'
         f"</head><body><h2>{escape(title)}</h2><ul>{meanings}</ul>"
-        f"{spread_table(storms).to_html(border=0, justify='left')}"
+        f"{spread_table(storms, names).to_html(border=0, justify='left')}"
         f"{plot.to_html(full_html=False, config={'displayModeBar': False})}</body></html>\n"
     )

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from itertools import groupby
 from typing import NamedTuple
 
-from restoration.case.knowledge import Physics
+from restoration.case.knowledge import PatrolMode, Physics, patrol_mode
 from restoration.case.model import ASSESSORS, Case
 from restoration.case.run import Run, left_dark, restored_at, served_kw, steps_until, unserved_kwh
 from restoration.case.strategies import STRATEGIES
@@ -24,6 +24,7 @@ class Trial(NamedTuple):
     strategy: str = "coordinated"
     scale: float = 1
     baseline: bool = False  # planned by the rule, whatever plans the others
+    swept: bool = False  # the assessors sweep, where the others' are planned
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,7 @@ class Comparison:
     method: Method = FAST
     seed: int = 0
     physics: Physics = "ac"
+    patrols: PatrolMode | None = None  # by default, as `patrol_mode` has it
     runs: Mapping[Trial, Run] = field(default_factory=dict)
     failures: Mapping[Trial, str] = field(default_factory=dict)
     playing: Mapping[Trial, float] = field(default_factory=dict)  # the share of its re-plans done
@@ -43,9 +45,11 @@ class Comparison:
         """Those that can differ on this case, the most telling first."""
         strategies = STRATEGIES if self.case.patrol_minute else STRATEGIES[:1]
         scales = [s for s in SCALES if s != 1] if self.case.faults and self.case.crews else []
+        planned = patrol_mode(self.case, self.patrols) == "planned"
         return [
             *map(Trial, strategies),
             *([] if self.method.planner == "rule" else [Trial(baseline=True)]),
+            *[Trial(swept=True)] * (planned and bool(self.case.patrol_minute)),
             *(Trial(strategy, scale) for strategy in strategies for scale in scales),
         ]
 
@@ -111,6 +115,7 @@ def _play(
         method=Method("rule") if trial.baseline else begun.method,
         repair_scale=trial.scale,
         physics=begun.physics,
+        patrols="sweep" if trial.swept else begun.patrols,
         progress=progress,
         cancel=stop,
     )
@@ -134,6 +139,8 @@ class TrialResult:
 
 
 def trial_name(trial: Trial) -> str:
+    if trial.swept:
+        return "Sweeping patrols"
     return "Rule of thumb" if trial.baseline else trial.strategy.replace("-", " ").capitalize()
 
 
@@ -164,9 +171,13 @@ def results(comparison: Comparison, scale: float = 1) -> list[TrialResult]:
 
 
 def by_scale(comparison: Comparison) -> dict[float, dict[str, TrialResult]]:
-    """Each strategy's result at each repair scale, without the baseline."""
+    """Each strategy's result at each repair scale, without the baselines."""
     return {
-        scale: {r.trial.strategy: r for r in results(comparison, scale) if not r.trial.baseline}
+        scale: {
+            r.trial.strategy: r
+            for r in results(comparison, scale)
+            if not (r.trial.baseline or r.trial.swept)
+        }
         for scale in sorted({trial.scale for trial in comparison.trials})
     }
 

@@ -1,19 +1,20 @@
 """Many seeded storms on one feeder, to see what coordination and optimization gain on the whole."""
 
 import threading
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from restoration.case.knowledge import Physics
+from restoration.case.knowledge import Physics, patrol_mode
 from restoration.case.model import Case
+from restoration.case.parse import parse_case
 from restoration.case.run import left_dark, steps_until, unserved_kwh
+from restoration.formats.case_json import dump_case
+from restoration.planning.assessment.damage import usual_faults
 from restoration.planning.replan import UnsafePlanError
 from restoration.planning.request import Method
 from restoration.planning.simulate import simulate
-from restoration.planning.workers.pool import map_on_workers
 from restoration.planning.workers.worker import Worker
-from restoration.studies.random_storm import add_storm
+from restoration.studies.random_storm import add_storm, usual_crews
 
 
 class Approach(NamedTuple):
@@ -21,6 +22,11 @@ class Approach(NamedTuple):
 
     strategy: str
     planner: str
+    patrols: str | None = None  # by default, the study's
+
+    @property
+    def name(self) -> str:
+        return "_".join(filter(None, self)).replace("-", "_")
 
 
 OURS = Approach("coordinated", "fast")
@@ -29,6 +35,7 @@ RIVALS = {
     "coordination": Approach("after-assessment", "fast"),
     "optimization": Approach("coordinated", "rule"),
     "both": Approach("after-assessment", "rule"),
+    "patrols": Approach("coordinated", "fast", "sweep"),
 }
 
 
@@ -37,61 +44,74 @@ class StormResult:
     """One seeded storm's unserved energy under each approach."""
 
     seed: int
-    weighted_kwh: dict[Approach, float]  # empty if a run failed
+    weighted_kwh: dict[str, float]  # by the approach's name. Empty if a run failed
     notice: str
 
     def gain(self, name: str) -> float:
         """The share of the rival's weighted unserved energy that is saved."""
-        rival = self.weighted_kwh[RIVALS[name]]
-        return 1 - self.weighted_kwh[OURS] / rival if rival else 0.0
+        rival = self.weighted_kwh[RIVALS[name].name]
+        return 1 - self.weighted_kwh[OURS.name] / rival if rival else 0.0
 
 
-def study(
-    case: Case,
-    seeds: Sequence[int],
-    *,
-    faults: int,
-    crews: int,
-    physics: Physics = "ac",
-    progress: Callable[[], object] = lambda: None,
-) -> list[StormResult]:
-    """One storm a seed, on every core. `progress` is called as each is done."""
-    stop = threading.Event()
+@dataclass(frozen=True)
+class StudyDesign:
+    """All that, with a seed, fixes a storm's result. What is None is as the case has it."""
 
-    def play(seed: int, worker: Worker) -> StormResult:
-        result = _play(
-            add_storm(case, faults=faults, crews=crews, seed=seed), seed, physics, worker, stop
+    case: Case
+    faults: int | None = None
+    crews: int | None = None
+    assessors: int | None = None
+    estimate_error: float | None = None
+    physics: Physics = "ac"
+    patrols: str | None = None
+
+    def storm(self, seed: int) -> Case:
+        """Raises `ValueError` if a size is out of range."""
+        case = self.case
+        faults = (len(case.faults) or usual_faults(case)) if self.faults is None else self.faults
+        crews = (len(case.crews) or usual_crews(faults)) if self.crews is None else self.crews
+        teams, error = self.assessors, self.estimate_error
+        return add_storm(
+            case, faults=faults, crews=crews, seed=seed, assessors=teams, estimate_error=error
         )
-        progress()
-        return result
 
-    return map_on_workers(play, seeds, stop)
+    def gains(self) -> list[str]:
+        """Those that it measures. Raises `ValueError` if it cannot be played."""
+        storm = parse_case(dump_case(self.storm(0)), self.case.name)  # it may last too long
+        planned = patrol_mode(storm, self.patrols) == "planned"
+        return [name for name, rival in RIVALS.items() if planned or not rival.patrols]
 
+    def title(self, storms: int) -> str:
+        case = self.storm(0)
+        sizes = f"storms {storms}, faults {len(case.faults)}, crews {len(case.crews)}"
+        teams = f", assessors {len(case.assessors)}" * bool(case.assessors)
+        return f"{case.name}: {sizes}{teams}, physics {self.physics}"
 
-def _play(
-    case: Case, seed: int, physics: Physics, worker: Worker, stop: threading.Event
-) -> StormResult:
-    try:
-        runs = {
-            approach: simulate(
-                case,
-                worker,
-                strategy=approach.strategy,
-                method=Method(approach.planner),
-                physics=physics,
-                cancel=stop,
-            )
-            for approach in (OURS, *RIVALS.values())
+    def play(self, seed: int, worker: Worker, stop: threading.Event | None = None) -> StormResult:
+        case, approaches = self.storm(seed), (OURS, *map(RIVALS.__getitem__, self.gains()))
+        try:
+            runs = {
+                approach.name: simulate(
+                    case,
+                    worker,
+                    strategy=approach.strategy,
+                    method=Method(approach.planner),
+                    physics=self.physics,
+                    patrols=approach.patrols or self.patrols,
+                    cancel=stop,
+                )
+                for approach in approaches
+            }
+        except UnsafePlanError as error:
+            return StormResult(seed, {}, f"No safe plan was found: {error}.")
+        # Load that stays dark counts for equally long in every run.
+        end = max(run.steps[-1].minute for run in runs.values())
+        energy = {
+            name: unserved_kwh(case, steps_until(case, run.steps, end), weighted=True)
+            for name, run in runs.items()
         }
-    except UnsafePlanError as error:
-        return StormResult(seed, {}, f"No safe plan was found: {error}.")
-    # Load that stays dark counts for equally long in every run.
-    end = max(run.steps[-1].minute for run in runs.values())
-    energy = {
-        approach: unserved_kwh(case, steps_until(case, run.steps, end), weighted=True)
-        for approach, run in runs.items()
-    }
-    notices = [solve.notice for run in runs.values() for solve in run.solves]
-    for dark in filter(None, (left_dark(case, run.steps) for run in runs.values())):
-        notices.append(f"Energy is counted up to {case.settings.clock(end)}, after which {dark}.")
-    return StormResult(seed, energy, " ".join(dict.fromkeys(filter(None, notices))))
+        notices = [solve.notice for run in runs.values() for solve in run.solves]
+        for dark in filter(None, (left_dark(case, run.steps) for run in runs.values())):
+            clock = case.settings.clock(end)
+            notices.append(f"Energy is counted up to {clock}, after which {dark}.")
+        return StormResult(seed, energy, " ".join(dict.fromkeys(filter(None, notices))))

@@ -31,7 +31,8 @@ class HintPlanner:
         patience: float | None = None,
     ) -> Plan:
         """Waits for the pool, up to `patience` seconds. Raises `RefusedError`."""
-        state = loaded.digest, knowledge, previous.visits, previous.begun, previous.steps
+        past = previous.visits, previous.begun, previous.steps, previous.inspections
+        state = loaded.digest, knowledge, past
         key = hashlib.sha256(repr(state).encode()).digest()
         with self._lock:
             if self._closed:

@@ -44,7 +44,9 @@ def lesson_on(case: Case) -> Lesson:
     return Lesson(
         case.replace(name=NEUTRAL_TITLE),
         "A storm has passed. Dashed lines stay dead until a patrol reports on them. Nothing moves "
-        "unless you order it: click a switch, a generator, a damaged line or a depot.",
+        "unless you order it: click a switch, a generator, a damaged line or a depot."
+        + " Click a dashed line to send assessors there."
+        * bool(case.assessors),
         "Bring the load back as early as you safely can, the highest priority first.",
     )
 

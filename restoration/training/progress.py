@@ -43,7 +43,20 @@ def calls_for_attention(snapshot: Snapshot) -> bool:
     since = now - snapshot.case.settings.step_minutes
     ends = (v.arrive if v.action == "divert" else v.end for v in snapshot.plan.visits)
     done = any(since < end <= now for end in ends) or bool(waiting_for_orders(snapshot))
-    return isinstance(event, Surprise) or (isinstance(event, Tick) and bool(event.reports or done))
+    if not isinstance(event, Tick):
+        return isinstance(event, Surprise)
+    # Teams report at every step. That is news if they find damage or finish a section.
+    known = snapshot.reported
+    return (
+        done
+        or bool(event.confirmed)
+        or any(
+            known.patrols == "scripted"
+            or report.damage
+            or any(known.unchecked.isdisjoint(snapshot.section(line)) for line in report.lines)
+            for report in event.reports
+        )
+    )
 
 
 def returning(snapshot: Snapshot) -> bool:
@@ -77,4 +90,8 @@ def waiting_for_orders(snapshot: Snapshot) -> list[str]:
             v.end <= now for v in plan.visits if v.crew == crew
         ):
             said.append(f"{crew} waits at {job.target} {hold_text(job)}.")
+    if snapshot.reported.unchecked - snapshot.report_minutes.keys():
+        busy = {each.assessor for each in plan.inspections if each.end > now}
+        idle = (team.id for team in snapshot.case.assessors if team.id not in busy)
+        said += (f"{team} has no patrol to do, and lines are still unchecked." for team in idle)
     return said

@@ -18,7 +18,16 @@ from restoration.powerflow.load_shedding import IslandDispatcher
 from restoration.verify.overloads import dead_phase_loads
 
 Kind = Literal[
-    "typo", "unreachable", "unfed", "meshed", "capacity", "overload", "voltage", "ac", "crews"
+    "typo",
+    "unreachable",
+    "unfed",
+    "meshed",
+    "capacity",
+    "overload",
+    "voltage",
+    "ac",
+    "crews",
+    "estimates",
 ]
 NAMED = 5  # ids that a note's text spells out
 
@@ -48,6 +57,11 @@ def find_notes(case: Case) -> list[Note]:
     if case.faults and not case.crews:
         lines = tuple(fault.line for fault in case.faults)
         notes.append(Note("crews", f"There is no crew to repair {_some(lines)}.", lines))
+    if not case.estimate_error and (
+        rough := tuple(f.line for f in case.faults if f.estimate_minutes)
+    ):
+        text = "With no estimate_error in settings, ranges take the faults' estimates as exact."
+        notes.append(Note("estimates", text, rough))
     return notes
 
 

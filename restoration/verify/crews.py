@@ -45,7 +45,7 @@ def _job(case: Case, crew: Crew, visit: Visit, report: Damage | None, now: float
             yield "no such fault is reported"
         elif now <= visit.depart < report.reported - EPS:
             yield "sets out before the report"
-        elif work < (minutes := report.allowed_minutes(case.settings)):
+        elif work < (minutes := report.allowed_minutes(case)):
             yield f"the repair takes {minutes:g} minutes"
     elif visit.action == "restock":
         if visit.target not in {depot.id for depot in case.depots}:

@@ -9,7 +9,8 @@ from restoration.handover.sheets import figures
 from restoration.planning.request import Method
 from restoration.reporting.findings import details
 from restoration.studies.comparison import Comparison, by_scale, compare
-from restoration.studies.many_storms import study
+from restoration.studies.many_storms import StudyDesign
+from restoration.studies.study_runner import run_study
 from tests.helpers import FAULTS, bus, chain, fault
 
 NO_CREWS = FAULTS / "no_crews_kwh.json"
@@ -43,7 +44,7 @@ def test_a_comparison_ends_every_run_at_one_time():
 
 
 def test_a_study():
-    [storm] = study(chain(), [0], faults=1, crews=0)
+    [storm] = run_study(StudyDesign(chain(), faults=1, crews=0), [0])
     assert "Energy is counted up to" in storm.notice and "kW stays dark" in storm.notice
 
 

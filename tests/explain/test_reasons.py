@@ -25,7 +25,7 @@ def test_unchecked_lines_are_named_with_their_patrol_and_give_no_fault_away(star
     assert now(why_dark, user.settled(), "3") == (
         "Its normal supply is cut by unchecked line L0-1 (patrol A30 reports at 12:30). "
         "No healthy line leads to it from any other source. "
-        "It has no time yet, while lines are unchecked (patrol A30 reports at 12:30)."
+        "It has no firm time while lines are unchecked (patrol A30 reports at 12:30)."
     )
     assert "next report may bring it work" in now(why_idle, user.settled(), "C")
     assert "unchecked line L0-1 (reported at 12:30)" in why_dark(user.advance(2), "1", 0)[0]

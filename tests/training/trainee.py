@@ -6,7 +6,7 @@ from restoration.training.lessons import lessons, on_terms
 from restoration.training.progress import all_back
 from restoration.training.verdict import verdict
 
-FIRST, SECOND, THIRD, CLEARANCE, WEAK_TIE = lessons().values()
+FIRST, SECOND, THIRD, CLEARANCE, WEAK_TIE, ASSESSMENT = lessons().values()
 
 
 class Trainee:

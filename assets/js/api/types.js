@@ -8,7 +8,7 @@
 /**
  * What the map draws. It never changes during a storm.
  * @typedef {object} Geometry
- * @property {string} case The case's digest.
+ * @property {string} case The case's id.
  * @property {number} scale Map units in a km. The map's y points down.
  * @property {number} span A typical line's length, in map units.
  * @property {Record<string, [width: number, path: string]>} icons SVG outlines, by symbol.
@@ -119,9 +119,14 @@
  */
 
 /**
+ * When a team passes a bus, or with -1 its depot, and the line to there, or -1 if it drives.
+ * @typedef {[minute: number, bus: number, line: number]} Waypoint
+ */
+
+/**
  * The part of a scene that the map needs. The editor gets only this.
  * @typedef {object} MapScene
- * @property {string} case The case's digest.
+ * @property {string} case The case's id.
  * @property {boolean} estimated Whether customer counts are estimates.
  * @property {MapFrame[]} frames
  * @property {{ until: number | null, lines: number[] }[]} checks Line indices, by the minute until
@@ -129,7 +134,8 @@
  * @property {Fault[]} faults
  * @property {WhatIf[]} choices Those in force.
  * @property {WhatIf[]} lifted Those that were.
- * @property {{ id: string, depot: string, since: number }[]} crews
+ * @property {{ id: string, depot: string, since: number, patrol: Waypoint[] | null }[]} crews
+ *   Then the teams of assessors, who have a `patrol` in place of a track.
  * @property {Leg[][]} tracks In the order of `crews`.
  */
 
@@ -155,6 +161,8 @@
  * @property {string} branch The open branch's name.
  * @property {number} branches How many there are.
  * @property {number} unchecked How many lines are.
+ * @property {string[]} due The lines that have been patrolled, and wait for the user's report.
+ * @property {boolean} doubtful Whether restoration times are ranges.
  * @property {number | null} restored The minute at which all load is back, if the plan gets there.
  * @property {string | null} restoredAt The same, on the clock.
  * @property {boolean} calm Whether the case has no storm, and no fault has been reported.
@@ -232,6 +240,7 @@
  *   act: SceneAnswer,
  *   join: { secret: string },
  *   cases: { cases: Record<string, string> },
+ *   outlook: { likely: string, between: string },
  *   ac: AcValues,
  *   "ac/warnings": { warnings: number },
  *   caption: { text: string, things: [kind: Kind, id: string][] },

@@ -50,11 +50,12 @@ export function crewsAndBadges(view, network, state, minute) {
 
 /** @type {(crew: Crew, at: Point, width: number) => Element[]} */
 function crewElements(crew, at, width) {
-  const { id, leg, driving } = crew;
-  const look = leg ? (driving ? "driving" : "working") : "standing-by";
+  const { id, leg, driving, patrolling } = crew;
+  const busy = leg || driving || patrolling;
+  const look = `${busy ? (driving ? "driving" : "working") : "standing-by"}${crew.patrol ? " team" : ""}`;
   const tag = node(`crew:${id}`, `crew ${look}`, at, { thing: crew, data: { text: id, width } });
-  if (!leg) return [tag];
-  const spot = node(`spot:${id}`, driving ? "truck" : "joint", crew);
+  if (!busy) return [tag];
+  const spot = node(`spot:${id}`, driving || patrolling ? "truck" : "joint", crew);
   const goal = node(`goal:${id}`, "joint", crew.goal);
   const trip = driving ? [goal, edge(`trip:${id}`, "trip", [spot, goal])] : [];
   return [tag, spot, edge(`pole:${id}`, "pole", [spot, tag]), ...trip];

@@ -20,7 +20,10 @@ const NOUNS = {
 };
 
 /** @param {Thing} thing */
-export const titleOf = (thing) => `${NOUNS["type" in thing ? thing.type : thing.kind]} ${thing.id}`;
+export function titleOf(thing) {
+  if (thing.kind === "crew" && thing.patrol) return `Team ${thing.id}`;
+  return `${NOUNS["type" in thing ? thing.type : thing.kind]} ${thing.id}`;
+}
 
 /** @type {(thing: Thing, network: Network, state: State) => string[]} */
 export const detailsOf = (thing, network, state) => [
@@ -77,8 +80,9 @@ function facts(thing, network, state) {
       return [`Crews: ${crews.join(", ") || "none"}`];
     }
     case "crew": {
-      const { leg, driving } = thing;
-      if (!leg) return ["Standing by"];
+      const { leg, driving, patrolling } = thing;
+      if (patrolling) return [`Patrolling ${patrolling.id}`];
+      if (!leg) return [driving ? "Driving to its next line" : "Standing by"];
       return driving
         ? [`On the way to ${leg.job}`, `There at ${leg.there}`]
         : [`On site to ${leg.job}`, `Done at ${leg.done}`];

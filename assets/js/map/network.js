@@ -20,6 +20,7 @@
 /**
  * @typedef {Placed & {
  *   kind: "crew", depot: Depot, since: number, leg: api.Leg | null, driving: boolean, goal: Point,
+ *   patrol: api.Waypoint[] | null, patrolling: Line | null,
  * }} Crew
  */
 /** @typedef {Bus | Line | Switch | Unit | Depot | Crew} Thing */
@@ -81,10 +82,20 @@ export class Network {
    * @param {api.MapScene["crews"]} rows
    */
   setCrews(rows) {
-    this.crews = rows.map(({ id, since, ...row }, index) => {
+    this.crews = rows.map(({ id, since, patrol, ...row }, index) => {
       const depot = this.depots.find((each) => each.id === row.depot) ?? this.depots[0];
       /** @type {Crew} */
-      const crew = { ...depot, kind: "crew", id, index, depot, since, ...STANDING, goal: depot };
+      const crew = {
+        ...depot,
+        kind: "crew",
+        id,
+        index,
+        depot,
+        since,
+        patrol,
+        ...STANDING,
+        goal: depot,
+      };
       return Object.assign(this.find(id, "crew") ?? {}, crew);
     });
     this.#index("crew", this.crews);
@@ -134,7 +145,7 @@ export class Network {
   }
 }
 
-const STANDING = { leg: null, driving: false };
+const STANDING = { leg: null, driving: false, patrolling: null };
 
 /** @type {(values: number[]) => number | undefined} */
 export const median = (values) => values.toSorted((a, b) => a - b)[(values.length - 1) >> 1];

@@ -2,8 +2,8 @@
 import { frameAt } from "../api/scene.js";
 import { between, distance } from "./network.js";
 
-/** @import { Fault, MapFrame, MapScene } from "../api/types.js" */
-/** @import { Line, Network, Point, Thing } from "./network.js" */
+/** @import { Fault, MapFrame, MapScene, Waypoint } from "../api/types.js" */
+/** @import { Crew, Line, Network, Point, Thing } from "./network.js" */
 
 /**
  * @typedef {object} State
@@ -72,6 +72,10 @@ export function moveCrews(network, scene, minute) {
   /** @type {(km: number[]) => Point} */
   const site = ([x, y]) => ({ x: x * network.scale, y: -y * network.scale });
   for (const crew of network.crews) {
+    if (crew.patrol) {
+      moveTeam(network, crew, crew.patrol, minute);
+      continue;
+    }
     /** @type {Point} */
     let at = crew.depot;
     Object.assign(crew, { leg: null, driving: false });
@@ -86,6 +90,17 @@ export function moveCrews(network, scene, minute) {
     }
     Object.assign(crew, { x: at.x, y: at.y });
   }
+}
+
+/** @type {(network: Network, team: Crew, way: Waypoint[], minute: number) => void} */
+function moveTeam(network, team, way, minute) {
+  const next = way.findIndex(([at]) => at > minute);
+  const [left, from] = way[(next < 0 ? way.length : next) - 1] ?? [minute, -1];
+  const [due, to, line] = way[next] ?? [Infinity, from, -1];
+  const [origin, goal] = [from, to].map((bus) => network.buses[bus] ?? team.depot);
+  const { x, y } = between(origin, goal, Math.max(0, minute - left) / (due - left));
+  const patrolling = network.lines[line] ?? null;
+  Object.assign(team, { x, y, goal, patrolling, driving: !patrolling && origin !== goal });
 }
 
 /** @type {(thing: Thing) => Point} */

@@ -266,6 +266,7 @@ function crews({ colour, px, size, badge, icon }) {
       "background-opacity": 0.13,
       "border-width": 2 * px,
     },
+    ".lit-due": lit("unchecked"),
     ".lit-gained": lit("good"),
     ".lit-lost": { ...lit("fault"), shape: "rectangle" },
     ".trip": { "line-color": colour("ink"), width: 1.8 * px, ...dashed(2 * px, 5 * px) },
@@ -286,6 +287,8 @@ function crews({ colour, px, size, badge, icon }) {
     ".crew.driving": tag("ink", "ground", "crew"),
     ".crew.working": tag("ink", "ground", "working"),
     ".crew.standing-by": tag("idle", "ink", "standing_by"),
+    ".crew.team": tag("unchecked", "ground", "team"),
+    ".crew.team.standing-by": tag("idle", "ink", "team"),
     ".badge": {
       ...round((BADGE_PX / 2) * badge),
       ...icon("tag", "ground"),

@@ -14,16 +14,16 @@ const PAN_PX = 80;
 const ARROWS = { ArrowLeft: [1, 0], ArrowRight: [-1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
 const CROWDED = { buses: 300, feeders: 4 }; // with more of both, a map opens as a schematic
 
-/** @param {string} digest */
-const layoutKey = (digest) => `restoration.layout.${digest}`;
+/** @param {string} caseId */
+const layoutKey = (caseId) => `restoration.layout.${caseId}`;
 
 /**
  * The one last chosen for this case, or else the one that suits it.
  * @type {(root: HTMLElement, geometry: Geometry) => Layout}
  */
-export function firstLayout(root, { case: digest, buses, feeders }) {
+export function firstLayout(root, { case: caseId, buses, feeders }) {
   const crowded = buses.length > CROWDED.buses && feeders.length > CROWDED.feeders;
-  const chosen = load("localStorage", layoutKey(digest)) ?? (crowded && "schematic");
+  const chosen = load("localStorage", layoutKey(caseId)) ?? (crowded && "schematic");
   return chosen === "schematic" && root.querySelector("[data-layout]") ? chosen : "geographic";
 }
 

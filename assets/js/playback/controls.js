@@ -35,6 +35,13 @@ export function startControls() {
   slider.addEventListener("input", () => lookAt(slider.valueAsNumber));
   // Each write costs a repaint, and most frames change nothing here.
   let shown = "";
+  on("scene", ({ crews, doubtful }) => {
+    byId("timeline").classList.toggle(
+      "teams",
+      crews.some((crew) => crew.patrol),
+    );
+    byId("timeline").classList.toggle("doubtful", doubtful);
+  });
   on("frame", (playback) => {
     const { scene, cursor, playing, catchingUp, previewing, looking } = playback;
     const atEnd = cursor === lastMinute(scene);

@@ -34,12 +34,12 @@ export function startDemo() {
   });
 }
 
-/** @param {string} [digest] Of the demo's case. */
-async function run(digest) {
+/** @param {string} [caseId] Of the demo's case. */
+async function run(caseId) {
   pause();
   byId("shell").classList.add("demo");
   showCaption({ text: "Starting a new storm. Your own is kept." });
-  await openStorm(digest);
+  await openStorm(caseId);
   for (;;) {
     await until(() => player.scene?.status !== "planning" && !player.catchingUp);
     if (player.scene?.status === "failed") throw new Error("the planner failed");
@@ -65,14 +65,14 @@ async function run(digest) {
   }
 }
 
-/** @param {string} [digest] */
-async function openStorm(digest) {
+/** @param {string} [caseId] */
+async function openStorm(caseId) {
   const { secret } = await (await post("sync", { secret: null })).json();
   if (!secret) throw new Error("the server gave it no storm");
   const [shownCase, shownMap] = [session.scene?.case, map];
   session.secret = secret;
-  if (!(await send({ kind: "restart", case: digest }))) throw new Error("its storm did not start");
-  await until(() => map !== null && (shownCase === digest || map !== shownMap));
+  if (!(await send({ kind: "restart", case: caseId }))) throw new Error("its storm did not start");
+  await until(() => map !== null && (shownCase === caseId || map !== shownMap));
 }
 
 /**

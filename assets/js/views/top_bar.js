@@ -12,6 +12,8 @@ import { clock, whole } from "../ui/format.js";
 const casePicker = () => byId("case-picker", HTMLSelectElement);
 
 let casesNamed = false;
+/** @type {Scene | null} The one whose restoration time is wanted. */
+let timed = null;
 /** @type {HTMLOptionElement | null} For an exercise on a case that the server does not offer. */
 let extraOption = null;
 
@@ -51,13 +53,13 @@ function showCase({ case: value, caseName, standing }) {
   picker.value = value;
 }
 
-/** @param {string} digest */
-function restart(digest) {
+/** @param {string} caseId */
+function restart(caseId) {
   const { scene } = session;
   if (!scene) return;
   pause();
   if (scene.undoes === null || confirm("Start a new storm? This one stays among your exercises.")) {
-    send({ kind: "restart", case: digest });
+    send({ kind: "restart", case: caseId });
   } else casePicker().value = scene.case;
 }
 
@@ -79,8 +81,23 @@ function showFigures({ scene, cursor, looking }) {
   show("customers", figures.out, when || (scene.estimated ? "estimate" : ""));
 }
 
-/** @param {Scene} scene */
-function showRestorationTime(scene) {
+/**
+ * A range follows its plan. Until it comes, the last one stays.
+ * @param {Scene} scene
+ */
+async function showRestorationTime(scene) {
+  const note = byId("restored-note");
+  const sameStorm = timed?.case === scene.case && scene.undoes !== null;
+  timed = scene;
+  if (scene.doubtful) {
+    if (!sameStorm) show("restored", "Estimating");
+    if (scene.status === "planning") return;
+    const { likely, between } = (await ask("outlook", { entry: scene.entry })) ?? {};
+    if (timed !== scene) return;
+    note.classList.toggle("range", Boolean(between));
+    if (likely) return show("restored", likely, between ? `80% range\n${between}` : "estimated");
+  }
+  note.classList.remove("range");
   if (scene.unchecked) show("restored", "Assessing", `${whole(scene.unchecked)} unchecked`);
   else if (scene.restored !== null && scene.restoredAt) {
     const done = scene.restored <= scene.minute;

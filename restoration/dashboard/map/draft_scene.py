@@ -22,7 +22,7 @@ def draft_scene(loaded: LoadedCase) -> Scene:
     patrolled = [n for n, line in enumerate(case.line) if line in case.patrol_minute]
     critical = [bus.id for bus in case.buses if bus.p_kw and bus.priority >= CRITICAL_PRIORITY]
     return {
-        "case": loaded.digest,
+        "case": loaded.public_id,
         "estimated": loaded.customers.estimated,
         "frames": [frame(loaded, step, loaded.supply(step, (), generators))],
         "checks": [{"until": None, "lines": patrolled}],

@@ -85,6 +85,7 @@ def _prompt(snapshot: Snapshot) -> dict[str, Any] | None:
         return {"kind": "hint", "title": "No order now.", "text": event.why}
     if isinstance(event, Surprise | Tick) and (said := event.describe(snapshot.case)):
         title = "News." if isinstance(event, Surprise) else "Report."
+        said += waiting_for_orders(snapshot) if snapshot.case.assessors else []
         return {"kind": "news", "title": title, "text": " ".join(said)}
     if isinstance(event, Tick) and (said := waiting_for_orders(snapshot)):
         return {"kind": "news", "title": "Crew waiting.", "text": " ".join(said)}

@@ -1,5 +1,6 @@
 """An exercise's scene, with what the top bar and the clock's controls show."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
@@ -23,11 +24,14 @@ from restoration.exercise.crew_status import restored_at
 from restoration.exercise.events.drill import ended
 from restoration.exercise.events.in_force import WhatIfSpan, what_if_spans
 from restoration.exercise.log import Entry
+from restoration.exercise.outlook import has_outlook, likely_end
 from restoration.exercise.snapshot import PlanStatus, Snapshot
 from restoration.exercise.text.wording import SWITCHING, job_text
 from restoration.handover.return_playback import ReturnPlayback, return_playback
 from restoration.network.safety import repaired_at
 from restoration.training.progress import tags
+
+MANY_LINES = 600
 
 
 class ExerciseScene(Scene):
@@ -53,6 +57,8 @@ class ExerciseScene(Scene):
     branch: str
     branches: int
     unchecked: int
+    due: list[str]
+    doubtful: bool
     restored: int | None
     restoredAt: str | None
     calm: bool
@@ -66,12 +72,13 @@ def exercise_scene(snapshot: Snapshot) -> ExerciseScene:
     later = (step for step in snapshot.plan.steps if step.minute > snapshot.minute)
     upcoming = any((s.open_switches, s.served) != (now.open_switches, now.served) for s in later)
     busy = upcoming or any(visit.end > snapshot.minute for visit in snapshot.plan.visits)
+    busy |= any(each.end > snapshot.minute for each in snapshot.plan.inspections)
     spans, back, ending = what_if_spans(snapshot), restored_at(snapshot), return_playback(snapshot)
-    added = {s.what_if.id: s.since for s in spans if s.what_if.choice == "add_crew"}
+    added = {s.what_if.id: s.since for s in spans if s.what_if.choice in ("add_crew", "add_team")}
     return {
         "version": snapshot.version,
         "entry": snapshot.log[-1].id,
-        "case": snapshot.loaded.digest,
+        "case": snapshot.loaded.public_id,
         "caseName": case.name,
         "start": case.settings.start,
         "step": case.settings.step_minutes,
@@ -93,6 +100,8 @@ def exercise_scene(snapshot: Snapshot) -> ExerciseScene:
         "choices": [_mark(span) for span in spans if span.lifted is None],
         "lifted": [_mark(span) for span in spans if span.lifted is not None],
         "unchecked": len(snapshot.reported.unchecked),
+        "due": list(snapshot.due_lines()),
+        "doubtful": has_outlook(snapshot),
         "restored": back,
         "restoredAt": None if back is None else case.settings.clock(back),
         "calm": case.calm and not snapshot.reported.damage,
@@ -101,7 +110,7 @@ def exercise_scene(snapshot: Snapshot) -> ExerciseScene:
         "frames": _frames(snapshot, ending),
         "checks": _checks(snapshot),
         "faults": _faults(snapshot),
-        "crews": crew_marks(case, added),
+        "crews": crew_marks(case, added, snapshot.plan.inspections),
         "tracks": _tracks(snapshot, [*snapshot.plan.visits, *ending.visits]),
     }
 
@@ -112,6 +121,7 @@ def horizon(snapshot: Snapshot) -> int:
     ends = [plan.steps[-1].minute for plan in plans]
     ends += [settings.boundary(visit.end) for visit in snapshot.plan.visits]
     ends += [settings.boundary(line.minute) for line in return_playback(snapshot).lines]
+    ends.append(settings.boundary(likely_end(snapshot)))
     return max(ends) + settings.step_minutes
 
 
@@ -168,12 +178,17 @@ def _within(snapshot: Snapshot, step: Step, shown: Frame) -> Iterator[Frame]:
 
 
 def _checks(snapshot: Snapshot) -> list[UncheckedLines]:
-    """Lines by the minute until which they are unchecked: None if they still are."""
+    """Lines by the minute until which they are unchecked: None if they still are. One that is
+    reported clear turns as its team passes, unless the feeder is too large to redraw so often."""
     known, groups = snapshot.reported, defaultdict(list)
+    until = dict(known.checked)
+    for each in snapshot.plan.inspections if len(snapshot.case.lines) <= MANY_LINES else ():
+        if each.line in until and each.line not in known.damage:
+            until[each.line] = min(until[each.line], math.ceil(each.end))
     for n, line in enumerate(snapshot.case.lines):
-        if line.id in known.unchecked or line.id in known.checked:
-            groups[known.checked.get(line.id)].append(n)
-    return [{"until": until, "lines": lines} for until, lines in groups.items()]
+        if line.id in known.unchecked or line.id in until:
+            groups[until.get(line.id)].append(n)
+    return [{"until": minute, "lines": lines} for minute, lines in groups.items()]
 
 
 def _faults(snapshot: Snapshot) -> list[FaultMark]:

@@ -29,7 +29,7 @@ def geometry(loaded: LoadedCase) -> dict[str, Any]:
         return {"x": round(x * scale, 2), "y": round(-y * scale, 2)}
 
     return {
-        "case": loaded.digest,
+        "case": loaded.public_id,
         "scale": scale,
         "span": SPAN,
         "icons": {kind: outline(name) for kind, name in SYMBOLS.items()},

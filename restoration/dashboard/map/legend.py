@@ -26,12 +26,13 @@ MARKS = {
     "lose": ("Lost", "A source or battery that is out of service"),
     "depot": ("Depot", "Where crews start and restock"),
     "crew": ("Crew", "Driving. A wrench is at work, and two bars are standing by"),
+    "team": ("Assessors", "A team that patrols unchecked lines. It reports as each step ends"),
     "lock": ("What-if", "A small badge marks each one in force"),
     "tag": ("Tag", "In training: this switch must not close, or this source start"),
 }
 _STROKES = ("live", "dead", "unchecked", "lateral", "shed", "critical")
 _SWITCHES = ("breaker", "remote", "manual", "open")
-_HELP_ONLY = ("lose", "lock", "lateral", "regulator", "capacitor")
+_HELP_ONLY = ("team", "lose", "lock", "lateral", "regulator", "capacitor")
 
 
 def mark(kind: str) -> html.Span:

@@ -27,7 +27,7 @@ def network_map(name: str, loaded: LoadedCase, *, schematic: bool) -> html.Div:
     Crews have a graph of their own over the network's: when one element moves, Cytoscape draws
     all the others again.
     """
-    rest, suffix = geometry(loaded), loaded.digest[:12]  # new ids give each case new graphs
+    rest, suffix = geometry(loaded), loaded.public_id[:12]  # new ids give each case new graphs
     tables = {kind: rest.pop(table) for kind, table in _TABLES.items()}
     graphs = [
         _graph(f"{name}-{suffix}", "graph", _elements(tables), wheelSensitivity=0.25),

@@ -11,11 +11,12 @@ from restoration.case.knowledge import Damage
 from restoration.case.model import Case, Fault
 from restoration.case.phrases import share_served
 from restoration.case.roads import Point
-from restoration.case.run import Step, served_kw
+from restoration.case.run import Inspection, Step, served_kw
 from restoration.dashboard.map.island_colours import island_colours
 from restoration.exercise.customers import dark_buses
 from restoration.exercise.loaded_case import LoadedCase
-from restoration.exercise.text.wording import repair_text
+from restoration.exercise.team_status import exit_bus
+from restoration.exercise.text.wording import damage_text, repair_text
 
 
 class Frame(TypedDict):
@@ -62,6 +63,8 @@ class CrewMark(TypedDict):
     id: str
     depot: str
     since: float
+    # Only assessors have one: when they pass each bus, and the line to it, or -1 for a drive.
+    patrol: list[tuple[float, int, int]] | None
 
 
 # Places are in km.
@@ -84,7 +87,7 @@ TrackLeg = TypedDict(
 class Scene(TypedDict):
     """All that the map draws, for an exercise and for a draft alike."""
 
-    case: str  # its digest
+    case: str  # its public id
     estimated: bool  # whether customers are counted from load
     frames: list[Frame]
     checks: list[UncheckedLines]
@@ -140,11 +143,29 @@ def fault_mark(
         "line": fault.line,
         "reported": reported,
         "repaired": repaired if planned else None,
-        "work": repair_text(case, fault.repair_minutes, fault.needs),
+        "work": damage_text(case, fault)
+        if isinstance(fault, Damage)
+        else repair_text(case, fault.repair_minutes, fault.needs),
         "done": case.settings.clock(repaired) if planned else None,
     }
 
 
-def crew_marks(case: Case, added: Mapping[str, float]) -> list[CrewMark]:
-    """`added` has the minute of each crew that was not there from the start."""
-    return [{"id": c.id, "depot": c.depot, "since": added.get(c.id, 0)} for c in case.crews]
+def crew_marks(
+    case: Case, added: Mapping[str, float], inspections: Sequence[Inspection] = ()
+) -> list[CrewMark]:
+    """The crews, then the teams. `added` has the minute of each that came after the start."""
+    patrols = {team.id: list[tuple[float, int, int]]() for team in case.assessors}
+    bus, line = ({id: n for n, id in enumerate(ids)} for ids in (case.bus, case.line))
+    for each in (each for each in inspections if each.assessor in patrols):
+        own = patrols[each.assessor]
+        if not own or each.depart > own[-1][0] + 0.01:  # it was turned or held up on the way
+            near = min(case.buses, key=lambda b: math.dist((b.x, b.y), each.origin))
+            own.append((each.depart, bus[near.id] if own or each.depart else -1, -1))
+        own += (
+            (each.start, bus[each.entry], -1),
+            (each.end, bus[exit_bus(case, each)], line[each.line]),
+        )
+    return [
+        {"id": c.id, "depot": c.depot, "since": added.get(c.id, 0), "patrol": patrols.get(c.id)}
+        for c in case.staff
+    ]

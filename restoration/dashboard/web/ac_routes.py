@@ -30,7 +30,7 @@ def register(dashboard: Dashboard) -> None:
             return [round(values[id], digits) if id in values else None for id in ids]
 
         return {
-            "case": snapshot.loaded.digest,
+            "case": snapshot.loaded.public_id,
             "minute": snapshot.plan.steps[n].minute,
             "limits": [case.settings.v_min_pu, case.settings.v_max_pu],
             "voltage": listed(ac.voltage, case.bus, 7),

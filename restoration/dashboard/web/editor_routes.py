@@ -59,10 +59,10 @@ def register(dashboard: Dashboard) -> None:
     def case_file() -> ResponseReturnValue:
         """The draft, or the offered `case`."""
         ticket = posted_ticket()
-        digest, form = ticket.get("case"), str(ticket.get("form"))
+        case_id, form = ticket.get("case"), str(ticket.get("form"))
         case = (
-            whole_case_for(dashboard.user(ticket), digest)
-            if digest
+            whole_case_for(dashboard.user(ticket), case_id)
+            if case_id
             else dashboard.user(ticket).editor().needed().case
         )
         try:

@@ -16,7 +16,8 @@ from restoration.dashboard.map.exercise_scene import exercise_scene
 from restoration.dashboard.panels import Dashboard
 from restoration.dashboard.views.demo.captions import caption, result_caption
 from restoration.dashboard.web.access import UPLOADS
-from restoration.dashboard.web.requests import attachment, posted_ticket
+from restoration.dashboard.web.requests import attachment, posted_snapshot, posted_ticket
+from restoration.exercise.outlook import outlook_of, range_text
 from restoration.exercise.refusal import RefusedError
 from restoration.exercise.storage.archive import suffix_for
 from restoration.exercise.storage.keys import UnknownSecretError
@@ -24,6 +25,15 @@ from restoration.formats.tables.spreadsheets import to_csv, to_xlsx
 
 
 def register(dashboard: Dashboard) -> None:
+    @dashboard.app.server.post("/api/outlook")
+    def outlook() -> ResponseReturnValue:
+        """For the top bar. It is asked for apart from the scene, which it would hold up."""
+        snapshot = posted_snapshot(dashboard)
+        if not (times := (found := outlook_of(snapshot)) and found.of()):
+            return {}
+        between = range_text(snapshot, times) * (times.low < times.high)
+        return {"likely": snapshot.case.settings.clock(times.likely), "between": between}
+
     server = dashboard.app.server
 
     def shown(ticket: Ticket) -> dict[str, Any]:

@@ -14,6 +14,7 @@ from urllib.parse import urlencode
 from dash import Dash
 from waitress.server import create_server
 
+from restoration.app.permissions import OfferedCase
 from restoration.app.services import Services
 from restoration.case.knowledge import Physics
 from restoration.case.model import Case
@@ -29,6 +30,7 @@ from restoration.dashboard.web import (
 )
 from restoration.dashboard.web.connections import connection_limit, trainees_for
 from restoration.exercise.storage.database import default_folder
+from restoration.exercise.storage.store import public_id
 from restoration.formats.bundled import bundled_cases, bundled_folder
 from restoration.formats.case_files import load_case
 from restoration.training.class_manager import MAX_TRAINEES
@@ -53,10 +55,11 @@ def create_app(case: Case, services: Services, token: str | None = None) -> Dash
     )
     access.guard(app.server, token, services.classes.store.by_code)
     app.index_string = app.index_string.replace("{%favicon%}", icons.FAVICON)
-    offered = [case, *map(load_case, bundled_cases())]
-    dashboard = Dashboard(
-        app, services, {services.exercises.add_case(each): each.name for each in offered}
-    )
+    offered: dict[str, OfferedCase] = {}
+    for each in (case, *map(load_case, bundled_cases())):
+        if (id := public_id(each)) not in offered:
+            offered[id] = OfferedCase(each.name, services.exercises.add_case(each))
+    dashboard = Dashboard(app, services, offered)
     app.layout = shell.layout(dashboard.cases)
     shell.register(dashboard)
     for routes in (exercise_routes, ac_routes, handover_routes, editor_routes):

@@ -6,43 +6,62 @@ from typing import Self
 
 from pydantic import BaseModel
 
-from restoration.case.knowledge import Damage, Knowledge, Physics
+from restoration.case.knowledge import (
+    Damage,
+    Knowledge,
+    PatrolMode,
+    Physics,
+    as_found,
+    patrol_mode,
+    start_unchecked,
+)
 from restoration.case.model import MAX_MINUTES, Case
 from restoration.case.phrases import count
+from restoration.case.reports import true_times
 from restoration.exercise.events.base import Event
 from restoration.exercise.loaded_case import LoadedCase
 from restoration.exercise.refusal import RefusedError
 from restoration.exercise.reported_state import ReportedState
 from restoration.exercise.snapshot import Snapshot
-from restoration.exercise.text.wording import repair_text
+from restoration.exercise.text.wording import damage_text
 
 
 class PatrolReport(BaseModel):
-    area: str
+    area: str  # or the team
     minute: float
     lines: tuple[str, ...]
     damage: tuple[Damage, ...]
 
     def describe(self, case: Case) -> str:
-        faults = [
-            f"{d.line} damaged ({repair_text(case, d.repair_minutes, d.needs)})"
-            for d in self.damage
-        ]
+        faults = [f"{d.line} damaged ({damage_text(case, d)})" for d in self.damage]
         clear = count(len(self.lines) - len(faults), "line")
-        return f"Patrol {self.area}: {'; '.join([*faults, f'{clear} clear'])}."
+        who = "Team" if case.assessors else "Patrol"
+        return f"{who} {self.area}: {'; '.join([*faults, f'{clear} clear'])}."
 
 
-def due_reports(loaded: LoadedCase, known: ReportedState, until: float) -> tuple[PatrolReport, ...]:
+def due_reports(snapshot: Snapshot, until: float) -> tuple[PatrolReport, ...]:
     """The reports due by `until`. A line that the user has reported is left as they said."""
-    reports = []
-    for patrol in sorted(loaded.case.patrols, key=lambda patrol: patrol.minute):
-        lines = tuple(line for line in patrol.lines if line in known.unchecked)
-        if lines and patrol.minute <= until:
-            minute = max(patrol.minute, known.minute)
-            found = (fault for fault in loaded.hidden_faults if fault.line in lines)
-            damage = tuple(Damage(f.line, f.repair_minutes, f.needs, minute) for f in found)
-            reports.append(PatrolReport(area=patrol.id, minute=minute, lines=lines, damage=damage))
+    known, reports = snapshot.reported, []
+    if known.patrols == "scripted":
+        patrols = sorted(snapshot.case.patrols, key=lambda patrol: patrol.minute)
+        due = [(p.id, p.minute, p.lines) for p in patrols if p.minute <= until]
+    else:
+        teams = (team.id for team in snapshot.case.assessors)
+        due = [(team, until, snapshot.due_lines(team, until)) for team in teams]
+    for area, at, patrolled in due:
+        if lines := tuple(line for line in patrolled if line in known.unchecked):
+            minute = max(at, known.minute)
+            damage = tuple(
+                as_found(f, minute) for f in snapshot.loaded.hidden_faults if f.line in lines
+            )
+            reports.append(PatrolReport(area=area, minute=minute, lines=lines, damage=damage))
     return tuple(reports)
+
+
+def crews_news(snapshot: Snapshot, until: float) -> tuple[Damage, ...]:
+    """The true times of the repairs that begin before this minute."""
+    known = snapshot.reported.damage.values()
+    return true_times(snapshot.loaded.hidden_faults, known, snapshot.plan.visits, until)
 
 
 def _heard(known: ReportedState, reports: tuple[PatrolReport, ...]) -> list[ReportedState]:
@@ -63,23 +82,27 @@ class Start(Event):
     damage: tuple[Damage, ...] = ()
     tripped: tuple[str, ...] = ()
     physics: Physics = "linear"  # as in a stored log that names none
+    patrols: PatrolMode = "scripted"
 
     @classmethod
     def of(cls, loaded: LoadedCase, physics: Physics) -> Self:
-        unchecked = [line for line, due in loaded.case.patrol_minute.items() if due > 0]
-        known = (fault for fault in loaded.hidden_faults if fault.line not in unchecked)
-        damage = tuple(Damage(f.line, f.repair_minutes, f.needs, 0) for f in known)
+        unchecked = start_unchecked(loaded.case, patrols := patrol_mode(loaded.case))
+        damage = tuple(as_found(f, 0) for f in loaded.hidden_faults if f.line not in unchecked)
         return cls(
-            unchecked=tuple(unchecked), damage=damage, tripped=loaded.case.tripped, physics=physics
+            unchecked=tuple(unchecked),
+            damage=damage,
+            tripped=loaded.case.tripped,
+            physics=physics,
+            patrols=patrols,
         )
 
     def accept(self, snapshot: Snapshot) -> Self:
         raise RefusedError("This storm has already started.")
 
     def apply(self, before: ReportedState) -> ReportedState:
-        return ReportedState(unchecked=frozenset(self.unchecked), physics=self.physics).told(
-            (), self.damage
-        )
+        unchecked = frozenset(self.unchecked)
+        known = ReportedState(unchecked=unchecked, physics=self.physics, patrols=self.patrols)
+        return known.told((), self.damage)
 
     def describe(self, case: Case) -> list[str]:
         return [
@@ -93,14 +116,16 @@ class Advance(Event):
     """The clock moves on one step."""
 
     kind = "advance"
-    needs_hold = False  # patrols report only on unchecked lines, which every plan keeps dead
+    # Every plan keeps unchecked lines dead, and a repair's line too until its true time is heard.
+    needs_hold = False
     minute: float = 0
     reports: tuple[PatrolReport, ...] = ()
     extends: bool = False  # the plan has run out with lines still unchecked
+    confirmed: tuple[Damage, ...] = ()  # estimated repairs that have begun, with their true times
 
     @property
     def silent(self) -> bool:
-        return not self.reports
+        return not (self.reports or self.confirmed)
 
     def accept(self, snapshot: Snapshot) -> Self:
         known, minute = snapshot.reported, snapshot.minute + snapshot.case.settings.step_minutes
@@ -108,23 +133,30 @@ class Advance(Event):
             raise RefusedError("The clock waits until the plan is settled.")
         if snapshot.finished or minute > MAX_MINUTES:
             raise RefusedError("The storm is over: nothing more is planned.")
-        reports = due_reports(snapshot.loaded, known, minute) if known.scripted else ()
+        reports = due_reports(snapshot, minute) if known.scripted else ()
         waiting = len(known.unchecked) > sum(len(report.lines) for report in reports)
         # After a report in mid-step, nobody knows yet how far the plan will reach.
         extends = waiting and (bool(reports) or minute >= snapshot.plan.steps[-1].minute)
-        return type(self)(minute=minute, reports=reports, extends=extends)
+        confirmed = crews_news(snapshot, min([minute, *(report.minute for report in reports)]))
+        return type(self)(minute=minute, reports=reports, extends=extends, confirmed=confirmed)
 
     def apply(self, before: ReportedState) -> ReportedState:
-        return [before, *_heard(before, self.reports)][-1].at(self.minute)
+        return [before, *_heard(before, self.reports)][-1].at(self.minute).told((), self.confirmed)
 
     def replans(self, before: ReportedState) -> tuple[Knowledge, ...]:
         stages = {known.minute: known for known in _heard(before, self.reports)}
-        if self.extends:
+        if self.extends or self.confirmed:
             stages[self.minute] = self.apply(before)
         return tuple(known.knowledge for known in stages.values())
 
     def describe(self, case: Case) -> list[str]:
-        return [report.describe(case) for report in self.reports]
+        return [
+            *(report.describe(case) for report in self.reports),
+            *(
+                f"The crew at {d.line} says its repair takes {d.repair_minutes:g} min."
+                for d in self.confirmed
+            ),
+        ]
 
 
 class SetScript(Event):
@@ -136,9 +168,7 @@ class SetScript(Event):
     reports: tuple[PatrolReport, ...] = ()
 
     def accept(self, snapshot: Snapshot) -> Self:
-        overdue = (
-            due_reports(snapshot.loaded, snapshot.reported, snapshot.minute) if self.on else ()
-        )
+        overdue = due_reports(snapshot, snapshot.minute) if self.on else ()
         return type(self)(on=self.on, reports=overdue)
 
     def apply(self, before: ReportedState) -> ReportedState:

@@ -9,7 +9,7 @@ from restoration.case.knowledge import Knowledge
 from restoration.case.model import MAX_MINUTES, Case
 from restoration.case.run import Plan
 from restoration.exercise.events.base import Event
-from restoration.exercise.events.clock import Advance, Start, due_reports
+from restoration.exercise.events.clock import Advance, Start, crews_news, due_reports
 from restoration.exercise.events.field_reports import ReportDamage
 from restoration.exercise.events.what_if import DelayCrew, LoseGenerator
 from restoration.exercise.loaded_case import LoadedCase
@@ -115,8 +115,8 @@ class Tick(DrillUpdate, Advance):
         minute = snapshot.minute + snapshot.case.settings.step_minutes
         if minute > MAX_MINUTES:
             raise RefusedError("The clock can run no further.")
-        reports = due_reports(snapshot.loaded, snapshot.reported, minute)
-        return type(self)(minute=minute, reports=reports)
+        reports, confirmed = due_reports(snapshot, minute), crews_news(snapshot, minute)
+        return type(self)(minute=minute, reports=reports, confirmed=confirmed)
 
     def apply(self, before: ReportedState) -> ReportedState:
         return Advance.apply(self, before)

@@ -71,6 +71,25 @@ class ReportAreaClear(Event):
         return [f"Area {self.area} reported clear: {count(len(self.lines), 'line')}."]
 
 
+class ReportDueClear(Event):
+    """The lines that a team, or every team, has patrolled and not reported on have no fault."""
+
+    kind = "due_clear"
+    team: str | None = None
+    lines: tuple[str, ...] = ()
+
+    def accept(self, snapshot: Snapshot) -> Self:
+        if not (lines := snapshot.due_lines(self.team and snapshot.team(self.team).id)):
+            raise RefusedError("No line is due for a report.")
+        return self.model_copy(update={"lines": lines})
+
+    def apply(self, before: ReportedState) -> ReportedState:
+        return before.told(self.lines)
+
+    def describe(self, case: Case) -> list[str]:
+        return [f"{count(len(self.lines), 'patrolled line')} reported clear."]
+
+
 class ReportDamage(Event):
     """A line is faulted. On a line already reported and not yet repaired, a correction."""
 

@@ -10,10 +10,12 @@ from restoration.exercise.reported_state import ReportedState
 from restoration.exercise.snapshot import Snapshot
 from restoration.network.safety import repaired_at
 
-Choice = Literal["add_crew", "delay", "lose", "lock", "critical", "pin"]
+Choice = Literal["add_crew", "add_team", "send", "delay", "lose", "lock", "critical", "pin"]
 Value = TypeVar("Value")
 _LIFTED: dict[Choice, str] = {
     "add_crew": "Crew {} withdrawn.",
+    "add_team": "Team {} withdrawn.",
+    "send": "{} goes where the planner sends it again.",
     "delay": "{} is no longer delayed.",
     "lose": "{} is back in service.",
     "lock": "{} unlocked.",
@@ -37,6 +39,10 @@ def active_what_ifs(snapshot: Snapshot, known: ReportedState | None = None) -> l
     known = known or snapshot.reported
     case, now, chosen = snapshot.case, known.minute, known.choices
     found = [ActiveWhatIf("add_crew", "crew", c.id, f"{c.id} added") for c in chosen.added_crews]
+    found += (ActiveWhatIf("add_team", "crew", t.id, f"{t.id} added") for t in chosen.added_teams)
+    for team, line in chosen.sent.items():
+        if not known.unchecked.isdisjoint(snapshot.section(line)):
+            found.append(ActiveWhatIf("send", "crew", team, f"{team} sent to {line}"))
     for crew, until in chosen.delays.items():
         if until > now:
             text = f"{crew} delayed until {case.settings.clock(until)}"
@@ -82,8 +88,11 @@ class Lift(WhatIf):
     def accept(self, snapshot: Snapshot) -> Self:
         if not any((s.choice, s.id) == (self.choice, self.id) for s in active_what_ifs(snapshot)):
             raise RefusedError(f"No such what-if is in force on {self.id!r:.60}.")
-        trips = (visit.depart for visit in snapshot.plan.visits if visit.crew == self.id)
-        if self.choice == "add_crew" and any(minute < snapshot.minute for minute in trips):
+        trips = [visit.depart for visit in snapshot.plan.visits if visit.crew == self.id]
+        trips += (each.depart for each in snapshot.plan.inspections if each.assessor == self.id)
+        if self.choice in ("add_crew", "add_team") and any(
+            minute < snapshot.minute for minute in trips
+        ):
             raise RefusedError(
                 f"{self.id} has set out, so it is part of what happened. "
                 "Delay it, or go back in the log to before it left."
@@ -99,6 +108,14 @@ class Lift(WhatIf):
                     delays=_without(chosen.delays, id),
                     pins={job: crew for job, crew in chosen.pins.items() if crew != id},
                 )
+            case "add_team":
+                return before.choosing(
+                    added_teams=tuple(team for team in chosen.added_teams if team.id != id),
+                    delays=_without(chosen.delays, id),
+                    sent=_without(chosen.sent, id),
+                )
+            case "send":
+                return before.choosing(sent=_without(chosen.sent, id))
             case "delay":
                 return before.choosing(delays=_without(chosen.delays, id))
             case "lose":

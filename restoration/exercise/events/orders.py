@@ -17,6 +17,7 @@ from restoration.exercise.snapshot import Snapshot
 from restoration.exercise.text.wording import hold_text, units_text
 from restoration.network.islands import find_islands
 from restoration.planning.manual.order import PROCEDURE, Order, OrderError, UnsafeOrderError, Verb
+from restoration.planning.manual.patrol_orders import its_share
 from restoration.planning.manual.playback import OrderOutcome, carry_out
 from restoration.planning.replan import UnsafePlanError
 
@@ -70,7 +71,7 @@ class GiveOrder(DrillEvent, OrderFields):
         if self.interlocked:
             return super().replay(snapshot)
         DrillEvent.accept(self, snapshot)
-        if self.action in (*PROCEDURE, "shed", "pick up"):
+        if self.action in (*PROCEDURE, "shed", "pick up", "patrol"):
             raise RefusedError("The earlier rules had no such order.")
 
     def brings(self, snapshot: Snapshot) -> Plan | None:
@@ -121,6 +122,13 @@ def preview(snapshot: Snapshot, order: Order) -> Preview:
     if isinstance(outcome := tried(snapshot, order), Block):
         return Preview(order, outcome.reason, (), (), outcome)
     case, order, customers = snapshot.case, outcome.order, snapshot.loaded.customers
+    if order.action == "patrol":
+        share = its_share(snapshot.loaded.context, outcome.plan, order)
+        there, heard = map(
+            case.settings.clock, (share[0].start, case.settings.boundary(share[-1].end))
+        )
+        lines = count(len(share), "line")
+        return Preview(order, f"It begins at {there}, and has reported {lines} by {heard}.", (), ())
     factors = case.factors(step_at(outcome.plan.steps, outcome.minute).minute)
     said = []
     if held := outcome.plan.controls.waiting().get(str(order.crew)):

@@ -9,12 +9,18 @@ from restoration.exercise.events.adopt_plan import AdoptPlan
 from restoration.exercise.events.base import Event
 from restoration.exercise.events.clock import Advance, SetScript, Start
 from restoration.exercise.events.drill import Finish, Practise, StartDrill, Surprise, Tick
-from restoration.exercise.events.field_reports import ReportAreaClear, ReportClear, ReportDamage
+from restoration.exercise.events.field_reports import (
+    ReportAreaClear,
+    ReportClear,
+    ReportDamage,
+    ReportDueClear,
+)
 from restoration.exercise.events.in_force import Lift
 from restoration.exercise.events.orders import GiveOrder, TakeHint
 from restoration.exercise.events.start_branch import StartBranch
 from restoration.exercise.events.what_if import (
     AddCrew,
+    AddTeam,
     DelayCrew,
     LockSwitch,
     LoseGenerator,
@@ -22,6 +28,7 @@ from restoration.exercise.events.what_if import (
     MarkCritical,
     PinJob,
     PlanUnderAc,
+    SendTeam,
 )
 from restoration.exercise.refusal import RefusedError
 
@@ -31,9 +38,12 @@ _EVENTS: tuple[type[Event], ...] = (
     SetScript,
     ReportClear,
     ReportAreaClear,
+    ReportDueClear,
     ReportDamage,
     AdoptPlan,
     AddCrew,
+    AddTeam,
+    SendTeam,
     DelayCrew,
     LoseGenerator,
     LoseUnit,

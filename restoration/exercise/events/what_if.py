@@ -6,7 +6,7 @@ from typing import Annotated, Self
 from pydantic import Field, StringConstraints
 
 from restoration.case.choices import CRITICAL_PRIORITY, without_units
-from restoration.case.model import ASSESSORS, Amount, Case, Crew, Units
+from restoration.case.model import ASSESSORS, Amount, Assessor, Case, Crew, Units
 from restoration.case.phrases import some
 from restoration.exercise.events.base import Event
 from restoration.exercise.refusal import RefusedError
@@ -17,6 +17,7 @@ from restoration.verify.hazards import danger, loop
 
 MAX_DELAY_MINUTES = 48 * 60
 MAX_ADDED_CREWS = 20
+CallSign = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=12)]
 
 
 class WhatIf(Event):
@@ -27,19 +28,14 @@ class WhatIf(Event):
 
 class AddCrew(WhatIf):
     kind = "add_crew"
-    crew: Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=12)]
+    crew: CallSign
     depot: str
     capacity: Amount
     stock: Units = Field(default_factory=dict)
 
     def accept(self, snapshot: Snapshot) -> Self:
         case, stock = snapshot.case, {name: units for name, units in self.stock.items() if units}
-        if self.crew.lower() in (ASSESSORS, *(crew.id.lower() for crew in case.crews)):
-            raise RefusedError(f"The name {self.crew} is in use.")
-        if not self.crew.isprintable():
-            raise RefusedError("A crew's name must be printable.")
-        if self.depot not in {depot.id for depot in case.depots}:
-            raise RefusedError(f"This case has no depot {self.depot!r:.60}.")
+        _check_newcomer(case, self.crew, self.depot)
         if unknown := stock.keys() - {resource.id for resource in case.resources}:
             raise RefusedError(f"This case has no material {min(unknown)!r:.60}.")
         if case.space(stock) > self.capacity:
@@ -56,15 +52,61 @@ class AddCrew(WhatIf):
         return [f"Crew {self.crew} added at {self.depot}, with {units_text(case, self.stock)}."]
 
 
+class AddTeam(WhatIf):
+    kind = "add_team"
+    team: CallSign
+    depot: str
+    patrol_kmh: Annotated[float, Field(ge=1, le=1000)]
+
+    def accept(self, snapshot: Snapshot) -> Self:
+        if snapshot.reported.patrols == "scripted":
+            raise RefusedError("This case's patrols keep a timetable. Give it teams under Feeder.")
+        _check_newcomer(snapshot.case, self.team, self.depot)
+        if len(snapshot.reported.choices.added_teams) >= MAX_ADDED_CREWS:
+            raise RefusedError(f"At most {MAX_ADDED_CREWS} teams can be added.")
+        return self
+
+    def apply(self, before: ReportedState) -> ReportedState:
+        team = Assessor(id=self.team, depot=self.depot, patrol_kmh=self.patrol_kmh)
+        return before.choosing(added_teams=(*before.choices.added_teams, team))
+
+    def describe(self, case: Case) -> list[str]:
+        return [f"Team {self.team} added at {self.depot}, patrolling at {self.patrol_kmh:g} km/h."]
+
+
+class SendTeam(WhatIf):
+    """The team finishes the line that it is on, and then patrols this line's section."""
+
+    kind = "send_team"
+    team: str
+    line: str
+
+    def accept(self, snapshot: Snapshot) -> Self:
+        snapshot.team(self.team)
+        begun = (each.line for each in snapshot.plan.inspections if each.start < snapshot.minute)
+        if snapshot.line_state(self.line) != "unchecked" or self.line in begun:
+            raise RefusedError(f"{self.line} needs no more patrolling.")
+        if snapshot.reported.choices.sent.get(self.team) in snapshot.section(self.line):
+            raise RefusedError(f"{self.team} has already been sent there.")
+        return self
+
+    def apply(self, before: ReportedState) -> ReportedState:
+        return before.choosing(sent={**before.choices.sent, self.team: self.line})
+
+    def describe(self, case: Case) -> list[str]:
+        return [f"{self.team} sent to the section of {self.line}."]
+
+
 class DelayCrew(WhatIf):
-    """The crew finishes the job in hand, and sets out no sooner than `minutes` from now."""
+    """The crew or team finishes the job in hand, and sets out no sooner than `minutes` from now."""
 
     kind = "delay"
     crew: str
     minutes: Annotated[int, Field(ge=1, le=MAX_DELAY_MINUTES)]
 
     def accept(self, snapshot: Snapshot) -> Self:
-        snapshot.crew(self.crew)
+        if not snapshot.is_team(self.crew):
+            snapshot.crew(self.crew)
         return self
 
     def apply(self, before: ReportedState) -> ReportedState:
@@ -207,6 +249,15 @@ class PlanUnderAc(WhatIf):
 
     def describe(self, case: Case) -> list[str]:
         return ["Re-planned under AC power flow."]
+
+
+def _check_newcomer(case: Case, name: str, depot: str) -> None:
+    if name.lower() in (ASSESSORS, *(each.id.lower() for each in case.staff)):
+        raise RefusedError(f"The name {name} is in use.")
+    if not name.isprintable():
+        raise RefusedError("A name must be printable.")
+    if depot not in {each.id for each in case.depots}:
+        raise RefusedError(f"This case has no depot {depot!r:.60}.")
 
 
 def _against_closing(snapshot: Snapshot, name: str) -> str:

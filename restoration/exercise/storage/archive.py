@@ -19,7 +19,7 @@ from restoration.exercise.storage.audit import Record, audit
 from restoration.exercise.storage.store import ExerciseStore
 from restoration.formats.case_json import dump_case
 
-EXERCISE_FORMAT = 3  # the earlier ones are the same, with fewer fields and kinds of event
+EXERCISE_FORMAT = 4  # the earlier ones are the same, with fewer fields and kinds of event
 MAX_FILE_BYTES = 64 << 20
 MAX_UNPACKED_BYTES = 256 << 20
 MAX_EVENTS = 20_000

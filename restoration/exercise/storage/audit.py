@@ -100,12 +100,15 @@ def _rewritten(case: Case, plan: Plan, before: Snapshot | None) -> Iterator[str]
         made_up = _done(plan.visits, reported_at - EPS) - _done(shown, reported_at)
         if plan.steps[:past] != before.plan.steps[:past] or made_up or not kept:
             yield "it rewrites the past"
+        patrolled = [[i for i in p.inspections if i.start < now] for p in (plan, before.plan)]
+        if patrolled[0] != patrolled[1]:
+            yield "it rewrites the assessors' past"
     same_jobs = _started(plan.begun, now) == _started(plan.visits, now)
     if not same_jobs or not _done(plan.begun, now) <= _done(plan.visits, now):
         yield "its visits are not those that had begun"
     for damage in plan.knowledge.damage:
         work = (visit.end - visit.start for visit in plan.visits if mends(visit, damage))
-        if any(minutes < damage.repair_minutes - EPS for minutes in work):
+        if any(minutes < damage.allowed_minutes(case) - EPS for minutes in work):
             yield f"the repair of {damage.line} is cut short"
 
 

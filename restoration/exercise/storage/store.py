@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from pydantic import TypeAdapter
 
-from restoration.case.model import Case
+from restoration.case.model import CASE_FORMAT, Case
 from restoration.case.parse import parse_stored
 from restoration.case.run import Plan
 from restoration.exercise.events.base import Event
@@ -21,6 +21,11 @@ _PLAN = TypeAdapter(Plan)
 
 def digest_of(case: Case) -> str:
     return hashlib.sha256(json.dumps(dump_case(case)).encode()).hexdigest()
+
+
+def public_id(case: Case) -> str:
+    """What a browser knows a case by. Its digest would tell of the hidden faults."""
+    return digest_of(case.replace(faults=(), format=CASE_FORMAT))
 
 
 class StoredExercise(NamedTuple):
@@ -52,6 +57,9 @@ class ExerciseStore:
     def case(self, digest: str) -> Case:
         [(body,)] = self._db.rows("SELECT body FROM cases WHERE digest = ?", digest)
         return parse_stored(json.loads(zlib.decompress(body)), str(self._db.path))
+
+    def offered(self, digest: str) -> bool:
+        return bool(self._db.rows("SELECT 1 FROM cases WHERE digest = ? AND offered", digest))
 
     def add_exercise(self, owner: str, digest: str, *, imported: bool = False) -> int:
         """In the same transaction, give it a first event, a branch and a head."""

@@ -3,6 +3,7 @@
 from restoration.case.choices import amended
 from restoration.case.model import Case
 from restoration.case.phrases import count, kwh_more, minutes_later
+from restoration.case.reports import report_minutes
 from restoration.case.run import Plan, Visit, left_dark, served_kw
 from restoration.exercise.plan_totals import JOBS, common_end, plan_totals, true_from
 from restoration.exercise.text.wording import job_text
@@ -20,6 +21,8 @@ def describe_change(
         opening = f"The first plan serves {served:,.0f} of {demand:,.0f} kW at once."
         return " ".join([opening, *_crew_news(case, plan, None)])
     crews = _crew_news(case, plan, previous) or ["Every crew keeps its next job."]
+    if plan.knowledge.choices.of_teams(case) != previous.knowledge.choices.of_teams(case):
+        return " ".join([*_patrol_news(case, plan, previous), *crews])
     if baseline is None:
         end = common_end(case, plan, previous)
         if not (gain := _kwh_lost(case, previous, plan, end)):
@@ -56,6 +59,16 @@ def describe_progress(case: Case, plan: Plan, made: float, now: float) -> str:
         return "The crews have done every job in this plan."
     last = case.settings.clock(max(left))
     return f"Under way: the crews have {count(len(left), 'job')} left, to be done by {last}."
+
+
+def _patrol_news(case: Case, plan: Plan, previous: Plan) -> list[str]:
+    new, old = (
+        max(report_minutes(case, plan.knowledge, each.inspections).values(), default=None)
+        for each in (plan, previous)
+    )
+    if new is None or old is None:
+        return ["Every line has been checked, so this makes no difference."]
+    return [f"The last line is reported at {_shifted(case, new, old)}."]
 
 
 def _crew_news(case: Case, plan: Plan, previous: Plan | None) -> list[str]:

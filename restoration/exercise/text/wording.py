@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from restoration.case.knowledge import Damage
 from restoration.case.model import Case, Switch
 from restoration.case.run import HeldJob, Visit
 
@@ -29,6 +30,10 @@ def units_text(case: Case, units: Mapping[str, int]) -> str:
 
 def repair_text(case: Case, minutes: float, needs: Mapping[str, int]) -> str:
     return f"{minutes:g} min, {units_text(case, needs)}"
+
+
+def damage_text(case: Case, damage: Damage) -> str:
+    return "about " * damage.estimated + repair_text(case, damage.repair_minutes, damage.needs)
 
 
 def job_text(visit: Visit) -> str:

@@ -11,6 +11,7 @@ from typing import Any
 from restoration.case.checks import CaseError, Mistake
 from restoration.case.model import Case
 from restoration.case.parse import parse_case
+from restoration.case.phrases import count
 from restoration.formats.case_files import case_path, load_case
 from restoration.formats.case_json import read_json
 from restoration.formats.importers.assemble import assemble
@@ -83,6 +84,7 @@ def case_facts(case: Case) -> dict[str, str]:
         "Storage": f"{len(case.storage):,}",
         "Depots": f"{len(case.depots):,}",
         "Crews": f"{len(case.crews):,}",
+        **({"Assessors": count(len(case.assessors), "team")} if case.assessors else {}),
         "Faults": f"{len(case.faults):,}",
         "Patrols": f"{len(case.patrols):,}",
     }

@@ -51,10 +51,9 @@ class Outlook:
         kw = [case.bus[bus].p_kw for bus in self._group]
         self._kw = np.bincount(np.array(list(self._group.values()), int), kw, len(groups))
         zones, times = np.array([z for z, _ in groups], int), np.array([m for _, m in groups])
-        self.certain = not in_doubt(case, known, plan)
         # A time is the boundary that follows it, so a planned one stands for mid-step.
         self._minutes = times[:, None] - self._step / 2
-        if not self.certain:
+        if in_doubt(case, known, plan):
             self._minutes = self._sampled(Replan(context, known, plan), plan, zones, times)
 
     def of(self, buses: Iterable[str] | None = None) -> TimeRange | None:
@@ -68,6 +67,13 @@ class Outlook:
         likely = int(np.ceil(middle))
         ends = min(likely, int(np.ceil(low + 0.5))), likely, max(likely, int(np.floor(high + 0.5)))
         return TimeRange(*(self._step * n for n in ends))
+
+    def unserved_kwh(self) -> float:
+        """From now on, on average. Load that may never be back is left out."""
+        finite = np.isfinite(self._minutes).all(axis=1)
+        return float(
+            self._kw[finite] @ (self._minutes[finite] - self._now).clip(0).mean(axis=1) / 60
+        )
 
     def served_shares(self, minutes: Iterable[int]) -> list[tuple[float, float]]:
         """At each minute, the 80% range of the share of the load that is back for good."""

@@ -113,8 +113,8 @@ class PatrolRouter:
     def _report_ends(self, walks: TeamWalks) -> Floats:
         """For each line, when its patrol ends, or the present minute."""
         ends = np.full(len(self._todo), float(self._present.boundary))
-        for each in self._begun[-len(self._teams) :]:
-            ends[self._walks.code(each) >> 1] = max(each.end, self._present.boundary)
+        for each in (each for each in self._begun if each.end > self._present.boundary):
+            ends[self._walks.code(each) >> 1] = each.end
         for state, first, walk in zip(self._teams, self._firsts, walks, strict=True):
             whole = np.concatenate((first, walk))
             ends[whole >> 1] = self._walks.times(state, whole)[1]
@@ -133,11 +133,14 @@ class PatrolRouter:
     def _as_ordered(self, orders: Iterable[tuple[str, str]]) -> TeamWalks:
         """Teams that are sent to one section share it."""
         grid, number = self._context.grid, {s.team.id: n for n, s in enumerate(self._teams)}
-        sent: dict[int, list[int]] = {}
-        for team, line in orders:
-            sent.setdefault(grid.line_zone[grid.line_index[line]], []).append(number[team])
+        left = [(number[team], grid.line_zone[grid.line_index[line]]) for team, line in orders]
         teams, walks = list(self._teams), [NO_WALK] * len(self._teams)
-        for zone, who in sent.items():
+        while left:
+            # First a section that is next for all who are sent to it.
+            next_of = dict(reversed(left))
+            waits = {zone for n, zone in left if next_of[n] != zone}
+            zone = next((zone for _, zone in left if zone not in waits), left[0][1])
+            who, left = [n for n, z in left if z == zone], [p for p in left if p[1] != zone]
             if (todo := self._todo * (self._walks.zone == zone)).any():
                 parts = Sections(self._context, [teams[n] for n in who], todo).shared([zone])
                 for n, part in zip(who, parts, strict=True):

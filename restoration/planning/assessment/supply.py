@@ -49,8 +49,9 @@ class ZoneSupply:
             if not switch.closed
             for near, far in ((a, b), (b, a))
         ]
-        self.weighted_kw_beyond = self.weighted_kw.copy()
+        self.kw_beyond, self.weighted_kw_beyond = self.kw.copy(), self.weighted_kw.copy()
         for near, far in reversed(self._tree):
+            self.kw_beyond[near] += self.kw_beyond[far]
             self.weighted_kw_beyond[near] += self.weighted_kw_beyond[far]
         self.microgrids = list(self._microgrids())
 

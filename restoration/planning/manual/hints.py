@@ -9,6 +9,7 @@ from restoration.case.run import Plan, Step, served_kw, step_at
 from restoration.planning.context import PlanningContext
 from restoration.planning.manual.clearance_hints import clearance_hints, untagging_hints
 from restoration.planning.manual.order import Hint, Order
+from restoration.planning.manual.patrol_orders import patrol_hints
 from restoration.planning.manual.playback import OrderOutcome, attempted
 from restoration.planning.manual.queues import queued
 from restoration.verify.hazards import danger, live_join
@@ -80,6 +81,7 @@ def _hints(context: PlanningContext, standing: Plan, advice: Plan) -> Iterator[H
     for name in targets:
         yield from dropping_hints(context, standing, name)
     yield from helpful(rest, True)
+    yield from patrol_hints(context, standing, advice)
     for order in _crew_orders(case, standing, advice):
         for managed in (False, True):
             if outcome := attempted(context, standing, replace(order, managed=managed)):

@@ -8,7 +8,7 @@ from restoration.verify.hazards import Hazard
 
 Verb = Literal[
     "open", "close", "start", "stop", "repair", "restock", "stand down", "shed", "pick up",
-    "tag", "untag", "lock out", "unlock", "ground", "issue", "amend", "release",
+    "tag", "untag", "lock out", "unlock", "ground", "issue", "amend", "release", "patrol",
 ]  # fmt: skip
 # The steps of a clearance, with the kind of thing that each acts on.
 PROCEDURE = {
@@ -45,6 +45,8 @@ class Order:
     def __str__(self) -> str:
         if self.action == "stand down":
             return f"Stand {self.crew} down"
+        if self.action == "patrol":
+            return f"Send {self.crew} to patrol the section of {self.target}"
         if self.action in _WORDING:
             return _WORDING[self.action].format(self.target)
         what = f"{self.action} {'at ' * (self.action == 'restock')}{self.target}"

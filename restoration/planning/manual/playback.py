@@ -14,6 +14,7 @@ from restoration.planning.manual.clearances import proceed
 from restoration.planning.manual.interlocks import block_hazards, block_interlocked, first_interlock
 from restoration.planning.manual.order import PROCEDURE, Order, OrderError, blocked
 from restoration.planning.manual.order_checks import awaits_word, checked
+from restoration.planning.manual.patrol_orders import for_a_team, with_patrol_order
 from restoration.planning.manual.queues import Queues, lay_out, queued, resumed, state_at
 from restoration.planning.replan import LOOK_AHEAD_MINUTES, Replan
 from restoration.verify import hazards
@@ -58,6 +59,10 @@ def carry_out(context: PlanningContext, standing: Plan, order: Order) -> OrderOu
     Raises `OrderError`, or `UnsafeOrderError` if the order is blocked.
     """
     known, controls = standing.knowledge, standing.controls
+    if for_a_team(context, order):
+        order = Order(order.action, order.target, order.crew)
+        plan = follow(context, known, with_patrol_order(context, standing, order))
+        return OrderOutcome(order, plan, context.case.settings.boundary(known.minute), (), (), ())
     replan = Replan(context, known, resumed(standing, known.minute))
     case, minute = replan.context.case, replan.present.boundary
     queues = queued(standing, known.minute, in_hand=True)
@@ -142,6 +147,7 @@ def _play(
     controls: Controls,
 ) -> tuple[Plan, list[Order]]:
     known, replan = replan.present.knowledge, _with(context, replan, running, controls)
+    replan.keep_patrols()
     started, locks = tuple(sorted(running)), dict[tuple[str, str], float | Hold]()
     # A switch that was tagged does not close just because the tag is off.
     locks |= {(j.crew, j.target): "word" for j in controls.held if j.cause in ("tag", "word")}

@@ -158,7 +158,7 @@ def _visit(
         if known.choices.by_procedure and not cleared:
             return "clearance"
         stock = {r: units - damage.needs.get(r, 0) for r, units in state.stock.items()}
-        minutes = damage.allowed_minutes(replan.context.case.settings)
+        minutes = damage.allowed_minutes(replan.context.case)
         return replace(there, action="repair", end=there.start + minutes, stock=stock)
     work, lock = replan.context.case.settings.switch_minutes, locks.get((crew, job.target), 0)
     if job.action == "open":

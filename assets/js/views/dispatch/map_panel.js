@@ -22,7 +22,16 @@ let offer = null;
 export function startMapPanel() {
   /** @type {NetworkMap | null} */
   let map = null;
-  const draw = () => player.scene && map?.show(player.scene, player.cursor);
+  function draw() {
+    const { scene, cursor } = player;
+    if (!scene) return;
+    map?.show(scene, cursor);
+    const due = cursor >= scene.minute ? scene.due : [];
+    map?.highlight(
+      "due",
+      due.map((id) => map?.network.find(id, "line")),
+    );
+  }
   whenMapped("dispatch", (mounted) => {
     map = mounted;
     draw();
@@ -81,6 +90,9 @@ function banner({ scene, cursor, looking, playing, catchingUp, returning }) {
   if (playing) return NO_BANNER;
   if (scene.drill) return drillBanner(scene, scene.drill);
   if (offer?.entry === scene.entry) return ["offer", "Nothing else found?"];
+  if (scene.due.length) {
+    return ["hint", "The glowing lines have been patrolled. Click one to report on it."];
+  }
   if (scene.calm) {
     return [
       "hint",

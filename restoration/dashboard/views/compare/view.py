@@ -68,7 +68,8 @@ def register(dashboard: Dashboard) -> None:
 
 
 def _intro(snapshot: Snapshot) -> html.Div:
-    rows = [[trial_name(trial), meaning] for trial, meaning in MEANINGS.items()]
+    swept = bool(snapshot.case.assessors)
+    rows = [[trial_name(t), meaning] for t, meaning in MEANINGS.items() if swept or not t.swept]
     which = "this case's own storm"
     starts = [
         button("Compare strategies", "play", "primary", id="compare-start", **sends("compare"))
@@ -88,8 +89,8 @@ def _intro(snapshot: Snapshot) -> html.Div:
         [
             html.H2("What is it worth to start before the assessment ends?", className="headline"),
             html.P(
-                f"Play {which} to its end in five ways, then again with shorter and longer "
-                "repairs. Your exercise is left as it is.",
+                f"Play {which} to its end in each of these ways, then again with shorter and "
+                "longer repairs. Your exercise is left as it is.",
                 className="muted",
             ),
             html.Table(html.Tbody([html.Tr([html.Td(cell) for cell in row]) for row in rows])),

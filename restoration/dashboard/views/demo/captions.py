@@ -6,6 +6,7 @@ from typing import NamedTuple
 from restoration.case.phrases import count, some
 from restoration.case.run import Step, served_kw
 from restoration.exercise.crew_status import restored_at
+from restoration.exercise.outlook import back_on_text
 from restoration.exercise.snapshot import Snapshot
 from restoration.handover.outages import find_outages, indices
 from restoration.handover.sequencing.operation import Operation
@@ -54,18 +55,29 @@ def _reports(snapshot: Snapshot, since: float) -> Iterator[Caption]:
         tripped = count(len(case.tripped), "breaker")
         unchecked = count(len(known.unchecked), "dashed line")
         text = f"A storm has tripped {tripped}. {unchecked} must stay dead until patrolled."
+        if case.assessors:
+            text += " The planner sends the assessors first where most load waits."
         yield Caption(text, tuple(("switch", name) for name in case.tripped))
     elif found := [line for line, damage in known.damage.items() if damage.reported > since]:
         repairs = (v for v in snapshot.plan.visits if v.action == "repair" and v.target in found)
         first = min(repairs, key=lambda visit: visit.start, default=None)
-        text = f"A patrol finds damage on {some(found)}"
+        teams = (f"Team {i.assessor}" for i in snapshot.plan.inspections if i.line in found)
+        who = next(teams, "A patrol") if len(found) == 1 else "The assessment"
+        text = f"{who} finds damage on {some(found)}"
         if first:
             clock = case.settings.clock(first.end)
             text += f"; the new plan has crew {first.crew} mend {first.target} by {clock}"
         ends = (bus for x in map(case.line.__getitem__, found) for bus in (x.from_bus, x.to_bus))
         yield Caption(f"{text}.", (*(("line", x) for x in found), *(("bus", b) for b in ends)))
+    elif confirmed := getattr(snapshot.log[-1].event, "confirmed", ()):
+        line, minutes = confirmed[0].line, confirmed[0].repair_minutes
+        estimate = snapshot.log[-2].reported.damage[line].repair_minutes
+        text = f"The crew at {line} needs {minutes:g} minutes. The estimate was {estimate:g}."
+        yield Caption(text, (("line", line),))
     elif clear := [line for line, minute in known.checked.items() if minute > since]:
-        text = f"A patrol reports {count(len(clear), 'line')} clear."
+        text = f"The assessors report {count(len(clear), 'line')} clear."
+        if back := back_on_text(snapshot, case.bus):
+            text += f" Everyone is {back[0].lower()}{back[1:]}."
         yield Caption(text, tuple(("line", line) for line in clear))
 
 

@@ -5,15 +5,15 @@ from typing import Any
 from dash import html
 
 from restoration.dashboard.widgets import button, data
-from restoration.exercise.storage.store import digest_of
+from restoration.exercise.storage.store import public_id
 from restoration.formats.case_files import load_case
 
-CASE = "ieee123"
+CASE = "patrol123"
 
 
 def demo_button() -> html.Button:
-    title = "Watch a storm with captions, in about a minute. Your own storm is kept"
-    named: dict[str, Any] = data(case=digest_of(load_case(CASE)))
+    title = "Watch a storm with captions, in about two minutes. Your own storm is kept"
+    named: dict[str, Any] = data(case=public_id(load_case(CASE)))
     return button("Demo", "circle-play", id="demo-start", title=title, **named)
 
 

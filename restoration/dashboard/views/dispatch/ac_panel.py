@@ -162,6 +162,6 @@ def _margin(snapshot: Snapshot, found: AcSummary) -> html.Form:
     )
     return html.Form(
         [html.Div([box, start], className="fields"), html.P(note, className="muted small")],
-        id=f"margin-{snapshot.loaded.digest[:12]}-{found.margin * 1000:.0f}",
+        id=f"margin-{snapshot.loaded.public_id[:12]}-{found.margin * 1000:.0f}",
         **sends("plan_with_margin"),
     )

@@ -8,6 +8,7 @@ from dash import html
 from restoration.case.phrases import some
 from restoration.case.run import Visit
 from restoration.dashboard.icons import icon
+from restoration.dashboard.views.dispatch.patrols_tab import team_row
 from restoration.dashboard.widgets import lights, opens
 from restoration.exercise.crew_status import CrewStatus, awaited_repairs, crew_statuses
 from restoration.exercise.snapshot import Snapshot
@@ -37,6 +38,14 @@ def crews_tab(snapshot: Snapshot, minute: float) -> html.Ul | html.P:
     not_yet = added - {crew.id for crew in snapshot.known_at(minute).choices.added_crews}
     statuses = (each for each in crew_statuses(snapshot, minute) if each.crew.id not in not_yet)
     rows = [_row(snapshot, status, minute) for status in statuses]
+    there = {
+        team.id
+        for team in (
+            *snapshot.loaded.case.assessors,
+            *snapshot.known_at(minute).choices.added_teams,
+        )
+    }
+    rows += [team_row(snapshot, t.id, minute) for t in snapshot.case.assessors if t.id in there]
     return html.Ul(rows, className="rows") if rows else html.P("No crews.", className="empty")
 
 

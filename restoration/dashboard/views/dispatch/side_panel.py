@@ -17,6 +17,7 @@ from restoration.dashboard.views.dispatch.patrols_tab import patrols_tab
 from restoration.dashboard.views.dispatch.switching_tab import switching_tab
 from restoration.dashboard.widgets import icon_button, lights, sends, tab_bar
 from restoration.exercise.events.in_force import active_what_ifs
+from restoration.exercise.outlook import expected_gain_kwh
 from restoration.exercise.snapshot import Snapshot
 from restoration.exercise.text.changes import describe_progress
 
@@ -102,6 +103,10 @@ def latest_change(snapshot: Snapshot, minute: float) -> list[Any]:
         snapshot.case, snapshot.plan, entry.reported.minute, snapshot.minute
     )
     parts = [head, html.P(progress or said), *ac_panel.offer_of_ac(snapshot)]
+    if not progress and (kwh := expected_gain_kwh(snapshot)) is not None:
+        energy = f"about {abs(float(f'{kwh:.2g}')):,.0f} kWh {'more' if kwh > 0 else 'less'}"
+        energy = energy if round(kwh) else "the same energy"
+        parts[1] = html.P(f"On sampled damage, customers get {energy}. {said}")
     if snapshot.notice:
         warning = [icon("triangle-exclamation"), html.Span(snapshot.notice)]
         return [*parts, html.P(warning, className="notice", role="alert")]

@@ -8,6 +8,7 @@ from restoration.dashboard.panels import ON_DISPATCH, Dashboard
 from restoration.dashboard.views.demo.view import demo_button
 from restoration.dashboard.widgets import button, data, icon_button, sends
 from restoration.exercise.log import FIRST_BRANCH
+from restoration.exercise.outlook import outlook_of
 from restoration.exercise.snapshot import Snapshot
 from restoration.handover.return_playback import return_playback
 from restoration.reporting.axes import Figure
@@ -15,13 +16,14 @@ from restoration.reporting.gantt import crew_gantt
 from restoration.reporting.served_curve import served_curve
 
 MINUTES_A_SECOND = (2, 5, 10, 20, 60)
-_CURVE_KEY = {"past": "So far", "planned": "Plan", "previous": "Previous plan"}
+_CURVE_KEY = {"past": "So far", "planned": "Plan", "previous": "Previous plan", "band": "80% range"}
 _GANTT_KEY = {
     "drive": "Drive",
     "repair": "Repair",
     "operate": "Work a switch",
     "moves": "It moves",
     "restock": "Restock",
+    "patrol": "Patrol",
 }
 
 
@@ -36,8 +38,9 @@ def register(dashboard: Dashboard) -> None:
         case, now, end = snapshot.case, snapshot.minute, horizon(snapshot)
         lines, visits = return_playback(snapshot)
         returning = [(line.minute, line.step) for line in lines]
-        curve = served_curve(case, snapshot.plan, snapshot.previous, now, end, returning)
-        return curve, crew_gantt(case, [*snapshot.plan.visits, *visits], now, end)
+        plan, outlook = snapshot.plan, outlook_of(snapshot)
+        curve = served_curve(case, plan, snapshot.previous, now, end, returning, outlook)
+        return curve, crew_gantt(case, [*plan.visits, *visits], now, end, plan.inspections)
 
 
 def _controls() -> html.Div:

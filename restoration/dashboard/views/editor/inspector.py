@@ -6,7 +6,7 @@ from typing import Any
 from dash import html
 
 from restoration.case.choices import CRITICAL_PRIORITY
-from restoration.case.model import Case, Line
+from restoration.case.model import Assessor, Case, Line
 from restoration.case.phrases import count
 from restoration.dashboard.views.editor.forms import (
     edits,
@@ -39,7 +39,12 @@ def _line(case: Case, id: str) -> list[Any]:
     line = case.line[id]
     if fault := next((fault for fault in case.faults if fault.line == id), None):
         needs = html.Div(materials(case, "needs", fault.needs), className="fields")
-        work = [row(number("Repair, minutes", "repair_minutes", fault.repair_minutes)), needs]
+        told = "" if fault.estimate_minutes is None else f"{fault.estimate_minutes:.12g}"
+        estimate = field("Assessor's estimate", "estimate_minutes", told)
+        work = [
+            row(number("Repair, minutes", "repair_minutes", fault.repair_minutes), estimate),
+            needs,
+        ]
         damage: Any = form(
             edits("set_fault", id=id), work, remove("Remove fault", "remove_fault", id)
         )
@@ -121,7 +126,7 @@ def _unit(case: Case, id: str) -> list[Any]:
 
 def _depot(case: Case, id: str) -> list[Any]:
     depot = {depot.id: depot for depot in case.depots}[id]
-    crews = [_link("crew", crew.id) for crew in case.crews if crew.depot == id]
+    crews = [_link("crew", crew.id) for crew in case.staff if crew.depot == id]
     place = row(number("East, km", "x", depot.x), number("North, km", "y", depot.y))
     move = button("Move", "up-down-left-right", title="Then click the map", **data(tool="move"))
     return [
@@ -130,11 +135,19 @@ def _depot(case: Case, id: str) -> list[Any]:
         heading("Crews"),
         html.Div(crews or "None", className="links muted"),
         button("Add a crew", "truck", **edits("add_crew", depot=id)),
+        button("Add a team of assessors", "binoculars", **edits("add_team", depot=id)),
     ]
 
 
 def _crew(case: Case, id: str) -> list[Any]:
-    crew, depots = {crew.id: crew for crew in case.crews}[id], {d.id: d.id for d in case.depots}
+    crew, depots = {crew.id: crew for crew in case.staff}[id], {d.id: d.id for d in case.depots}
+    if isinstance(crew, Assessor):
+        speed = number("Patrols at, km/h", "patrol_kmh", crew.patrol_kmh)
+        fields = [row(choice("Depot", "depot", depots, crew.depot), speed)]
+        return [
+            html.H2(f"Team {id}"),
+            form(edits("set_team", id=id), fields, remove("Remove", "remove_team", id)),
+        ]
     space = number("Truck space", "capacity", crew.capacity)
     rows = [
         row(choice("Depot", "depot", depots, crew.depot), space),

@@ -34,9 +34,9 @@ def open_page(cases: Mapping[str, str]) -> list[Any]:
         html.Code("restoration convert Master.dss --out feeder.json"),
     ]
     templates = []
-    for digest, name in cases.items():
-        edit = html.Button("Edit a copy", className="link", **edits("open", case=digest))
-        links = html.Div([*downloads(case=digest), edit], className="links")
+    for case_id, name in cases.items():
+        edit = html.Button("Edit a copy", className="link", **edits("open", case=case_id))
+        links = html.Div([*downloads(case=case_id), edit], className="links")
         templates.append(html.Div([html.P(name), links]))
     return [
         button("Upload a feeder", "upload", "primary", id="feeder-upload"),
@@ -72,10 +72,15 @@ def storm_page(draft: Draft, seeded: object) -> list[Any]:
     asked = seeded if isinstance(seeded, dict) else {}
     labels = {"faults": "Faults", "crews": "Crews", "seed": "Seed, to repeat one"}
     sizes = row(*(field(labels[k], k, str(asked.get(k, v))) for k, v in usual.items()))
+    usual = {"assessors": len(case.assessors), "estimate_error": f"{case.estimate_error:g}"}
+    labels = {"assessors": "Assessor teams", "estimate_error": "Estimate error, such as 0.3"}
+    teams = row(*(field(labels[k], k, str(asked.get(k, v))) for k, v in usual.items()))
     make = button("Make a random storm", "cloud-bolt", type="submit")
     clear = button("Clear", "eraser", disabled=case.calm, **edits("clear_storm"))
     parts: list[Any] = [
-        html.Form([sizes, html.Div([make, clear], className="actions")], **edits("seed_storm"))
+        html.Form(
+            [sizes, teams, html.Div([make, clear], className="actions")], **edits("seed_storm")
+        )
     ]
     lists = {
         ("Faults", "line"): {
@@ -83,10 +88,12 @@ def storm_page(draft: Draft, seeded: object) -> list[Any]:
         },
         ("Tripped", "switch"): {name: f"on {case.switch[name].line}" for name in case.tripped},
         ("Patrol areas", "patrol"): {
-            p.id: f"{count(len(p.lines), 'line')}, at {case.settings.clock(p.minute)}"
+            p.id: count(len(p.lines), "line")
+            + f", at {case.settings.clock(p.minute)}" * (not case.assessors)
             for p in case.patrols
         },
         ("Crews", "crew"): {crew.id: f"at depot {crew.depot}" for crew in case.crews},
+        ("Assessors", "crew"): {team.id: f"at depot {team.depot}" for team in case.assessors},
     }
     for (title, kind), things in lists.items():
         items = [

@@ -17,6 +17,7 @@ from restoration.handover.sheets import (
     NO_AUTHORITY,
     caveat,
     figures,
+    patrol_sheets,
     restoration_times,
     warned,
     work_sheets,
@@ -52,7 +53,8 @@ def register(dashboard: Dashboard) -> None:
             return None, None, None
         # The sheets do not wait for the AC check: they are redrawn if it finds something.
         warning = ac_warning(snapshot) if ac_warnings else ""
-        order, *crews = (_sheet(snapshot, table, warning) for table in work_sheets(snapshot))
+        tables = (*work_sheets(snapshot), *patrol_sheets(snapshot))
+        order, *crews = (_sheet(snapshot, table, warning) for table in tables)
         nobody = html.P("This case has no crews.", className="empty")
         return _sheet(snapshot, figures(snapshot)), order, crews or nobody
 

@@ -21,9 +21,9 @@ def lessons_page(cases: Mapping[str, str], on_screen: LoadedCase) -> html.Div:
         ]
         cards.append(html.Section([*words, _actions(lesson=name)], **data(lesson=name)))
     rows = []
-    for digest, name in {on_screen.digest: on_screen.case.name, **cases}.items():
-        here = [html.Span("On screen", className="chip")] * (digest == on_screen.digest)
-        rows.append(html.Li([html.Div([name, *here], className="grow"), _actions(case=digest)]))
+    for case_id, name in {on_screen.public_id: on_screen.case.name, **cases}.items():
+        here = [html.Span("On screen", className="chip")] * (case_id == on_screen.public_id)
+        rows.append(html.Li([html.Div([name, *here], className="grow"), _actions(case=case_id)]))
     return html.Div(
         [
             html.Div(cards, className="lessons"),

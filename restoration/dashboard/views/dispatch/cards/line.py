@@ -8,10 +8,11 @@ from dash import html
 from restoration.case.model import USUAL_REPAIR_MINUTES
 from restoration.case.phrases import count
 from restoration.dashboard.views.dispatch.cards.phases import line_phases
-from restoration.dashboard.views.dispatch.cards.what_ifs import in_force, pin_form
+from restoration.dashboard.views.dispatch.cards.what_ifs import in_force, pin_form, send_form
 from restoration.dashboard.widgets import button, data, field, lights, materials, sends
 from restoration.exercise.events.field_reports import usual_needs
 from restoration.exercise.snapshot import Snapshot
+from restoration.exercise.team_status import patrol_text
 from restoration.network.safety import repaired_at
 
 
@@ -35,20 +36,23 @@ def line_card(snapshot: Snapshot, line: str) -> list[Any]:
         parts += in_force(snapshot, "line", line) or pin_form(snapshot, line)
     else:
         report = button("Report damaged", "triangle-exclamation", "danger", type="submit")
-        fields = _repair_fields(snapshot, USUAL_REPAIR_MINUTES, usual_needs(snapshot.case))
+        usual = snapshot.case.settings.usual_repair_minutes or USUAL_REPAIR_MINUTES
+        fields = _repair_fields(snapshot, usual, usual_needs(snapshot.case))
         parts.append(html.Form([fields, report], **sends("damage", line=line), **then))
-    return parts
+    return parts + send_form(snapshot, line) * (state == "unchecked")
 
 
 def _summary(snapshot: Snapshot, line: str) -> str:
     clock, state = snapshot.case.settings.clock, snapshot.line_state(line)
     if state == "unchecked":
-        return f"Kept dead until it is reported. A report now counts from {clock(snapshot.minute)}."
+        counts = f"A report now counts from {clock(snapshot.minute)}."
+        return f"Kept dead until it is reported. {patrol_text(snapshot, line) or counts}"
     if state == "damaged":
         damage = snapshot.reported.damage[line]
         done = repaired_at(damage, snapshot.plan.visits)
         due = f", repair due by {clock(done)}" if done <= snapshot.plan.steps[-1].minute else ""
-        return f"Reported at {clock(damage.reported)}{due}."
+        estimate = " Its time is an estimate until a crew has begun." * damage.estimated
+        return f"Reported at {clock(damage.reported)}{due}.{estimate}"
     supply = snapshot.supply(snapshot.step)
     if source := supply[snapshot.loaded.zones.of_line[line]]:
         return f"Live from {source}. Reporting damage here trips its breaker."
@@ -65,7 +69,11 @@ def _area_button(snapshot: Snapshot, line: str) -> list[html.Button]:
 def _rest_of_area(
     snapshot: Snapshot, line: str, but: Collection[str] = ()
 ) -> dict[str, Any] | None:
-    """An offer to report the unchecked lines of this line's patrol area clear."""
+    """An offer to report clear the unchecked lines of this line's patrol area, or those due."""
+    if snapshot.case.assessors:
+        due = [each for each in snapshot.due_lines() if each not in but]
+        label = f"Report {count(len(due), 'due line')} clear"
+        return {"label": label, "command": {"kind": "due_clear"}, "lines": due} if due else None
     patrol = next((patrol for patrol in snapshot.case.patrols if line in patrol.lines), None)
     rest = snapshot.reported.unchecked.intersection(patrol.lines if patrol else ()).difference(but)
     if patrol is None or not rest:

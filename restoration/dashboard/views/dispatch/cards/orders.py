@@ -11,7 +11,8 @@ from restoration.dashboard.widgets import button, data, field, opens, sends
 from restoration.exercise.crew_status import CrewStatus, crew_statuses
 from restoration.exercise.events.drill import under_exam
 from restoration.exercise.snapshot import Snapshot
-from restoration.exercise.text.wording import hold_text, job_text, repair_text, switch_text
+from restoration.exercise.team_status import patrol_text, team_status
+from restoration.exercise.text.wording import damage_text, hold_text, job_text, switch_text
 from restoration.planning.manual.clearances import crews_ready
 from restoration.planning.manual.order import Order, Verb
 from restoration.planning.manual.queues import queued
@@ -34,10 +35,21 @@ def line_card(snapshot: Snapshot, name: str) -> list[Any]:
     parts: list[Any] = [html.H2([name, html.Span(state.capitalize(), className=f"chip {state}")])]
     if state == "damaged":
         damage = snapshot.reported.damage[name]
-        parts.append(
-            _note(f"Repair: {repair_text(snapshot.case, damage.repair_minutes, damage.needs)}.")
-        )
+        parts.append(_note(f"Repair: {damage_text(snapshot.case, damage)}."))
         parts += _coming(snapshot, name) or _by_crew(snapshot, "repair", name, "wrench")
+    elif state == "unchecked" and snapshot.case.assessors:
+        parts.append(
+            _note(f"It must stay dead until a team reports. {patrol_text(snapshot, name)}")
+        )
+        parts += (
+            _order(
+                snapshot,
+                Order("patrol", name, t.id),
+                f"Send {t.id} to patrol this section",
+                "binoculars",
+            )
+            for t in snapshot.case.assessors
+        )
     elif state == "unchecked":
         due = snapshot.case.settings.clock(snapshot.case.patrol_minute[name])
         parts.append(_note(f"It must stay dead until its patrol reports, at {due}."))
@@ -145,7 +157,20 @@ def depot_card(snapshot: Snapshot, name: str) -> list[Any]:
     return [html.H2(name), _note("Depot."), html.Form(form, hidden=not crews, **order)]
 
 
+def _team_card(snapshot: Snapshot, name: str) -> list[Any]:
+    doing, _, ahead = team_status(snapshot, name, snapshot.minute)
+    parts = [html.H2(f"Team {name}"), _note(f"{doing}. To send it on, click an unchecked line.")]
+    if any(each.start >= snapshot.minute for each in ahead):
+        return [
+            *parts,
+            _order(snapshot, Order("stand down", crew=name), "Cancel its patrols", "xmark"),
+        ]
+    return parts
+
+
 def crew_card(snapshot: Snapshot, name: str) -> list[Any]:
+    if snapshot.is_team(name):
+        return _team_card(snapshot, name)
     status = {status.crew.id: status for status in crew_statuses(snapshot)}[name]
     parts: list[Any] = [html.H2(f"Crew {name}"), _note(f"{load_text(snapshot, status)}.")]
     jobs = [job_text(v) for v in (status.current, *status.later) if v and v.action != "divert"]

@@ -6,6 +6,7 @@ from dash import html
 
 from restoration.dashboard.views.dispatch.cards.phases import bus_phases
 from restoration.exercise.snapshot import Snapshot
+from restoration.exercise.team_status import team_status
 from restoration.explain.reasons import why_dark, why_idle, why_open
 
 # By the kind of thing: what there may be to explain, the explanation, and what to say otherwise.
@@ -28,6 +29,9 @@ def card_at(snapshot: Snapshot, kind: str, name: str, minute: int) -> list[Any]:
     known = {"bus": case.bus.keys(), "switch": case.switch.keys()}.get(kind, {name})
     if snapshot.drill or name not in known:
         raise KeyError(name)
+    if kind == "crew" and snapshot.is_team(name):
+        doing = f"At {case.settings.clock(minute)}: {team_status(snapshot, name, minute).doing}."
+        return [html.H2(f"Team {name}"), html.P(doing, className="muted")]
     title = name if kind == "switch" else f"{kind.capitalize()} {name}"
     when = html.P(f"At {case.settings.clock(minute)}", className="label looked-at")
     nothing = html.P(_QUESTIONS[kind][2], className="muted")

@@ -12,12 +12,16 @@ from restoration.dashboard.views.dispatch.crews_tab import crew_activity, load_t
 from restoration.dashboard.widgets import button, field, materials, opens, sends
 from restoration.exercise.crew_status import crew_statuses
 from restoration.exercise.events.in_force import Choice, active_what_ifs
+from restoration.exercise.outlook import back_on_text
 from restoration.exercise.snapshot import Snapshot
+from restoration.exercise.team_status import team_status
 from restoration.exercise.text.wording import UNIT_NOUNS, switch_text
 
 USUAL_DELAY_MINUTES = 30
 _LIFTS: dict[Choice, str] = {
     "add_crew": "Withdraw this crew",
+    "add_team": "Withdraw this team",
+    "send": "Leave it to the planner",
     "delay": "End the delay",
     "lose": "Bring it back",
     "lock": "Unlock",
@@ -55,6 +59,8 @@ def bus_card(snapshot: Snapshot, name: str) -> list[Any]:
     state = "served" if name in snapshot.step.served else "out"
     about = f"{bus.p_kw:,.0f} kW, priority {bus.priority:g}, {state} now."
     parts = [*_head(f"Bus {name}", about if bus.p_kw else "No load.")]
+    if back := back_on_text(snapshot, [name]):
+        parts.append(html.P(html.Strong(f"{back}."), id="back-on"))
     parts += bus_phases(snapshot, name, snapshot.minute)
     parts += [*reasons(snapshot, "bus", name, snapshot.minute), *in_force(snapshot, "bus", name)]
     if bus.p_kw and bus.priority < CRITICAL_PRIORITY:
@@ -80,34 +86,60 @@ def depot_card(snapshot: Snapshot, name: str) -> list[Any]:
     case = snapshot.case
     based = [crew for crew in case.crews if crew.depot == name]
     like = next(iter([*based, *case.crews]), None)  # the truck to suggest
-    taken = {crew.id for crew in case.crews}
-    free = next(f"C{n}" for n in count(len(taken) + 1) if f"C{n}" not in taken)
     capacity = like.capacity if like else sum(resource.size for resource in case.resources)
     truck = [
         html.Legend("Crew"),
-        field("Name", "crew", free),
+        field("Name", "crew", _free_name(snapshot, "C", len(case.crews))),
         field("Truck space", "capacity", capacity),
     ]
     boxes = [html.Fieldset(truck), materials(case, "stock", like.stock if like else {})]
     form = [html.Div(boxes, className="fields wide"), button("Add a crew", "truck", type="submit")]
     about = f"Depot of {', '.join(crew.id for crew in based)}." if based else "Depot."
-    return [*_head(name, about), html.Form(form, **sends("add_crew", depot=name))]
+    parts = [*_head(name, about), html.Form(form, **sends("add_crew", depot=name))]
+    if case.assessors:
+        team = _free_name(snapshot, "T", len(case.assessors))
+        add = sends("add_team", team=team, depot=name, patrol_kmh=case.assessors[0].patrol_kmh)
+        parts.append(button("Add a team of assessors", "binoculars", **add))
+    return parts
+
+
+def _free_name(snapshot: Snapshot, letter: str, after: int) -> str:
+    taken = {each.id.upper() for each in snapshot.case.staff}
+    return next(name for n in count(after + 1) if (name := f"{letter}{n}") not in taken)
 
 
 def crew_card(snapshot: Snapshot, name: str) -> list[Any]:
+    if snapshot.is_team(name):
+        doing = team_status(snapshot, name, snapshot.minute).doing
+        head = _head(f"Team {name}", f"{doing}. To redirect it, click an unchecked line.")
+        return [*head, *in_force(snapshot, "crew", name), _delay_form(name, "team", "line")]
     status = {status.crew.id: status for status in crew_statuses(snapshot)}[name]
     about = (
         f"{crew_activity(snapshot, status, snapshot.minute).doing}. {load_text(snapshot, status)}."
     )
+    why, delay = reasons(snapshot, "crew", name, snapshot.minute), _delay_form(name, "crew", "job")
+    return [*_head(f"Crew {name}", about), *why, *in_force(snapshot, "crew", name), delay]
+
+
+def _delay_form(name: str, noun: str, work: str) -> html.Form:
     wait = [html.Legend("Delay"), field("Minutes", "minutes", USUAL_DELAY_MINUTES)]
-    note = html.P("It stops if it is driving, but finishes a job in hand.", className="muted small")
+    note = html.P(
+        f"It stops if it is driving, but finishes a {work} in hand.", className="muted small"
+    )
     form = [
         html.Div([html.Fieldset(wait), note], className="fields"),
-        button("Delay this crew", "hourglass-half", type="submit"),
+        button(f"Delay this {noun}", "hourglass-half", type="submit"),
     ]
-    why = reasons(snapshot, "crew", name, snapshot.minute)
-    delay = html.Form(form, **sends("delay", crew=name))
-    return [*_head(f"Crew {name}", about), *why, *in_force(snapshot, "crew", name), delay]
+    return html.Form(form, **sends("delay", crew=name))
+
+
+def send_form(snapshot: Snapshot, line: str) -> list[html.Form]:
+    if not any(i.line == line and i.start >= snapshot.minute for i in snapshot.plan.inspections):
+        return []
+    options = [html.Option(team.id, value=team.id) for team in snapshot.case.assessors]
+    teams = html.Select(options, name="team", title="The team to patrol this section next")
+    send = button("Patrol here next", "binoculars", "grow", type="submit")
+    return [html.Form([send, teams], className="inline", **sends("send_team", line=line))]
 
 
 def pin_form(snapshot: Snapshot, target: str) -> list[html.Form]:
