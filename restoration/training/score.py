@@ -1,5 +1,6 @@
 """One drill played three ways, on the same news: by the trainee, by the planner, and by nobody."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
@@ -92,7 +93,7 @@ def taken_over(hint_planner: HintPlanner, snapshot: Snapshot, news: Sequence[Dri
     snapshot = replace(
         snapshot, plan=hint_planner.plan(loaded, snapshot.reported.knowledge, snapshot.plan)
     )
-    while todo or snapshot.reported.unchecked:
+    while todo or snapshot.reported.unchecked or _estimates_remain(snapshot.plan):
         snapshot = _hear(snapshot, todo.pop(0) if todo else Tick())
         known, plan = snapshot.reported.knowledge, snapshot.plan
         if not snapshot.log[-1].event.silent:
@@ -100,6 +101,11 @@ def taken_over(hint_planner: HintPlanner, snapshot: Snapshot, news: Sequence[Dri
         elif snapshot.minute > plan.steps[-1].minute:
             snapshot = replace(snapshot, plan=Replan(loaded.context, known, plan).hold())
     return snapshot.plan
+
+
+def _estimates_remain(plan: Plan) -> bool:
+    damage = plan.knowledge.damage
+    return any(each.estimated and repaired_at(each, plan.visits) < math.inf for each in damage)
 
 
 def _left_alone(snapshot: Snapshot, news: Iterable[DrillUpdate], window: int) -> Plan:

@@ -7,7 +7,7 @@ from restoration.exercise.refusal import RefusedError
 from restoration.handover.switching_order import switching_order
 from restoration.training.lessons import lesson_on, lessons, on_terms
 from restoration.training.progress import tally, without_look_ahead
-from tests.training.trainee import CLEARANCE, FIRST, SECOND, THIRD, WEAK_TIE, Trainee
+from tests.training.trainee import ASSESSMENT, CLEARANCE, FIRST, SECOND, THIRD, WEAK_TIE, Trainee
 
 
 @pytest.mark.parametrize("level", ["assisted", "procedure"])
@@ -231,3 +231,25 @@ def test_a_class_says_why_it_admits_or_cancels_no_more(tmp_path):
         classes.most_trainees = 1
         with pytest.raises(RefusedError, match=r"holds only 1 of the usual 100 .* open files"):
             classes.join(group.code, "Ben")
+
+
+def test_teams_patrol_only_what_they_are_ordered_to_in_that_order(shared_services):
+    trainee = Trainee(shared_services, ASSESSMENT).wait()
+    assert len(trainee.exercise.snapshot().reported.unchecked) == 11
+    for team, line in (("T1", "L7-8"), ("T2", "L1-2"), ("T1", "L12-11"), ("T2", "L4-5")):
+        trainee.order("patrol", line, crew=team)
+    for action, line, team, cause in (
+        ("patrol", "L6-7", "T1", "already to patrol"),
+        ("patrol", "L6-7", "C1", "no team"),
+        ("repair", "L6-7", "T1", "only patrol"),
+    ):
+        with pytest.raises(RefusedError, match=cause):
+            trainee.order(action, line, crew=team)
+    trainee.order("stand down", crew="T2")
+    snapshot = trainee.wait(5).exercise.snapshot()
+    assert [each.line for each in snapshot.plan.inspections] == ["L6-7", "L7-8", "L11-10", "L12-11"]
+    assert len(snapshot.reported.unchecked) == 7
+    exercises = shared_services.exercises
+    exercises.import_file(
+        "you", exercises.export(exercises.catalog.find("me", trainee.exercise.id))
+    )
