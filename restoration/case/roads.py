@@ -1,7 +1,10 @@
 """Where things stand, and how long crews take between them."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
 
 from restoration.case.model import Case, Crew
 from restoration.case.run import Visit
@@ -31,6 +34,19 @@ class Roads:
         if km < 1e-6:
             return 0
         return math.ceil(self._settings.setup_minutes + 60 * km / self._settings.speed_kmh - 1e-9)
+
+    def table(self, origins: Sequence[Place], targets: Sequence[str]) -> NDArray[np.float64]:
+        """As `minutes`, with a row for each origin."""
+        starts, ends = (np.reshape([*map(self.point, p)], (-1, 2)) for p in (origins, targets))
+        km = np.hypot(*(starts[:, None] - ends).transpose(2, 0, 1))
+        table = np.ceil(self._settings.setup_minutes + 60 * km / self._settings.speed_kmh - 1e-9)
+        table[km < 1e-6] = 0
+        column = {target: n for n, target in enumerate(targets)}
+        for row, origin in enumerate(origins if self._known else ()):
+            for pair, minutes in self._known.items():
+                if origin in pair and (other := next(iter(pair - {origin}), origin)) in column:
+                    table[row, column[str(other)]] = minutes
+        return table
 
     def after(self, origin: Place, visit: Visit) -> Place:
         """Where a crew that set out from `origin` stands once `visit` is over."""

@@ -29,6 +29,7 @@ class Visit:
     start: float
     end: float
     stock: Mapping[str, int] | None = None  # on leaving, for visits that change it
+    standby: bool = False  # it has no job, and goes to be ready for faults not yet found
 
 
 class Inspection(NamedTuple):

@@ -45,7 +45,7 @@ class Leg(NamedTuple):
 
 class Jobs:
     def __init__(self, grid: ZoneGraph, roads: Roads, present: PresentState, locks: Locks) -> None:
-        self.case, self.present, self._roads = grid.case, present, roads
+        self.case, self.present, self.roads = grid.case, present, roads
         self.table = [Job(Kind.DEPOT, "", 0, 0)]
         for damage in present.waiting:
             if self.case.repairable(damage.needs):
@@ -75,7 +75,7 @@ class Jobs:
         self._trips: dict[tuple[int | str, str], float] = {}
         self._detours: dict[tuple[int | str, str], tuple[float, str]] = {}
         self._legs: dict[tuple[int, Route], tuple[Leg, ...] | None] = {}
-        self._firsts = self._share_required()
+        self.firsts = self._share_required()
 
     def _share_required(self) -> list[Route]:
         """Each to the crew that can be there soonest."""
@@ -101,11 +101,11 @@ class Jobs:
         """Minutes to `target` from a place, or from where crew number `origin` is now."""
         if (minutes := self._trips.get((origin, target))) is None:
             if isinstance(origin, str):
-                minutes = self._roads.minutes(origin, target)
+                minutes = self.roads.minutes(origin, target)
             elif (state := self.present.crews[origin]).trip and state.trip.target == target:
                 minutes = max(0, state.trip.arrive - state.free)
             else:
-                minutes = self._roads.minutes(state.place, target)
+                minutes = self.roads.minutes(state.place, target)
             self._trips[origin, target] = minutes
         return minutes
 
@@ -131,7 +131,7 @@ class Jobs:
         room: float | None = None
         here: int | str = crew
         legs, chosen = [], False
-        for number in self._firsts[crew] + route:
+        for number in self.firsts[crew] + route:
             if number == DEPOT:
                 chosen = True
                 continue
@@ -227,7 +227,9 @@ class Jobs:
             if job.kind is not Kind.CLOSE_DEAD and n not in self.required
         }
         now = self.present.knowledge.minute
-        ahead = sorted((v for v in visits if v.start >= now), key=lambda v: (v.depart, v.end))
+        ahead = sorted(
+            (v for v in visits if v.start >= now and not v.standby), key=lambda v: (v.depart, v.end)
+        )
         routes = []
         for state in self.present.crews:
             own = [v for v in ahead if v.crew == state.crew.id]
@@ -237,3 +239,8 @@ class Jobs:
             )
             routes.append(tuple(job for job in jobs if job is not None))
         return tuple(routes)
+
+
+def inserted(routes: Routes, crew: int, position: int, job: int) -> Routes:
+    route = routes[crew]
+    return (*routes[:crew], (*route[:position], job, *route[position:]), *routes[crew + 1 :])

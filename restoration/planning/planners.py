@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from restoration.case.run import Plan
+from restoration.planning.assessment.standby import with_standby
 from restoration.planning.context import PlanningContext
 from restoration.planning.exact.planner import exact_plans
 from restoration.planning.fast.planner import fast_plans
@@ -13,13 +14,18 @@ from restoration.planning.rule import rule_plans
 
 
 def make_plans(context: PlanningContext, request: Request, poll: Poll = carry_on) -> Iterator[Plan]:
-    replan = Replan(context, request.knowledge, request.previous, poll)
-    if request.method.planner == "rule":
-        return rule_plans(replan, solver=request.solver)
-    if request.method.planner == "exact" and request.solver:
-        return exact_plans(replan, request.seed, request.method)
+    replan, method = Replan(context, request.knowledge, request.previous, poll), request.method
     baseline, teams = request.baseline, request.knowledge.choices.of_teams(context.case)
-    if baseline and request.previous and baseline.choices.of_teams(context.case) == teams:
+    if method.planner == "rule":
+        yield from rule_plans(replan, solver=request.solver)
+        return
+    if method.planner == "exact" and request.solver:
+        plans = exact_plans(replan, request.seed, method)
+    elif baseline and request.previous and baseline.choices.of_teams(context.case) == teams:
         without = Replan(context, baseline, request.previous, poll)
-        return priced_plans(replan, without, request.previous, request.seed, solver=request.solver)
-    return fast_plans(replan, request.seed, solver=request.solver)
+        plans = priced_plans(replan, without, request.previous, request.seed, solver=request.solver)
+    else:
+        plans = fast_plans(replan, request.seed, solver=request.solver)
+    for plan in plans:
+        ours = plan.stage == "settled" and plan.knowledge == request.knowledge
+        yield with_standby(replan, plan) if ours and method.standby else plan

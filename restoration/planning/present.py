@@ -105,7 +105,9 @@ def waiting_for_boundary(case: Case, present: PresentState, jobs: list[Visit]) -
 
 
 def diverted(trip: Visit, minute: float) -> Visit:
-    return Visit(trip.crew, "divert", trip.target, trip.depart, minute, minute, minute)
+    return Visit(
+        trip.crew, "divert", trip.target, trip.depart, minute, minute, minute, standby=trip.standby
+    )
 
 
 def _follow(
@@ -120,6 +122,9 @@ def _follow(
     now = knowledge.minute
     state = CrewState(crew, crew.depot, now, crew.stock, None, None)
     for origin, visit, place in roads.legs(crew, begun):
+        if visit.start >= now and visit.standby and visit.action == "divert":
+            kept.append(visit := diverted(visit, now))  # whatever comes next is a new trip
+            return replace(state, place=roads.after(origin, visit))
         if visit.start >= now:
             return replace(state, place=roads.after(origin, diverted(visit, now)), trip=visit)
         if visit.action == "repair" and visit.end > now:

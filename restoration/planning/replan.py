@@ -75,7 +75,7 @@ class Replan:
     def route_assessors(self, seed: int | None = None) -> bool:
         """By rule, or with a `seed` by a search, if there is news that bears on their routes.
         Returns whether a report is now due at another time."""
-        known, before, due = self.present.knowledge, self.previous, self._report_minutes()
+        known, before, due = self.present.knowledge, self.previous, self.reports_due()
         if known.patrols == "scripted" or not self.context.case.assessors:
             return False
         case = self.context.true_case
@@ -92,16 +92,16 @@ class Replan:
         self.inspections = (
             self.router.by_rule() if seed is None else self.router.best(seed, self.poll)
         )
-        return self._report_minutes() != due
+        return self.reports_due() != due
 
-    def _report_minutes(self) -> dict[str, float]:
+    def reports_due(self) -> dict[str, float]:
         return report_minutes(self.context.case, self.present.knowledge, self.inspections)
 
     def optimistic_simulator(self) -> ScheduleSimulator:
-        """Supposes each unchecked line clear from its patrol's minute. Good for choosing routes,
+        """Supposes each unchecked line clear from its report's minute. Good for choosing routes,
         since it invites no switching that the next report undoes; never for a plan's steps."""
         known = self.present.knowledge
-        due, late = self._report_minutes(), known.minute + OVERDUE_MINUTES
+        due, late = self.reports_due(), known.minute + OVERDUE_MINUTES
         clear_at = {line: at if at > known.minute else late for line, at in due.items()}
         return ScheduleSimulator(self.context.grid, self.jobs, clear_at)
 
@@ -112,7 +112,7 @@ class Replan:
         if known.tripped:
             last = max(last, self.present.boundary + case.settings.step_minutes)
         if known.unchecked:
-            due = max([known.minute, *self._report_minutes().values()])
+            due = max([known.minute, *self.reports_due().values()])
             last = max(last, due + LOOK_AHEAD_MINUTES)
         return case.settings.boundary(last)
 

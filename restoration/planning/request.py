@@ -15,7 +15,7 @@ MOST_SECONDS = 7 * 24 * 3600
 
 @dataclass(frozen=True)
 class Method:
-    """Which planner. The other fields are for `exact`."""
+    """Which planner. The fields from `time_limit` to `node_limit` are for `exact`."""
 
     planner: str = "fast"
     time_limit: float = 30  # seconds for the joint model, at each re-plan
@@ -25,6 +25,7 @@ class Method:
     model_path: str | None = None  # LP or MPS; each re-plan adds its minute to the name
     # Stops the solver by count, so that any machine gives one answer. 0 only bounds the cost.
     node_limit: int | None = None
+    standby: bool = True  # whether idle crews go to wait near likely faults
 
     def __post_init__(self) -> None:
         for kind, known in (("planner", PLANNERS), ("solver", SOLVERS)):

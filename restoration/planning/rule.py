@@ -8,9 +8,8 @@ from typing import NamedTuple
 
 from restoration.case.run import Plan
 from restoration.network.zone_graph import bits
-from restoration.planning.fast.annealing import RouteSearch
-from restoration.planning.fast.moves import inserted
-from restoration.planning.jobs import Routes
+from restoration.planning.fast.search import RouteSearch
+from restoration.planning.jobs import Routes, inserted
 from restoration.planning.replan import Replan
 from restoration.planning.schedule import NetworkState, Schedule, ScheduleSimulator
 from restoration.planning.switching.state_values import StateValues

@@ -42,15 +42,15 @@ class ScheduleSimulator:
         def zone(line: str) -> int:
             return grid.line_zone[grid.line_index[line]]
 
-        self._dangers = [0] * grid.zone_count
+        self.dangers = [0] * grid.zone_count
         for damage in present.waiting:
-            self._dangers[zone(damage.line)] += 1
+            self.dangers[zone(damage.line)] += 1
         unchecked: dict[int, float] = {}
         for line in present.knowledge.unchecked:
             unchecked[zone(line)] = max(
                 unchecked.get(zone(line), 0), clear_at.get(line, float("inf"))
             )
-        self._unchecked = sum(1 << z for z in unchecked)
+        self.unchecked = sum(1 << z for z in unchecked)
         # What happens whatever the routes: jobs in progress, and the supposed reports.
         given = [(minute, Job(Kind.REPAIR, "", 0, z)) for z, minute in sorted(unchecked.items())]
         for visit in (state.job for state in present.crews if state.job):
@@ -59,14 +59,14 @@ class ScheduleSimulator:
             given.append((visit.end, Job(kind, visit.target, 0, index)))
         for _, job in given:
             if job.kind is Kind.REPAIR:
-                self._dangers[job.where] += 1
+                self.dangers[job.where] += 1
         # Opening sorts first, so that a transfer of load never passes through a loop.
-        self._given = sorted(
+        self.given = sorted(
             ((minute, job) for minute, job in given if minute < float("inf")),
             key=lambda pair: (pair[0], pair[1].kind is Kind.CLOSE),
         )
         self.start = NetworkState(
-            sum(1 << z for z, count in enumerate(self._dangers) if count),
+            sum(1 << z for z, count in enumerate(self.dangers) if count),
             grid.manual & grid.closed_mask(present.open_switches),
         )
         self._could_be_live = lru_cache(10_000)(self._reach)
@@ -75,7 +75,7 @@ class ScheduleSimulator:
 
     def play(self, routes: Routes) -> Schedule | None:
         """None if a crew has a job that it may not do."""
-        table, crews, given = self.jobs.table, self.jobs.present.crews, self._given
+        table, crews, given = self.jobs.table, self.jobs.present.crews, self.given
         legs, queue = [], [(minute, NO_CREW, n) for n, (minute, _) in enumerate(given)]
         for crew, route in enumerate(routes):
             if (own := self.jobs.legs(crew, route)) is None:
@@ -84,7 +84,7 @@ class ScheduleSimulator:
             if own:
                 queue.append((crews[crew].free + own[0].minutes, crew, 0))
         heapify(queue)
-        dangers, (unsafe, shut) = self._dangers.copy(), self.start
+        dangers, (unsafe, shut) = self.dangers.copy(), self.start
         events: list[ScheduleEvent] = []
         waiting: list[tuple[int, int, Job]] = []
         moved: dict[int, float] = {}
@@ -142,7 +142,7 @@ class ScheduleSimulator:
             self._blocks[key] = None if self.grid.would_loop(job.where, shut) else (a, b)
         if (blocks := self._blocks[key]) is None:
             return True
-        if (blocks[0] | blocks[1]) & unsafe & self._unchecked:
+        if (blocks[0] | blocks[1]) & unsafe & self.unchecked:
             return True  # the report may make it worth keeping open
         near, far = bool(blocks[0] & unsafe), bool(blocks[1] & unsafe)
         if job.kind is not Kind.CLOSE_DEAD:

@@ -102,6 +102,9 @@ def _against_choices(case: Case, plan: Plan) -> Iterator[str]:
             yield f"{visit.crew} visits {visit.target}, which is pinned to another crew"
         if now < choices.delays.get(visit.crew, 0) > visit.depart + EPS:
             yield f"{visit.crew} sets out while it is delayed"
+    for visit in (v for v in plan.visits if v.standby and v.arrive > now):
+        if now < choices.delays.get(visit.crew, 0) > visit.depart + EPS:
+            yield f"{visit.crew} drives on while it is delayed"
     for each in plan.inspections if choices.delays else ():
         if now <= each.start < choices.delays.get(each.assessor, 0) - EPS:
             yield f"{each.assessor} patrols {each.line} while it is delayed"

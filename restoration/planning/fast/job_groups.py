@@ -7,7 +7,7 @@ from itertools import pairwise
 import networkx as nx
 
 from restoration.network.zone_graph import bits
-from restoration.planning.fast.annealing import RouteSearch
+from restoration.planning.fast.search import RouteSearch
 from restoration.planning.jobs import Kind
 from restoration.planning.schedule import NetworkState
 

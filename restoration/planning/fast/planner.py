@@ -1,30 +1,28 @@
 """The fast planner: search routes on upper bounds of each state, and confirm those that matter."""
 
 from collections.abc import Iterator
-from itertools import chain
 
 from restoration.case.run import Plan
-from restoration.planning.fast.annealing import RouteSearch
-from restoration.planning.fast.local_search import local_search
-from restoration.planning.fast.priority_list import PriorityListSearch
-from restoration.planning.jobs import DEPOT, Routes
+from restoration.planning.fast.job_groups import JobGroups
+from restoration.planning.fast.search import THREADS, RouteSearch
+from restoration.planning.jobs import Routes
 from restoration.planning.replan import Replan
 from restoration.planning.schedule import NetworkState, without
+from restoration.planning.switching.state_values import SOLVER_LOADS
 
 # Effort is counted in moves tried, never in seconds, so that a run repeats exactly.
-FIRST_TRIES = 500
-TRIES_PER_JOB = 300
-FEWEST_TRIES = 1000
-MOST_TRIES = 8000
+FIRST_TRIES = 2000
+TRIES_PER_JOB, FEWEST_TRIES, MOST_TRIES = 2000, 3000, 50_000
+# While reports are still to come, only the routes' first jobs will stand.
+MOST_TRIES_MEANWHILE = 12_000
 # A move takes longer to judge the more jobs there are, so past this many, fewer are tried.
 MANY_REPAIRS = 40
 FEW_REPAIRS, FEW_SWITCHES = 8, 16
-FRESH_STARTS = 5
-MOST_CONFIRMATIONS = 12
-# Under AC many ties prove too weak. After so many routes have cost this much more than the upper
-# bound promised, the search stops trusting it, and confirms each step that it takes.
-MOST_MISLED, MISLEADING = 3, 1.02
-CAUTIOUS_CONFIRMATIONS = 30
+FRESH_STARTS = 8
+# Routes whose states are worked out before the search stops trusting the upper bound, and then
+# single steps that are. A large feeder takes longer over each, and so gets fewer.
+CONFIRMATIONS, CAUTIOUS_STEPS = {"small": 8, "large": 3}, {"small": 30, "large": 4}
+NEAR_ENOUGH = 0.002  # routes that cost this much more than they promised are still taken
 
 
 def fast_plans(replan: Replan, seed: int, *, solver: bool = True) -> Iterator[Plan]:
@@ -36,71 +34,74 @@ def fast_plans(replan: Replan, seed: int, *, solver: bool = True) -> Iterator[Pl
         planner = FastPlanner(replan, seed)
         planner.first_routes(routes)
     planner.improve()
-    yield replan.settled(planner.confirmed_routes(solver=solver), planner.to_normal, solver=solver)
+    routes = planner.steadied(planner.confirmed_routes(solver=solver), solver=solver)
+    yield replan.settled(routes, planner.to_normal, solver=solver)
 
 
 class FastPlanner:
     """The stages of one re-plan's route search, and the routes that they have found."""
 
     def __init__(self, replan: Replan, seed: int) -> None:
-        self._replan, self._repairs = replan, len(replan.jobs.repairs)
+        self._replan, self._jobs, repairs = replan, replan.jobs, len(replan.jobs.repairs)
         self._simulator = simulator = replan.optimistic_simulator()
         self._search = RouteSearch(
             simulator, replan.values, replan.context.costs, seed, replan.poll
         )
         self.to_normal = self._search.back_to_normal
-        self._share = MANY_REPAIRS / max(MANY_REPAIRS, self._repairs)
-        # While reports are still to come, only the routes' first jobs will stand.
-        most = MOST_TRIES // 3 if replan.present.knowledge.unchecked else MOST_TRIES
-        wanted = max(FEWEST_TRIES, TRIES_PER_JOB * self._repairs)
-        self._tries = round(self._share * min(most, wanted))
+        self._share = MANY_REPAIRS / max(MANY_REPAIRS, repairs)
+        most = MOST_TRIES_MEANWHILE if replan.present.knowledge.unchecked else MOST_TRIES
+        self._tries = round(self._share * min(most, max(FEWEST_TRIES, TRIES_PER_JOB * repairs)))
+        loads = sum(bus.p_kw > 0 for bus in replan.context.case.buses)
+        self._size = "large" if loads > SOLVER_LOADS else "small"
         self._found: list[Routes] = []
-        self._lists: PriorityListSearch | None = None  # for a large storm
 
     def first_routes(self, before: Routes | None = None) -> Routes:
         """These routes or else the last plan's, completed and briefly improved."""
-        replan, search, repairs = self._replan, self._search, self._repairs
-        if before is None:
-            before = replan.jobs.routes_of(replan.previous.visits if replan.previous else ())
-        self._found = [routes := search.complete(before), search.back_to_normal(routes)]
-        if repairs > FEW_REPAIRS or (repairs and len(replan.jobs.opening) > FEW_SWITCHES):
-            self._lists = PriorityListSearch(search)
-            self._found.append(self._lists.anneal(self._best(), 0, heat=0))
-        self._found = [search.anneal(self._best(), round(self._share * FIRST_TRIES), heat=0.1)]
+        search = self._search
+        routes = self._last_routes() if before is None else search.complete(before)
+        self._found = [routes, search.back_to_normal(routes)]
+        self._found += search.anneal([self._best()], round(self._share * FIRST_TRIES), heat=0.1)
         # Even the first plan must not end on a tie that proves too weak.
         routes = search.prune(self._best())
-        if replan.values.confirm(self._states(routes)[-1:], solver=False):
+        if self._replan.values.confirm(self._states(routes)[-1:], solver=False):
             routes = min(routes, search.back_to_normal(routes), key=search.cost)
             self._found.append(routes)
         return routes
 
     def improve(self) -> None:
-        self._confirm(self._best())
-        if self._lists:
-            self._improve_large(self._lists)
+        repairs = len(self._jobs.repairs)
+        if repairs > FEW_REPAIRS or (repairs and len(self._jobs.opening) > FEW_SWITCHES):
+            self._improve_large()
         else:
             self._improve_small()
-        self._confirm(self._best())
         self._found.append(self._search.back_to_normal(self._best()))
-        if self._repairs and not self._lists:
-            self._found.append(local_search(self._search, self._best()))
 
     def confirmed_routes(self, *, solver: bool) -> Routes:
         """The best routes whose states serve what the search took them to."""
-        search, tried, misled = self._search, [], 0
-        for _ in range(MOST_CONFIRMATIONS):
+        search, tried = self._search, []
+        for _ in range(CONFIRMATIONS[self._size]):
             self._found.append(routes := search.prune(self._best()))
             promised = search.cost(routes)
-            if not self._confirm(routes, solver=solver):
-                return routes
+            self._confirm(routes, solver=solver)
             tried.append(routes)
-            misled += search.cost(routes) > MISLEADING * promised
-            if misled == MOST_MISLED and self._replan.present.knowledge.physics == "ac":
-                return self._cautious_routes(tried)
-            self._found.append(search.anneal(routes, self._tries // 4, heat=0.2))
-        # The upper bound keeps favouring ties that prove overloaded, so use verified routes.
-        self._confirm(routes := search.back_to_normal(min(tried, key=search.cost)))
-        return min(routes, *tried, key=search.cost)
+            if search.cost(routes) - promised <= NEAR_ENOUGH * search.at_stake(routes):
+                return min(tried, key=search.cost)
+            self._found += search.anneal([routes] * THREADS, self._tries // 4, heat=0.2)
+        return self._cautious_routes(min(tried, key=search.cost))
+
+    def steadied(self, routes: Routes, *, solver: bool) -> Routes:
+        """Teams report clear lines at every step. For those alone the crews keep their jobs,
+        unless a change saves half of what delaying a typical job by a step would cost."""
+        last, known = self._replan.previous, self._replan.present.knowledge
+        if not (last and known.patrols != "scripted" and known.unchecked):
+            return routes
+        if (last.knowledge.damage, last.knowledge.choices) != (known.damage, known.choices):
+            return routes
+        search, kept = self._search, self._last_routes()
+        most = search.cost(routes) + search.scale(routes) / 2
+        if search.cost(kept) < most:
+            self._confirm(kept, solver=solver)
+        return kept if search.cost(kept) < most else routes
 
     def best_of(self, *candidates: Routes, solver: bool) -> Routes:
         """With no search. Each is completed and confirmed, and the first wins a tie."""
@@ -109,48 +110,54 @@ class FastPlanner:
             self._confirm(routes, solver=solver)
         return min(whole, key=self._search.cost)
 
-    def _cautious_routes(self, tried: list[Routes]) -> Routes:
-        """From the best routes so far, and from the same with no switching but back to normal."""
-        search, jobs = self._search, self._replan.jobs
-        best = min(tried, key=search.cost)
-        bare = without(best, *range(jobs.repairs.stop, len(jobs.table)))
-        starts = (search.back_to_normal(best), search.back_to_normal(bare))
-        found = [best, *(self._descend(start, new_jobs=False) for start in starts)]
-        found.append(self._descend(min(found, key=search.cost), new_jobs=True))
-        return min(found, key=search.cost)
+    def _cautious_routes(self, best: Routes) -> Routes:
+        """The upper bound keeps favouring ties that prove too weak. So search again with no
+        manual tie, and then take only small steps that still gain once they are confirmed."""
+        search, grid = self._search, self._simulator.grid
+        ties = [
+            n
+            for switch, n in self._jobs.opening.items()
+            if not (grid.normal | self._simulator.start.shut) >> switch & 1
+        ]
+        bare = search.back_to_normal(without(best, *(n + k for n in ties for k in range(3))))
+        with search.tables.leaving_alone(ties):
+            found = [search.back_to_normal(best), *search.anneal([bare], self._tries, heat=0.5)]
+        for routes in found:
+            self._confirm(routes)
+        best = min(best, *found, key=search.cost)
+        for _ in range(CAUTIOUS_STEPS[self._size]):
+            [moved] = search.anneal([best], tries=100, heat=1e-6)
+            if search.cost(moved) < search.cost(best):
+                self._confirm(moved)
+                best = min(best, moved, key=search.cost)
+        return best
 
-    def _descend(self, routes: Routes, *, new_jobs: bool) -> Routes:
-        """Takes a random move only if it still gains once its states are confirmed."""
-        search, left = self._search, CAUTIOUS_CONFIRMATIONS
-        self._confirm(routes)
-        for _ in range(self._tries):
-            if (moved := search.moves.any(routes)) is None:
-                continue
-            if not (new_jobs or {*chain(*moved)} <= {DEPOT, *chain(*routes)}):
-                continue
-            if search.cost(moved) < search.cost(routes):
-                left -= self._confirm(moved)
-                routes = min(routes, moved, key=search.cost)
-                if not left:
-                    break
-        return routes
-
-    def _improve_large(self, lists: PriorityListSearch) -> None:
+    def _improve_large(self) -> None:
+        search = self._search
+        ranked, groups = JobGroups(search).ranked()
+        search.tables.set_groups(groups)
+        lists = [
+            search.in_order(self._best()),
+            [job for job in ranked if job in self._jobs.repairs],
+        ]
         for heat in (1, 0.4):
-            self._confirm(routes := lists.anneal(self._best(), self._tries // 3, heat))
-            self._found.append(routes)
-            self._confirm(routes := self._search.anneal(routes, self._tries, heat / 2))
-            self._found.append(routes)
-        self._found.append(self._search.anneal(self._best(), self._tries, heat=0.5))
+            found = search.anneal_lists(lists, self._tries // 2, heat * search.scale(self._best()))
+            self._found += search.anneal(found, self._tries, heat / 2)
+            lists = [search.in_order(self._best())] * THREADS
 
     def _improve_small(self) -> None:
         """With few jobs, good plans lie far apart and a search is cheap, so it also restarts."""
         search = self._search
-        for _ in range(FRESH_STARTS if self._repairs else 0):
-            self._found.append(search.anneal(search.shuffled(), FEWEST_TRIES, heat=3))
-        for heat in (3, 2):
+        if self._jobs.repairs:
+            starts = [search.shuffled() for _ in range(FRESH_STARTS)]
+            self._found += search.anneal(starts, self._tries, heat=3)
+        if self._size == "small":
             self._confirm(self._best())
-            self._found.append(search.anneal(self._best(), self._tries, heat))
+        self._found += search.anneal([self._best()] * THREADS, self._tries, heat=2)
+
+    def _last_routes(self) -> Routes:
+        last = self._replan.previous
+        return self._search.complete(self._jobs.routes_of(last.visits if last else ()))
 
     def _best(self) -> Routes:
         return min(self._found, key=self._search.cost)

@@ -1,8 +1,9 @@
 """The weighted kW that each network state serves: an upper bound, until it is confirmed."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
-from functools import lru_cache, partial
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 
@@ -35,6 +36,17 @@ class StateEvaluator:
         self.estimated = lru_cache(CACHED // 10)(self._estimated)
         self.solved = lru_cache(CACHED // 10)(self._solved)
 
+    @cached_property
+    def ranked_loads(self) -> list[tuple[int, float, float]]:
+        """Each zone's loads of each priority: the zone, the kW and the weighted kW. Those worth
+        most per kW come first."""
+        sums: dict[tuple[float, int], complex] = defaultdict(complex)
+        loads = self.conditions.load.real.tolist(), self.conditions.weighted_kw.tolist()
+        for zone, kw, weighted_kw in zip(self.grid.bus_zone, *loads, strict=True):
+            if weighted_kw:
+                sums[round(-weighted_kw / max(kw, 1e-9), 9), zone] += complex(kw, weighted_kw)
+        return [(key[1], sums[key].real, sums[key].imag) for key in sorted(sums)]
+
     def loads(self, part: Part) -> int:
         return int(sum(self._zone_loads[zone] for zone in bits(part.zones)))
 
@@ -45,13 +57,12 @@ class StateEvaluator:
         """An upper bound, from connectivity and the sources' size alone."""
         if zones & self.grid.substations:
             return sum(self.zone_weighted_kw[zone] for zone in bits(zones))
-        buses, conditions = self.grid.buses_in(zones), self.conditions
-        capacity = conditions.p_max[self.grid.units_in(zones)].sum()
-        kw, weighted_kw = conditions.load[buses].real, conditions.weighted_kw[buses]
-        order = np.argsort(-weighted_kw / np.maximum(kw, 1e-9), kind="stable")
-        return float(
-            np.interp(capacity, [0, *kw[order].cumsum()], [0, *weighted_kw[order].cumsum()])
-        )
+        spare, served = float(self.conditions.p_max[self.grid.units_in(zones)].sum()), 0.0
+        for _, kw, weighted_kw in (load for load in self.ranked_loads if zones >> load[0] & 1):
+            if kw > spare:
+                return served + weighted_kw * spare / kw
+            spare, served = spare - kw, served + weighted_kw
+        return served
 
     def _estimated(self, part: Part, start: int) -> SwitchChoice:
         return self.exchange.best(part, (start, self.grid.normal))
@@ -79,6 +90,7 @@ class StateValues:
         self._evaluator, self.grid, self.trees = evaluator, evaluator.grid, evaluator.trees
         self.exchange, self.loads = evaluator.exchange, evaluator.loads
         self.zone_weighted_kw = evaluator.zone_weighted_kw
+        self.conditions, self.ranked_loads = evaluator.conditions, evaluator.ranked_loads
         self.total = float(evaluator.conditions.weighted_kw.sum())
         self.confirmed: dict[Part, Configuration] = {}
         self.revision = 0  # counts the times that some state's value has changed

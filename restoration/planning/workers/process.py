@@ -7,15 +7,23 @@ import queue
 import signal
 import sys
 import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
 from functools import lru_cache
+from itertools import count
 from typing import Any, BinaryIO
 
+from restoration.case.knowledge import Knowledge
+from restoration.formats.case_files import load_case
 from restoration.milp.solver import new_model
 from restoration.planning.context import PlanningContext
+from restoration.planning.fast.search import RouteSearch
 from restoration.planning.planners import make_plans
-from restoration.planning.request import CancelledError, Request
+from restoration.planning.replan import Replan
+from restoration.planning.request import CancelledError, Request, carry_on
 
 CONTEXTS = 3  # networks whose caches are kept
+LOADING_SECONDS = 2  # between signs of life
 
 
 def main() -> None:
@@ -33,7 +41,7 @@ def main() -> None:
         except BrokenPipeError:
             os._exit(0)  # the parent has gone
 
-    _warm_up()
+    _warm_up(lambda: send("loading"))
     send("ready")
     context_for = lru_cache(CONTEXTS)(lambda packed: PlanningContext(pickle.loads(packed)))
     while True:
@@ -57,11 +65,26 @@ def main() -> None:
         send("done")
 
 
-def _warm_up() -> None:
-    """Load the solver's library before the first click. If that fails, so will the first solve,
-    and the user hears of it then."""
+def _warm_up(alive: Callable[[], None]) -> None:
+    """Load the solver's library and the compiled search before the first click. If that fails,
+    so will the first solve, and the user hears of it then."""
     with contextlib.suppress(Exception):
         new_model()
+    with ThreadPoolExecutor(1) as thread:
+        loading = thread.submit(_search_once)
+        for n in count():
+            if wait([loading], LOADING_SECONDS).done:
+                break
+            alive()
+            if n == 1 and sys.stderr.isatty():
+                print("Compiling the planner. This is done only once.", file=sys.stderr)
+
+
+def _search_once() -> None:
+    case = load_case("das70")
+    replan = Replan(PlanningContext(case), Knowledge(0, frozenset(), ()), None)
+    search = RouteSearch(replan.simulator, replan.values, replan.context.costs, 0, carry_on)
+    search.cost(((),) * len(case.crews))
 
 
 def _listen(pipe: BinaryIO, requests: "queue.SimpleQueue[Any]") -> None:

@@ -23,6 +23,7 @@ from restoration.planning.request import FAST, Method, Request
 
 # A planner at work reports in between solves. One that is silent for this long has hung.
 SILENCE_SECONDS = 20.0
+LOADING_SECONDS = 300  # the first start compiles the search
 CANCEL_SECONDS = 1.5
 NICENESS = 10
 MAIN = "restoration.planning.workers.process"
@@ -61,7 +62,7 @@ class Worker:
 
     def wait_until_ready(self) -> None:
         """Return once the process has loaded its libraries, or has failed to."""
-        self._ready.wait(SILENCE_SECONDS)
+        self._ready.wait(LOADING_SECONDS)
 
     def plans(
         self,
@@ -130,6 +131,8 @@ class Worker:
                     return
                 if kind == "failed":
                     raise WorkerError(f"failed ({content})")
+                if kind == "loading" and told:  # to kill it now would only start it again
+                    deadline = time.monotonic() + SILENCE_SECONDS
                 if kind == "gone":
                     raise WorkerError("crashed")
                 if not told:
@@ -210,7 +213,8 @@ def _ctrl_c_held() -> Iterator[None]:
 def _listen(pipe: IO[bytes], answers: "queue.SimpleQueue[Any]", ready: threading.Event) -> None:
     with pipe, contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
         while True:
-            answers.put(pickle.load(pipe))
-            ready.set()
+            answers.put(answer := pickle.load(pipe))
+            if answer[0] != "loading":
+                ready.set()
     answers.put(("gone", None))
     ready.set()

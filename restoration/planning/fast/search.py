@@ -1,19 +1,25 @@
-"""Improve the crews' routes against weighted unserved energy, by simulated annealing."""
+"""Price the crews' routes by weighted unserved energy, and improve them."""
 
-import math
 import random
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
 
-from restoration.planning.costs import DROP_HOURS, Costs
-from restoration.planning.fast.moves import Moves, inserted
-from restoration.planning.jobs import DEPOT, Kind, Routes
+import numpy as np
+
+from restoration.planning.costs import Costs
+from restoration.planning.fast.tables import HORIZON_HOURS, SearchTables, as_routes, as_tour
+from restoration.planning.jobs import DEPOT, Kind, Routes, inserted
 from restoration.planning.request import Poll
 from restoration.planning.schedule import NO_CREW, ScheduleSimulator, without
 from restoration.planning.switching.state_values import StateValues
 
-# What the last state leaves unserved is charged for this long after the present.
-HORIZON_HOURS = 1000
-COSTS_KEPT = 20_000
+# Searches run side by side on this many threads, however many cores there are, so that every
+# machine gives the same plan.
+THREADS = 2
+JOB_TRIES_BETWEEN_POLLS = 2_000_000
+COOLING = 0.01  # the last heat, as a share of the first
+_threads = ThreadPoolExecutor(THREADS)
 
 
 class RouteSearch:
@@ -25,57 +31,82 @@ class RouteSearch:
         """`poll` is called now and then, and may raise to stop the search."""
         self.simulator, self.values, self.poll = simulator, values, poll
         self._jobs, self._manual_job = simulator.jobs, costs.manual_job
-        # Between plans that serve the same, prefer the one whose jobs end sooner.
-        self._haste = costs.remote_move / 600
-        self.random = random.Random(seed)
-        self.moves = Moves(simulator, self.random)
-        crews = enumerate(self._jobs.present.crews)
-        self._driving = [(crew, state.trip.target) for crew, state in crews if state.trip]
-        self._revision, self._costs = values.revision, dict[Routes, float]()
-        self.evaluations = 0  # of routes whose cost was not cached
+        self.random, self.tables = random.Random(seed), SearchTables(simulator, values, costs)
+        self._scratch = [self.tables.scratch() for _ in range(THREADS)]
 
     def cost(self, routes: Routes) -> float:
-        if self._revision != self.values.revision or len(self._costs) > COSTS_KEPT:
-            self._revision, self._costs = self.values.revision, {}
-        if (cost := self._costs.get(routes)) is None:
-            cost = self._costs[routes] = self._cost(routes)
-            self.evaluations += 1
-        return cost
+        """In weighted kWh, by the values that are known now."""
+        return self.chain(as_tour(routes), 0, 1, 0)[0]
 
-    def _cost(self, routes: Routes) -> float:
-        schedule = self.simulator.play(routes)
-        if schedule is None or schedule.stuck:
-            return math.inf
-        step, loss_of = self._jobs.case.settings.step_minutes, self.values.loss
-        first = at = self._jobs.present.boundary
-        unsafe, shut = self.simulator.start
-        kw_minutes, ends, drops, before = 0.0, 0.0, 0.0, math.inf
-        for minute, crew, _, next_unsafe, next_shut in schedule.events:
-            if minute > at + 1e-6:
-                loss = loss_of(unsafe, shut)
-                if loss > before:
-                    drops += loss - before
-                until = math.ceil(minute / step - 1e-9) * step
-                kw_minutes += loss * (until - at)
-                at, before = until, loss
-            unsafe, shut = next_unsafe, next_shut
-            if crew != NO_CREW:
-                ends += minute - first
-        loss = loss_of(unsafe, shut)
-        kw_minutes += loss * max(0, first + HORIZON_HOURS * 60 - at)
-        drops += max(0, loss - before)
-        # Turning a crew round is priced as a switching job, so that it is not done for nothing.
-        switching, table = sum(map(len, schedule.legs)) - len(self._jobs.repairs), self._jobs.table
-        for crew, target in self._driving:
-            legs = schedule.legs[crew]
-            switching += not legs or target != (legs[0].depot or table[legs[0].job].target)
-        stops = sum(route.count(DEPOT) for route in routes)
-        return (
-            kw_minutes / 60
-            + DROP_HOURS * drops
-            + self._manual_job * switching
-            + self._haste * (ends + stops)
+    def chain(
+        self,
+        start: Sequence[int],
+        tries: int,
+        heat: float,
+        seed: int,
+        *,
+        listed: bool = False,
+        thread: int = 0,
+    ) -> tuple[float, Routes]:
+        """The best routes met in `tries` random moves from a tour or a list of jobs, after their
+        cost. `heat` is in weighted kWh."""
+        from restoration.planning.fast.compiled.annealing import anneal  # loading Numba is slow
+
+        t, length = self.tables.current, len(start)
+        current, best = (np.empty(self.tables.room + length, np.int64) for _ in range(2))
+        current[:length] = start
+        parts = 1 + tries * length // JOB_TRIES_BETWEEN_POLLS
+        found = []
+        for n in range(parts):
+            if n and not thread:
+                self.poll()
+            hot, cold = (heat * COOLING ** (share / parts) for share in (n, n + 1))
+            cost, size, length = anneal(
+                t,
+                self.tables.moves,
+                self._scratch[thread],
+                current[: self.tables.room],
+                length,
+                best,
+                listed,
+                tries // parts,
+                hot,
+                cold,
+                seed + n,
+            )
+            found.append((cost, as_routes(best[:size].tolist())))
+        cost, routes = min(found)
+        return cost, routes if len(t.crews) else ()
+
+    def anneal(self, starts: Sequence[Routes], tries: int, heat: float) -> list[Routes]:
+        """The best routes met from each start. More `heat` roams further."""
+        return self._side_by_side(
+            [as_tour(each) for each in starts], tries, heat * self.scale(starts[0]), False
         )
+
+    def anneal_lists(self, lists: Sequence[Sequence[int]], tries: int, heat: float) -> list[Routes]:
+        """The same, for lists of jobs in their order of urgency. `heat` is in weighted kWh."""
+        return self._side_by_side(lists, tries, heat, True)
+
+    def _side_by_side(
+        self, starts: Sequence[Sequence[int]], tries: int, heat: float, listed: bool
+    ) -> list[Routes]:
+        self.poll()
+        _ = self.tables.current  # brought up to date before the threads share it
+        seeds = [self.random.getrandbits(30) for _ in starts]
+        tries *= bool(self._jobs.present.crews)
+
+        def run(n: int, thread: int) -> Routes:
+            return self.chain(starts[n], tries, heat, seeds[n], listed=listed, thread=thread)[1]
+
+        return on_threads(run, len(starts))
+
+    def in_order(self, routes: Routes) -> list[int]:
+        """Their jobs as one list, by when each is set out for."""
+        legs, events, _ = self.simulator.playable(routes)[1]
+        own = ((minute, legs[crew][n]) for minute, crew, n, *_ in events if crew != NO_CREW)
+        started = sorted((minute - leg.minutes, leg.job) for minute, leg in own)
+        return [job for _, job in started if job not in self._jobs.required]
 
     def complete(self, routes: Routes) -> Routes:
         """Give each repair that the routes lack to the crew that would reach it first."""
@@ -119,25 +150,6 @@ class RouteSearch:
             unsafe &= ~best
             yield from sorted(blocks.pop(best), key=lambda job: -table[job].minutes)
 
-    def anneal(self, routes: Routes, tries: int, heat: float = 1.0) -> Routes:
-        """The best routes met in `tries` random moves. More `heat` roams further."""
-        if not routes:
-            return routes
-        best = routes
-        best_cost = cost = self.cost(routes)
-        hot = heat * self.scale(routes)
-        for n in range(tries):
-            if n % 100 == 0:
-                self.poll()
-            if (candidate := self.moves.any(routes)) is None:
-                continue
-            allowed = -hot * 0.01 ** (n / tries) * math.log(1 - self.random.random())
-            if (found := self.cost(candidate)) <= cost + allowed:
-                routes, cost = candidate, found
-                if cost < best_cost - 1e-9:
-                    best, best_cost = routes, cost
-        return best
-
     def scale(self, routes: Routes) -> float:
         """What delaying a typical job by one step costs."""
         schedule = self.simulator.playable(routes)[1]
@@ -145,6 +157,12 @@ class RouteSearch:
         at_stake = self.values.loss(*self.simulator.start) - self.values.loss(*last)
         hours = self._jobs.case.settings.step_minutes / 60
         return max(at_stake * hours / max(1, len(self._jobs.repairs)), self._manual_job)
+
+    def at_stake(self, routes: Routes) -> float:
+        """Their cost, less what they leave dark for good."""
+        events = self.simulator.playable(routes)[1].events
+        last = self.values.loss(*(events[-1][3:] if events else self.simulator.start))
+        return max(0, self.cost(routes) - HORIZON_HOURS * last)
 
     def prune(self, routes: Routes) -> Routes:
         """Drop each switching job and depot stop that does not earn its place."""
@@ -180,3 +198,17 @@ class RouteSearch:
                     ways = [inserted(routes, c, len(r), jobs[0]) for c, r in enumerate(routes)]
                     routes = min(ways, key=self.cost)
         return self.simulator.playable(routes)[0]
+
+
+Found = TypeVar("Found")
+
+
+def on_threads(work: Callable[[int, int], Found], count: int) -> list[Found]:
+    """`work` on each number up to `count`, with the number of the thread that it is on."""
+
+    def share(thread: int) -> list[Found]:
+        return [work(n, thread) for n in range(thread, count, THREADS)]
+
+    others = [_threads.submit(share, thread) for thread in range(1, min(THREADS, count))]
+    shares = [share(0), *(other.result() for other in others)]
+    return [shares[n % THREADS][n // THREADS] for n in range(count)]

@@ -1,0 +1,151 @@
+"""Where crews with no job wait: near the faults that are likely to be reported next, with the
+materials that those are likely to need."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from restoration.case.reports import report_minutes
+from restoration.case.roads import Place
+from restoration.case.run import Plan, Visit
+from restoration.network.arrays import Floats
+from restoration.planning.assessment.damage import DamageModel, SampledDamage
+from restoration.planning.context import PlanningContext
+from restoration.planning.replan import Replan
+
+SAMPLES, ROUNDS, MOST_SITES = 100, 4, 30
+WORTH_MINUTES = 1  # the least that a move must save, on average
+
+
+class IdleCrew(NamedTuple):
+    id: str
+    place: Place
+    free: float
+    stock: dict[str, int]
+    kit: dict[str, int]
+    trip: Visit | None  # the standby trip that it was on
+
+
+def with_standby(replan: Replan, plan: Plan) -> Plan:
+    """The plan, with a trip for each crew that would be idle before the next report."""
+    known, case, roads = plan.knowledge, replan.context.case, replan.context.roads
+    due = report_minutes(case, known, plan.inspections)
+    coming = {line: minute for line, minute in due.items() if minute > known.minute}
+    if not (coming and (idle := _idle(replan, plan, min(coming.values())))):
+        return plan
+    damage = DamageModel(replan.context, known).sample(SAMPLES, np.random.default_rng(0))
+    trips = StandbySites(replan.context, idle, damage, coming).chosen()
+    visits = list(plan.visits)
+    for crew, target in trips:
+        if crew.trip and crew.trip.target == target:
+            visits = [
+                v
+                for v in visits
+                if (v.crew, v.depart) != (crew.id, crew.trip.depart) or not v.standby
+            ]
+            visits.append(crew.trip)
+        elif (there := crew.free + roads.minutes(crew.place, target)) <= plan.steps[-1].minute:
+            visit = Visit(crew.id, "divert", target, crew.free, there, there, there, standby=True)
+            visits.append(
+                replace(visit, action="restock", stock=crew.kit)
+                if target not in case.line
+                else visit
+            )
+    return replace(plan, visits=tuple(sorted(visits, key=lambda v: (v.depart, v.end))))
+
+
+def _idle(replan: Replan, plan: Plan, until: float) -> list[IdleCrew]:
+    found, now = [], plan.knowledge.minute
+    for state in replan.present.crews:
+        crew, legs = state.crew, replan.context.roads.legs(state.crew, plan.visits)
+        free = max([state.free, *(visit.end for _, visit, _ in legs)])
+        stock = [crew.stock, *(v.stock for _, v, _ in legs if v.stock is not None)][-1]
+        trips = (
+            v for v in plan.begun if v.crew == crew.id and v.standby and v.start >= now == free
+        )
+        if free < until:
+            place = legs[-1][2] if legs else crew.depot
+            found.append(
+                IdleCrew(crew.id, place, free, dict(stock), dict(crew.stock), next(trips, None))
+            )
+    return found
+
+
+class StandbySites:
+    """In each sample, the first faults to be reported each take the nearest crew. Each crew
+    heads for the line or depot that is best for its own, and then they are shared out again."""
+
+    def __init__(
+        self,
+        context: PlanningContext,
+        crews: list[IdleCrew],
+        damage: SampledDamage,
+        due: dict[str, float],
+    ) -> None:
+        case, walks, index = context.case, context.walks, context.grid.line_index
+        self._crews, self._roads = crews, context.roads
+        self._setup, self._pace = case.settings.setup_minutes, walks.drive_pace
+        heard = np.full(len(case.lines) + 1, np.inf)  # the last is for `NO_LINE`
+        heard[[index[line] for line in due]] = list(due.values())
+        urgency = context.supply.weighted_kw_beyond[walks.zone[damage.lines]]
+        order = np.lexsort((-urgency, heard[damage.lines]), axis=1)[:, : len(crews)]
+        lines = np.take_along_axis(damage.lines, order, axis=1)
+        self._needs = np.take_along_axis(damage.needs, order[..., None], axis=1)
+        self._faults, self._heard = walks.points.reshape(-1, 2).mean(axis=1)[lines], heard[lines]
+        self._kinds = [resource.id for resource in case.resources]
+        self._depots = [depot.id for depot in case.depots]
+        likely = np.unique(lines[np.isfinite(self._heard)])
+        self._lines = [case.lines[n].id for n in likely[:: 1 + len(likely) // MOST_SITES]]
+
+    def chosen(self) -> list[tuple[IdleCrew, str]]:
+        """The crews that are to move, and where to."""
+        targets = [
+            [
+                *dict.fromkeys(
+                    [*self._depots, *self._lines, *([crew.trip.target] if crew.trip else [])]
+                )
+            ]
+            for crew in self._crews
+        ]
+        # By crew, then by site (the last is where it stands), sample and fault.
+        minutes = [self._minutes(*pair) for pair in zip(self._crews, targets, strict=True)]
+        sites, rows = [-1] * len(minutes), np.arange(len(self._heard))
+        for _ in range(ROUNDS):
+            away = np.array([own[site] for own, site in zip(minutes, sites, strict=True)])
+            owner = np.full(self._heard.shape, -1)
+            for n in range(owner.shape[1]):
+                nearest = away[..., n].argmin(axis=0)
+                owner[:, n] = np.where(np.isfinite(self._heard[:, n]), nearest, -1)
+                away[nearest, rows] = np.inf
+            for n, crew in enumerate(self._crews):
+                mean = minutes[n][:, owner == n].sum(axis=1) / len(rows)
+                mean[targets[n].index(crew.trip.target) if crew.trip else -1] -= WORTH_MINUTES
+                sites[n] = -1 if mean[-1] <= mean.min() else int(mean.argmin())
+        return [
+            (c, own[n]) for c, own, n in zip(self._crews, targets, sites, strict=True) if n >= 0
+        ]
+
+    def _minutes(self, crew: IdleCrew, targets: list[str]) -> Floats:
+        """To each fault, from as far as the crew has got by the time of its report."""
+        origin, depots = self._point(crew.place), np.array([*map(self._point, self._depots)])
+        ways = (np.array([*map(self._point, targets), origin]) - origin)[:, None, None]
+        share = np.clip(
+            (self._heard - crew.free) / (self._setup + self._pace * abs(ways) + 1e-9), 0, 1
+        )
+        place, restocked = origin + share * ways, share == 1
+        restocked[len(depots) :] = False
+        own, kit = (
+            (self._needs <= [held.get(k, 0) for k in self._kinds]).all(axis=2)
+            for held in (crew.stock, crew.kit)
+        )
+        by_depot = np.full(place.shape, np.inf)
+        for depot in depots:
+            first = self._pace * abs(place - depot) + self._setup * (abs(place - depot) > 1e-6)
+            by_depot = np.minimum(by_depot, first + self._pace * abs(depot - self._faults))
+        return np.where(
+            np.where(restocked, kit, own), self._pace * abs(place - self._faults), by_depot
+        )
+
+    def _point(self, place: Place) -> complex:
+        return complex(*self._roads.point(place))

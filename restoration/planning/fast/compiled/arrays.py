@@ -1,0 +1,98 @@
+"""The arrays that the compiled search reads, and those that it works in.
+
+A *tour* is every crew's route in one array, with a `BREAK` between each two. A *key* stands for a
+set: it is the XOR of its members' random keys, so one step adds or removes a member.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+BREAK = NO_CHANGE = -1
+DEPOT, REPAIR, OPEN, CLOSE, CLOSE_DEAD = range(5)  # the kinds of job. A depot stop is also job 0
+NOW, STEP_BEGAN = 0, 1  # the rows of `unsafe` and `shut`
+MEMO_SIZE = 1 << 16
+
+
+def _record(whole: str, real: str = "") -> np.dtype:
+    return np.dtype([*((n, "i8") for n in whole.split()), *((n, "f8") for n in real.split())])
+
+
+JOB = _record("kind where place", "minutes space")  # `where` is a repair's zone, or a switch
+CREW = _record("heading", "free capacity")  # `heading` is the place that it is driving to
+GIVEN = _record("kind where", "minute")  # what happens whatever the routes
+# A zone's exits run from `first` to `last`, and the manual switches among them end at `remote`.
+ZONE = _record("first remote last dangers unchecked substation firm key", "weighted_kw p_max")
+EXIT = _record("switch beyond")
+SWITCH = _record("near far shut opening key")  # `opening` is the number of its OPEN job
+LOAD = _record("zone", "kw weighted_kw")  # those worth most per kW come first
+CONFIRMED = _record("key", "weighted_kw")  # by key
+
+LEG = _record("job crew", "minutes")
+AT_WORK = _record("leg last place", "due room")
+VISITED = _record("dangers part queue", "ready")
+MEMO = _record("key", "value")
+
+
+class Prices(NamedTuple):
+    """In weighted kWh, and the figures that a cost is counted from."""
+
+    manual_job: float
+    haste: float  # for each minute until each job ends
+    drop_hours: float
+    weighted_kw: float  # of all load
+    step: float
+    first: float  # the first step that can still change
+    horizon: float
+    by_procedure: bool
+    revision: int  # a key that differs whenever the confirmed values do
+
+
+class Tables(NamedTuple):
+    """One re-plan. Places are numbered from the crews' own."""
+
+    jobs: Array
+    needs: Array  # by job and material
+    able: Array  # by job and crew
+    crews: Array
+    stock: Array  # by crew and material
+    trips: Array  # minutes, by two places
+    detours: Array  # the same by way of a depot
+    depots: Array  # and that depot's place
+    required: Array  # a tour of the jobs that come before the routes
+    given: Array
+    zones: Array
+    exits: Array
+    switches: Array
+    loads: Array
+    confirmed: Array
+    prices: Prices
+
+
+class MoveTables(NamedTuple):
+    """What random moves draw from."""
+
+    switches: Array  # the OPEN jobs, the likely ones several times
+    shut: Array  # by switch: whether it stands closed once the jobs in hand are done
+    groups: Array  # the jobs of each group that brings a zone back, one group after another
+    group_starts: Array
+
+
+class Scratch(NamedTuple):
+    """One thread's working memory."""
+
+    legs: Array
+    crews: Array
+    stock: Array
+    zones: Array
+    unsafe: Array
+    shut: Array
+    moved: Array  # by switch: the minute of its last move
+    ends: Array  # by job
+    memo: Array  # by key: a state's loss, or whether a switch must wait in it
+    trial: Array
+    spare: Array
+    tour: Array

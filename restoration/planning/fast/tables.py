@@ -1,0 +1,220 @@
+"""One re-plan as the arrays that the compiled search reads."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import lru_cache
+
+import numpy as np
+
+from restoration.network.zone_graph import Part, ZoneGraph, bits
+from restoration.planning.costs import DROP_HOURS, Costs
+from restoration.planning.fast.compiled import arrays
+from restoration.planning.fast.compiled.arrays import (
+    BREAK,
+    Array,
+    MoveTables,
+    Prices,
+    Scratch,
+    Tables,
+)
+from restoration.planning.jobs import Kind, Routes
+from restoration.planning.present import CrewState
+from restoration.planning.schedule import ScheduleSimulator
+from restoration.planning.switching.state_values import StateValues
+
+# What the last state leaves unserved is charged for this long after the present.
+HORIZON_HOURS = 1000
+_KINDS = {kind: n for n, kind in enumerate(Kind)}
+
+
+def as_tour(routes: Routes) -> list[int]:
+    return [job for route in routes for job in (*route, BREAK)][:-1]
+
+
+def as_routes(tour: Iterable[int]) -> Routes:
+    routes: list[list[int]] = [[]]
+    for job in tour:
+        if job == BREAK:
+            routes.append([])
+        else:
+            routes[-1].append(job)
+    return tuple(map(tuple, routes))
+
+
+class SearchTables:
+    """Keeps the arrays in step with the values that have been confirmed."""
+
+    def __init__(self, simulator: ScheduleSimulator, values: StateValues, costs: Costs) -> None:
+        self._values, self._jobs, self._revision = values, simulator.jobs, -1
+        grid, jobs, present = simulator.grid, simulator.jobs, simulator.jobs.present
+        self._network = network = _network(grid)
+        zones, switches = network.zones.copy(), network.switches.copy()
+        zones["dangers"], zones["weighted_kw"] = simulator.dangers, values.zone_weighted_kw
+        zones["unchecked"][list(bits(simulator.unchecked))] = 1
+        zones["p_max"] = np.bincount(
+            np.array(grid.unit_zone, int), values.conditions.p_max, len(zones)
+        )
+        switches["shut"][list(bits(simulator.start.shut))] = 1
+        switches["opening"][list(jobs.opening)] = list(jobs.opening.values())
+        depots = sorted(depot.id for depot in jobs.case.depots)
+        self._targets = list(dict.fromkeys([*depots, *(job.target for job in jobs.table[1:])]))
+        self._place = {name: n for n, name in enumerate(self._targets, len(present.crews))}
+        kinds = [resource.id for resource in jobs.case.resources]
+        able = np.zeros((len(jobs.table), len(present.crews)), bool)
+        for number, crews in enumerate(jobs.able):
+            able[number, crews] = True
+        rows = [
+            (_KINDS[j.kind], j.where, self._place.get(j.target, 0), j.minutes, j.space)
+            for j in jobs.table
+        ]
+        given = [(_KINDS[job.kind], job.where, minute) for minute, job in simulator.given]
+        prices = Prices(
+            manual_job=costs.manual_job,
+            haste=costs.remote_move / 600,  # of plans that serve the same, prefer the sooner
+            drop_hours=DROP_HOURS,
+            weighted_kw=values.total,
+            step=float(jobs.case.settings.step_minutes),
+            first=float(present.boundary),
+            horizon=present.boundary + HORIZON_HOURS * 60.0,
+            by_procedure=present.knowledge.choices.by_procedure,
+            revision=0,
+        )
+        crews, trips, detours, by_way_of = self._driving(present.crews)
+        self._tables = Tables(
+            jobs=np.array(rows, arrays.JOB),
+            needs=_units([job.needs for job in jobs.table], kinds),
+            able=able,
+            crews=crews,
+            stock=_units([state.stock for state in present.crews], kinds),
+            trips=trips,
+            detours=detours,
+            depots=by_way_of,
+            required=np.array([*as_tour(tuple(jobs.firsts)), BREAK], np.int64),
+            given=np.array([*given, (0, 0, np.inf)], arrays.GIVEN),
+            zones=zones,
+            exits=network.exits,
+            switches=switches,
+            loads=np.array(values.ranked_loads, arrays.LOAD),
+            confirmed=np.zeros(0, arrays.CONFIRMED),
+            prices=prices,
+        )
+        self.room = 2 * len(jobs.table) + 2 * len(present.crews) + 32  # for a tour
+        self.moves = self._moves(simulator)
+
+    @property
+    def current(self) -> Tables:
+        if self._revision != (revision := self._values.revision):
+            found = [
+                (self._network.key(p), c.weighted_kw) for p, c in self._values.confirmed.items()
+            ]
+            salt = int(np.random.default_rng([revision, 1]).integers(1, 1 << 62))
+            prices, confirmed = self._tables.prices, np.array(sorted(found), arrays.CONFIRMED)
+            self._tables = self._tables._replace(
+                confirmed=confirmed, prices=prices._replace(revision=salt)
+            )
+            self._revision = revision
+        return self._tables
+
+    def set_groups(self, groups: Sequence[Sequence[int]]) -> None:
+        self.moves = self.moves._replace(
+            groups=np.array([job for group in groups for job in group], np.int64),
+            group_starts=np.cumsum([0, *map(len, groups)], dtype=np.int64),
+        )
+
+    @contextmanager
+    def leaving_alone(self, openings: Sequence[int]) -> Iterator[None]:
+        """Meanwhile no move adds a visit to the switches that have these OPEN jobs."""
+        moves = self.moves
+        self.moves = moves._replace(switches=moves.switches[~np.isin(moves.switches, openings)])
+        try:
+            yield
+        finally:
+            self.moves = moves
+
+    def scratch(self) -> Scratch:
+        t = self._tables
+        return Scratch(
+            np.zeros(2 * self.room, arrays.LEG),
+            np.zeros(len(t.crews), arrays.AT_WORK),
+            t.stock.copy(),
+            np.zeros(len(t.zones), arrays.VISITED),
+            np.zeros((2, len(t.zones)), bool),
+            np.zeros((2, len(t.switches)), bool),
+            np.zeros(len(t.switches)),
+            np.zeros(len(t.jobs)),
+            np.zeros(arrays.MEMO_SIZE, arrays.MEMO),
+            *(np.zeros(2 * self.room, np.int64) for _ in range(3)),
+        )
+
+    def _driving(self, states: Sequence[CrewState]) -> tuple[Array, ...]:
+        """The crews, and the minutes of every trip."""
+        count, places = len(states), len(states) + len(self._targets)
+        trips, crews = np.zeros((places, places)), np.zeros(count, arrays.CREW)
+        trips[:count, count:] = self._jobs.roads.table([s.place for s in states], self._targets)
+        trips[count:, count:] = self._jobs.roads.table(self._targets, self._targets)
+        for n, state in enumerate(states):
+            heading = -1
+            if state.trip:  # one whose job is gone is turned whatever it does
+                heading = self._place.get(state.trip.target, places)
+                trips[n, heading : heading + 1] = max(0, state.trip.arrive - state.free)
+            crews[n] = (
+                heading,
+                state.free,
+                state.crew.capacity,
+            )
+        detours, depots = np.full_like(trips, np.inf), np.zeros(trips.shape, np.int64)
+        for depot in range(count, count + len(self._jobs.case.depots)):
+            minutes = trips[:, depot, None] + trips[depot]
+            depots[minutes < detours] = depot
+            detours = np.minimum(detours, minutes)
+        return crews, trips, detours, depots
+
+    def _moves(self, simulator: ScheduleSimulator) -> MoveTables:
+        jobs, grid, (unsafe, shut) = self._jobs, simulator.grid, simulator.start
+        for state in jobs.present.crews:
+            if state.job and state.job.action in ("open", "close"):
+                shut ^= 1 << grid.switch_index[state.job.target]
+        # Switches in an outage are the likely ones. Any other may still move load to a stronger
+        # feeder.
+        likely = jobs.movable & (grid.switches_at(grid.spread(unsafe, shut)) | shut ^ grid.normal)
+        openings = [*jobs.opening.values(), *[jobs.opening[switch] for switch in bits(likely)] * 3]
+        standing = np.array([bool(shut >> switch & 1) for switch in range(len(grid.sides))], bool)
+        return MoveTables(
+            np.array(openings, np.int64), standing, np.zeros(0, np.int64), np.zeros(1, np.int64)
+        )
+
+
+def _units(rows: Sequence[Mapping[str, int]], kinds: Sequence[str]) -> Array:
+    table = [[row.get(kind, 0) for kind in kinds] for row in rows]
+    return np.array(table, np.int64).reshape(len(rows), len(kinds))
+
+
+class NetworkArrays:
+    """What no re-plan changes."""
+
+    def __init__(self, grid: ZoneGraph) -> None:
+        draw = np.random.default_rng(0)
+        self.zones = np.zeros(grid.zone_count, arrays.ZONE)
+        self.switches = np.zeros(len(grid.sides), arrays.SWITCH)
+        for table in (self.zones, self.switches):
+            table["key"] = draw.integers(1, 1 << 62, len(table))
+        self.switches["near"], self.switches["far"] = np.reshape(grid.sides, (-1, 2)).T
+        self.zones["substation"][list(bits(grid.substations))] = 1
+        self.zones["firm"][list(bits(grid.firm))] = 1
+        exits: list[tuple[int, int]] = []
+        for zone, switches in enumerate(grid.zone_switches):
+            self.zones["first"][zone] = len(exits)
+            for kind, end in ((grid.manual, "remote"), (grid.remote, "last")):
+                exits += ((n, sum(grid.sides[n]) - zone) for n in bits(switches & kind))
+                self.zones[end][zone] = len(exits)
+        self.exits = np.array(exits, arrays.EXIT)
+        self._between_zones = sum(1 << n for n, (a, b) in enumerate(grid.sides) if a != b)
+        self.key = lru_cache(10_000)(self._key)
+
+    def _key(self, part: Part) -> int:
+        zones = self.zones["key"][list(bits(part.zones))]
+        shut = self.switches["key"][list(bits(part.shut & self._between_zones))]
+        return int(np.bitwise_xor.reduce([*zones, *shut]))
+
+
+_network = lru_cache(8)(NetworkArrays)
