@@ -8,7 +8,7 @@ from restoration.planning.fast.search import THREADS, RouteSearch
 from restoration.planning.jobs import Routes
 from restoration.planning.replan import Replan
 from restoration.planning.schedule import NetworkState, without
-from restoration.planning.switching.state_values import SOLVER_LOADS
+from restoration.planning.switching.state_values import SOLVER_LOADS, WHOLE_LOADS
 
 # Effort is counted in moves tried, never in seconds, so that a run repeats exactly.
 FIRST_TRIES = 2000
@@ -167,4 +167,6 @@ class FastPlanner:
 
     def _confirm(self, routes: Routes, *, solver: bool = False) -> bool:
         self._replan.poll()
-        return self._replan.values.confirm(self._states(routes), solver=solver)
+        # On larger parts the solver is slow, and seldom changes which routes are best.
+        states = self._states(routes)
+        return self._replan.values.confirm(states, solver=solver, most_loads=WHOLE_LOADS)

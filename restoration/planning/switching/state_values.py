@@ -118,8 +118,11 @@ class StateValues:
         found = self.confirmed.get(part)
         return found.weighted_kw if found else self._evaluator.upper_bound(part.zones)
 
-    def confirm(self, states: Iterable[NetworkState], *, solver: bool) -> bool:
-        """Work out these states' values. Returns whether any differs from what was thought."""
+    def confirm(
+        self, states: Iterable[NetworkState], *, solver: bool, most_loads: int = SOLVER_LOADS
+    ) -> bool:
+        """Work out these states' values, with the solver for parts of up to `most_loads`.
+        Returns whether any differs from what was thought."""
         changed, last = False, self.grid.normal
         for state in states:
             parts = self.parts(state)
@@ -127,7 +130,7 @@ class StateValues:
                 thought = self._weighted_kw(part)
                 if part not in self.confirmed:
                     self._estimate(part, last)
-                if solver and part not in self._final:
+                if solver and part not in self._final and self.loads(part) <= most_loads:
                     self._solve(part)
                 changed |= abs(self._weighted_kw(part) - thought) > 1e-6 * self.total
             for part in parts:
