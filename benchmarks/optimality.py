@@ -28,13 +28,32 @@ class Trial(NamedTuple):
     seconds: float
 
 
-def small_storm(seed: int) -> Case:
+def with_loads(case: Case, loads: str, seed: int) -> Case:
+    """Loads that swing widely, or that come back cold to a substation with little to spare."""
+    source = random.Random(seed)
+    if loads == "profiles":
+        points = [
+            {"profile": name, "minute": 30 * n, "factor": round(source.uniform(0.1, 1.3), 2)}
+            for name in "ab"
+            for n in range(5)
+        ]
+        buses = [bus.replace(profile=source.choice("ab")) for bus in case.buses]
+        return case.replace(buses=buses, profiles=[*case.profiles, *points])
+    if loads == "cold":
+        spare = {"p_max_kw": source.uniform(1.05, 1.3) * case.total_kw}
+        sources = [s.replace(**spare) if s.kind == "substation" else s for s in case.sources]
+        settings = case.settings.replace(cold_load_factor=round(source.uniform(1.5, 2.5), 1))
+        return case.replace(sources=sources, settings=settings)
+    return case
+
+
+def small_storm(seed: int, loads: str = "steady") -> Case:
     """8 to 14 buses, 2 or 3 faults and 1 or 2 crews. All is known at minute 0, so one plan is
     the whole run, and no planner can be lucky with a later report."""
     source = random.Random(seed)
     feeder = random_feeder(seed, source.randint(8, 14))
     storm = add_storm(feeder, faults=source.randint(2, 3), crews=source.randint(1, 2), seed=seed)
-    return as_reported(storm, "hindsight")
+    return as_reported(with_loads(storm, loads, seed), "hindsight")
 
 
 def trial(

@@ -102,7 +102,7 @@ class ExerciseManager:
         self.keys.point(key, id)
         if id != key.exercise and (left := self._exercises.get(key.exercise)):
             self._on_leave(left)
-            left.end_check()
+            left.leave()
 
     def delete(self, id: int) -> None:
         with self._lock:

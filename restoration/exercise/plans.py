@@ -7,6 +7,7 @@ from functools import cache, lru_cache, partial
 from restoration.case.model import Case
 from restoration.case.run import Plan
 from restoration.exercise.log import Entry, last_replan
+from restoration.exercise.plans_ahead import PlansAhead
 from restoration.exercise.snapshot import FINAL_STAGES, PlanStatus, Standing
 from restoration.exercise.storage.store import ExerciseStore
 from restoration.exercise.text.changes import describe_change
@@ -39,7 +40,7 @@ class ExercisePlans:
         self.stood = cache(lambda event: Standing.of(store.plan(event)))  # a drill's never change
         self._revisions: dict[int, int] = {}
         self._task: tuple[int, ReplanTask] | None = None  # and the entry that it plans for
-        self.failure = ""
+        self.failure, self.ahead = "", PlansAhead(pool, lock)
 
     def note(self, entry: int, plan: Plan, change: str) -> None:
         """Take account of a plan that has been stored."""
@@ -75,7 +76,8 @@ class ExercisePlans:
             baseline = log[log.index(entry) - 1].reported.knowledge if entry.event.priced else None
             task = ReplanTask(self._case, entry.replans, previous, deliver, self._fail, baseline)
             self._task = entry.id, task
-            self._pool.submit(task)
+            if not self.ahead.take(task):
+                self._pool.submit(task)
 
     def stop(self) -> None:
         if self._task:

@@ -143,11 +143,18 @@ class Exercise:
                 self._checker.cancel.set()
             self._checker = None
 
+    def leave(self) -> None:
+        """Its user has opened another, so only a re-plan that is under way goes on."""
+        with self._lock:
+            self.end_check()
+            self._plans.ahead.stop()
+
     def stop_planning(self) -> None:
         """Give up the re-plan and the check under way, if any."""
         with self._lock:
             self.end_check()
             self._plans.stop()
+            self._plans.ahead.stop()
 
     def _snapshot(self, log: tuple[Entry, ...], branch: Branch | None = None) -> Snapshot:
         history = self._history
@@ -178,7 +185,9 @@ class Exercise:
 
     def _keep_planned(self) -> None:
         self.end_check()
-        self._plans.keep_planned(self._history.log)
+        self._plans.keep_planned(log := self._history.log)
+        if self._plans.status(log) == "settled" and not self._history.ahead:
+            self._plans.ahead.extend(self._snapshot(log))
 
     def _version(self, log: Sequence[Entry]) -> str:
         revision = self._plans.revision(log)

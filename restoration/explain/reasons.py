@@ -63,6 +63,11 @@ def why_idle(snapshot: Snapshot, crew: str, minute: float) -> list[str]:
             else "that is safe: beside a live line, not before the step ends"
         )
         return [f"It cannot {job_text(job)} until {wait}.", f"It starts at {at.clock(job.start)}."]
+    if job and job.standby:
+        return [
+            _no_job(at, status.crew, minute),
+            "It goes to be ready for faults that are likely to be found.",
+        ]
     if job:
         return []
     if (until := at.known.choices.delays.get(crew, 0)) > minute:

@@ -52,7 +52,8 @@ def crew_rows(
         earlier = (n for n, op in left if op.minute < visit.depart - 1e-6)
         yield from lines_to(max(earlier, default=0))
         if visit.action == "divert" and not (held and visit is visits[-1]):
-            yield row(visit.depart, f"Drive towards {visit.target}, until called off.")
+            wait = " Wait there for orders, clear of the line." * visit.standby
+            yield row(visit.depart, f"Drive towards {visit.target}, until called off.{wait}")
         elif visit.arrive > visit.depart:
             trip = f"Drive to {visit.target}. Due at {clock(visit.arrive)}."
             yield row(visit.depart, trip, visit.arrive, state)

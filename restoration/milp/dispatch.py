@@ -1,10 +1,11 @@
 """With every switch settled: whole loads, generators, PV and storage across the steps."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import mip
 
+from restoration.milp.cold_load import constraint_cold_load
 from restoration.milp.continuity import dropped_weighted_kw
 from restoration.milp.distflow import add_distflow
 from restoration.milp.injections import Injections, add_injections
@@ -42,20 +43,26 @@ def solve_dispatch(
     *,
     drop_hours: float,
     gap: float,
+    history: Sequence[Collection[int]] | None = None,
 ) -> list[Period] | None:
-    """Dispatch afresh the `undecided` islands of each period."""
+    """Dispatch afresh the `undecided` islands of each period. Given the `history` of who was
+    served in each step, the periods are single steps with warm loads, which the model makes cold.
+    """
     model = new_model(presolve=True)
     step_hours = grid.case.settings.step_minutes / 60
     modelled: list[tuple[float, list[Injections]]] = []
     objective = []
     loads: dict[int, list[mip.Var]] = {}
     before: dict[int, mip.Var | int] = dict.fromkeys(sorted(served_before), 1)
+    past: list[Mapping[int, mip.Var | int]] = [dict.fromkeys(step, 1) for step in history or ()]
     for period, islands in zip(periods, undecided, strict=True):
         hours, conditions = period.steps * step_hours, period.conditions
         served: dict[int, mip.Var | int] = dict.fromkeys(sorted(period.served), 1)
         modelled.append((hours, []))
         for zones in islands:
             made = add_injections(model, grid, zones, conditions, {}, whole=True)
+            if history is not None:
+                constraint_cold_load(model, grid, conditions, made, past)
             add_distflow(
                 model, grid, trees, [zones], period.closed, {}, made.terms, conditions.tightening
             )
@@ -67,7 +74,7 @@ def solve_dispatch(
         objective.append(
             -drop_hours * dropped_weighted_kw(model, conditions.weighted_kw, before, served)
         )
-        before = served
+        past.append(before := served)
     constraint_storage_energy(model, grid, energy, modelled)
     model.objective = mip.xsum(objective)
     _fix_settled_loads(model, loads)

@@ -10,6 +10,7 @@ from restoration.case.knowledge import Knowledge
 from restoration.case.run import Plan
 from restoration.exercise.loaded_case import LoadedCase
 from restoration.exercise.refusal import RefusedError
+from restoration.planning.request import Method
 from restoration.planning.workers.pool import ReplanTask, WorkerPool
 
 PLANS_KEPT = 256
@@ -63,7 +64,10 @@ class HintPlanner:
             self._settle(future, RefusedError(f"The planner failed ({cause})."))
 
         self._waiting.add(future)
-        self._pool.submit(ReplanTask(loaded.case, (knowledge,), previous, deliver, fail))
+        method = Method(standby=False)  # a trainee has no such order
+        self._pool.submit(
+            ReplanTask(loaded.case, (knowledge,), previous, deliver, fail, None, method)
+        )
         return future
 
     def _settle(self, future: Future[Plan], answer: Plan | RefusedError) -> None:

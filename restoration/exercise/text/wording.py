@@ -37,6 +37,8 @@ def damage_text(case: Case, damage: Damage) -> str:
 
 
 def job_text(visit: Visit) -> str:
+    if visit.standby and visit.action == "divert":
+        return f"wait near {visit.target}"
     return _JOBS[visit.action].format(visit.target)
 
 

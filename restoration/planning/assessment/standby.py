@@ -114,7 +114,7 @@ class StandbySites:
         for _ in range(ROUNDS):
             away = np.array([own[site] for own, site in zip(minutes, sites, strict=True)])
             owner = np.full(self._heard.shape, -1)
-            for n in range(owner.shape[1]):
+            for n in range(len(owner.T)):
                 nearest = away[..., n].argmin(axis=0)
                 owner[:, n] = np.where(np.isfinite(self._heard[:, n]), nearest, -1)
                 away[nearest, rows] = np.inf

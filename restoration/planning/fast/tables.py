@@ -21,9 +21,11 @@ from restoration.planning.jobs import Kind, Routes
 from restoration.planning.present import CrewState
 from restoration.planning.schedule import ScheduleSimulator
 from restoration.planning.switching.state_values import StateValues
+from restoration.powerflow.conditions import conditions_at
 
 # What the last state leaves unserved is charged for this long after the present.
 HORIZON_HOURS = 1000
+MOST_SPELLS = 48  # of the loads' profiles, that the search looks ahead to
 _KINDS = {kind: n for n, kind in enumerate(Kind)}
 
 
@@ -49,7 +51,7 @@ class SearchTables:
         grid, jobs, present = simulator.grid, simulator.jobs, simulator.jobs.present
         self._network = network = _network(grid)
         zones, switches = network.zones.copy(), network.switches.copy()
-        zones["dangers"], zones["weighted_kw"] = simulator.dangers, values.zone_weighted_kw
+        zones["dangers"] = simulator.dangers
         zones["unchecked"][list(bits(simulator.unchecked))] = 1
         zones["p_max"] = np.bincount(
             np.array(grid.unit_zone, int), values.conditions.p_max, len(zones)
@@ -61,8 +63,8 @@ class SearchTables:
         self._place = {name: n for n, name in enumerate(self._targets, len(present.crews))}
         kinds = [resource.id for resource in jobs.case.resources]
         able = np.zeros((len(jobs.table), len(present.crews)), bool)
-        for number, crews in enumerate(jobs.able):
-            able[number, crews] = True
+        for number, allowed in enumerate(jobs.able):
+            able[number, allowed] = True
         rows = [
             (_KINDS[j.kind], j.where, self._place.get(j.target, 0), j.minutes, j.space)
             for j in jobs.table
@@ -72,14 +74,13 @@ class SearchTables:
             manual_job=costs.manual_job,
             haste=costs.remote_move / 600,  # of plans that serve the same, prefer the sooner
             drop_hours=DROP_HOURS,
-            weighted_kw=values.total,
             step=float(jobs.case.settings.step_minutes),
             first=float(present.boundary),
-            horizon=present.boundary + HORIZON_HOURS * 60.0,
             by_procedure=present.knowledge.choices.by_procedure,
             revision=0,
         )
         crews, trips, detours, by_way_of = self._driving(present.crews)
+        spells, zone_kw = _spells(values, present.boundary)
         self._tables = Tables(
             jobs=np.array(rows, arrays.JOB),
             needs=_units([job.needs for job in jobs.table], kinds),
@@ -95,6 +96,8 @@ class SearchTables:
             exits=network.exits,
             switches=switches,
             loads=np.array(values.ranked_loads, arrays.LOAD),
+            spells=spells,
+            zone_kw=zone_kw,
             confirmed=np.zeros(0, arrays.CONFIRMED),
             prices=prices,
         )
@@ -182,6 +185,18 @@ class SearchTables:
         return MoveTables(
             np.array(openings, np.int64), standing, np.zeros(0, np.int64), np.zeros(1, np.int64)
         )
+
+
+def _spells(values: StateValues, now: int) -> tuple[Array, Array]:
+    """When each spell of steady load ends, and each zone's weighted kW in it."""
+    grid, case = values.grid, values.grid.case
+    followed = {bus.profile for bus in case.buses}
+    points = {case.settings.boundary(p.minute) for p in case.profiles if p.profile in followed}
+    changes = sorted(minute for minute in points if minute > now)[:MOST_SPELLS]
+    later = (conditions_at(grid, minute, "linear").weighted_kw for minute in changes)
+    rows = [np.bincount(grid.bus_zones, kw, grid.zone_count) for kw in later]
+    ends = np.array([*changes, max([now, *changes]) + HORIZON_HOURS * 60], float)
+    return ends, np.array([values.zone_weighted_kw, *rows], float)
 
 
 def _units(rows: Sequence[Mapping[str, int]], kinds: Sequence[str]) -> Array:

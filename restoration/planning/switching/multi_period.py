@@ -2,17 +2,23 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
+from functools import partial, reduce
+from itertools import chain
+from operator import or_
 
+from restoration.case.cold_load import cold_buses
 from restoration.milp.dispatch import Period, solve_dispatch
 from restoration.network.zone_graph import ZoneGraph
 from restoration.planning.costs import DROP_HOURS
+from restoration.planning.present import PresentState
 from restoration.planning.switching.state_values import SOLVER_LOADS, StateValues
 from restoration.planning.switching.under_ac import mended, tightened
+from restoration.powerflow.conditions import conditions_at
 
 # The most load decisions in one model, and the most for which each step gets its own.
 DECISIONS = 900
 STEPWISE_DECISIONS = 300
+COLD_DECISIONS = 100  # each of these is tied to those of several steps
 # Under AC it is solved again, with newer gaps, if mending it lost this many times the solver's gap.
 AC_ROUNDS = 2
 WORTH_A_ROUND = 5
@@ -56,6 +62,60 @@ def refine_dispatch(
         if _cost(grid, solved[-1:], frozenset()) > 1e-6 > _cost(grid, periods[-1:], frozenset())
         else solved
     )
+
+
+def refine_cold_pickup(
+    values: StateValues, periods: list[Period], present: PresentState
+) -> list[Period]:
+    """The same for cold loads, whose periods are single steps: which to pick up first, so that
+    they have warmed when the next come on."""
+    grid, case, physics = values.grid, values.grid.case, present.knowledge.physics
+    undecided, before = (
+        _undecided(grid, periods),
+        frozenset(grid.bus_index[b] for b in present.served),
+    )
+    # An island that is short in one step decides who is cold in the steps after it.
+    short = reduce(or_, chain(*undecided), 0)
+    meanwhile = [any(undecided[: n + 1]) and any(undecided[n:]) for n in range(len(periods))]
+    undecided = [
+        [z for z in p.islands if z & short and now]
+        for p, now in zip(periods, meanwhile, strict=True)
+    ]
+    size = sum(
+        _loads(grid, p, z) for p, zones in zip(periods, undecided, strict=True) for z in zones
+    )
+    if not 0 < size <= COLD_DECISIONS:
+        return periods
+    minutes = [present.boundary + n * case.settings.step_minutes for n in range(len(periods))]
+    warm = [
+        replace(
+            p, conditions=tightened(grid, values.trees, p, conditions_at(grid, minute, physics))
+        )
+        for p, minute in zip(periods, minutes, strict=True)
+    ]
+    history, estimated = [step.served for step in present.steps], _cost(grid, periods, before)
+    solved = solve_dispatch(
+        grid,
+        values.trees,
+        warm,
+        undecided,
+        before,
+        present.energy,
+        drop_hours=DROP_HOURS,
+        gap=1e-3 * estimated,
+        history=[[grid.bus_index[bus] for bus in step] for step in history],
+    )
+    found, energy = [], list(present.energy)
+    for period, minute in zip(solved or (), minutes, strict=False):
+        conditions = conditions_at(grid, minute, physics, cold_buses(case, history))
+        found.append(mended(grid, values.trees, replace(period, conditions=conditions), energy))
+        history.append(tuple(case.buses[bus].id for bus in found[-1].served))
+    if (
+        not found
+        or _cost(grid, found[-1:], frozenset()) > _cost(grid, periods[-1:], frozenset()) + 1e-6
+    ):
+        return periods
+    return found if _cost(grid, found, before) < estimated - 1e-6 else periods
 
 
 def _solve(

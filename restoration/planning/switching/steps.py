@@ -21,7 +21,11 @@ from restoration.planning.switching.branch_exchange import (
     BranchExchange,
     StepSetting,
 )
-from restoration.planning.switching.multi_period import is_short, refine_dispatch
+from restoration.planning.switching.multi_period import (
+    is_short,
+    refine_cold_pickup,
+    refine_dispatch,
+)
 from restoration.planning.switching.state_values import SOLVER_LOADS, WHOLE_LOADS, StateValues
 from restoration.planning.switching.under_ac import served_by
 from restoration.powerflow.conditions import Conditions, conditions_at
@@ -113,8 +117,9 @@ class StepScheduler:
         if endings:
             weights = periods[-1].conditions.weighted_kw
             del periods[max(endings, key=lambda n: weights[sorted(periods[n - 1].served)].sum()) :]
-        # Who is cold depends on who was served, which the dispatch model would change.
-        if solver and not self._cold_loads:
+        if solver and self._cold_loads:
+            periods = refine_cold_pickup(self._values, periods, present)
+        elif solver:
             periods = refine_dispatch(self._values, periods, self._served, present.energy)
         return as_steps(grid, periods, present.boundary)
 

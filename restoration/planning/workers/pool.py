@@ -14,6 +14,7 @@ from typing import TypeVar
 from restoration.case.knowledge import Knowledge
 from restoration.case.model import Case
 from restoration.case.run import Plan
+from restoration.planning.request import FAST, Method
 from restoration.planning.workers.background import BackgroundQueue
 from restoration.planning.workers.worker import Worker
 
@@ -33,7 +34,9 @@ class ReplanTask:
     deliver: Callable[["ReplanTask", Plan, Plan | None], None]
     fail: Callable[["ReplanTask", str], None]
     baseline: Knowledge | None = None  # before a what-if, if the re-plan is for one
+    method: Method = FAST
     cancel: threading.Event = field(default_factory=threading.Event)
+    settled: threading.Event = field(default_factory=threading.Event)
 
 
 class WorkerPool:
@@ -58,6 +61,18 @@ class WorkerPool:
             self._queue = deque(waiting for waiting in self._queue if not waiting.cancel.is_set())
             self._queue.append(task)
             self._wake.notify()
+
+    def submit_if_idle(self, task: ReplanTask) -> bool:
+        """Only if that leaves a process free for a re-plan that somebody waits for."""
+        with self._wake:
+            busy = [
+                each
+                for each in (*self._queue, *self._running)
+                if not (each.cancel.is_set() or each.settled.is_set())
+            ]
+            if idle := len(busy) + 1 < len(self.workers):
+                self.submit(task)
+            return idle
 
     def close(self) -> None:
         with self._wake:
@@ -93,12 +108,16 @@ class WorkerPool:
             if task.cancel.is_set():
                 return
             asked = task.case, knowledge, previous
-            for plan in worker.plans(*asked, cancel=task.cancel, baseline=task.baseline):
+            for plan in worker.plans(
+                *asked, method=task.method, cancel=task.cancel, baseline=task.baseline
+            ):
                 if plan.knowledge != knowledge:
                     against = plan
                     continue
                 previous = plan
                 if knowledge is task.replans[-1]:
+                    if plan.stage == "settled":
+                        task.settled.set()
                     task.deliver(task, plan, against)
 
 

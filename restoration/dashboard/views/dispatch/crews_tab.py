@@ -63,6 +63,8 @@ def crew_activity(snapshot: Snapshot, status: CrewStatus, minute: float) -> Crew
         if (delay := snapshot.known_at(minute).choices.delays.get(status.crew.id, 0)) > minute:
             return CrewActivity("idle", "hourglass-half", "Delayed", f"until {clock(delay)}")
         return CrewActivity("idle", "pause", "Standing by")
+    if job.standby and job.action == "divert":
+        return CrewActivity("driving", "truck", f"Driving to wait near {job.target}")
     if job.action == "divert":
         return CrewActivity("driving", "truck", f"Driving towards {job.target}")
     if status.driving:

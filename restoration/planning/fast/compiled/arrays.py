@@ -25,7 +25,7 @@ JOB = _record("kind where place", "minutes space")  # `where` is a repair's zone
 CREW = _record("heading", "free capacity")  # `heading` is the place that it is driving to
 GIVEN = _record("kind where", "minute")  # what happens whatever the routes
 # A zone's exits run from `first` to `last`, and the manual switches among them end at `remote`.
-ZONE = _record("first remote last dangers unchecked substation firm key", "weighted_kw p_max")
+ZONE = _record("first remote last dangers unchecked substation firm key", "p_max")
 EXIT = _record("switch beyond")
 SWITCH = _record("near far shut opening key")  # `opening` is the number of its OPEN job
 LOAD = _record("zone", "kw weighted_kw")  # those worth most per kW come first
@@ -43,10 +43,8 @@ class Prices(NamedTuple):
     manual_job: float
     haste: float  # for each minute until each job ends
     drop_hours: float
-    weighted_kw: float  # of all load
     step: float
     first: float  # the first step that can still change
-    horizon: float
     by_procedure: bool
     revision: int  # a key that differs whenever the confirmed values do
 
@@ -68,6 +66,8 @@ class Tables(NamedTuple):
     exits: Array
     switches: Array
     loads: Array
+    spells: Array  # the minute at which each spell of steady load ends
+    zone_kw: Array  # weighted, by spell and zone
     confirmed: Array
     prices: Prices
 

@@ -96,22 +96,31 @@ def _set_out(s: Scratch, crew: int, minute: float) -> None:
 
 
 @compiled
-def _recalled(t: Tables, s: Scratch, state: int, when: int, kind: int, switch: int) -> float:
-    """The loss for a `DEPOT`, whether the switch may be live for a `REPAIR`, and else whether that
-    job on it must wait. Most states come up again and again."""
-    key = state ^ t.prices.revision
-    if kind != DEPOT:
-        key ^= t.switches[switch].key >> kind
+def _recalled(t: Tables, s: Scratch, state: int, when: int, kind: int, which: int) -> float:
+    """For a `DEPOT`, the loss in a spell. For a `REPAIR`, whether a switch may be live. Else,
+    whether that job on a switch must wait. Most states come up again and again."""
+    key = state ^ t.prices.revision ^ (which if kind == DEPOT else t.switches[which].key >> kind)
     memo = s.memo[key & (MEMO_SIZE - 1)]
     if memo.key != key:
         memo.key = key
         if kind == DEPOT:
-            memo.value = loss(t, s, when)
+            memo.value = loss(t, s, when, which)
         elif kind == REPAIR:
-            memo.value = may_be_live(t, s, when, switch)
+            memo.value = may_be_live(t, s, when, which)
         else:
-            memo.value = must_wait(t, s, when, kind, switch)
+            memo.value = must_wait(t, s, when, kind, which)
     return memo.value
+
+
+@compiled
+def _kw_minutes(t: Tables, s: Scratch, state: int, start: float, end: float) -> float:
+    """What the present state loses between these minutes, as the loads follow their profiles."""
+    lost = 0.0
+    for spell in range(len(t.spells)):
+        if start < t.spells[spell] and start < end:
+            until = min(end, t.spells[spell])
+            lost, start = lost + (until - start) * _recalled(t, s, state, NOW, DEPOT, spell), until
+    return lost
 
 
 @compiled
@@ -169,8 +178,8 @@ def cost(t: Tables, s: Scratch, tour: Array, length: int) -> float:
             _set_out(s, crew, minute)
             paid += prices.haste * (minute - prices.first)
         if minute > counted + EPS:
-            lost = _recalled(t, s, state, NOW, DEPOT, where)
-            kw_minutes += lost * (ahead - counted)
+            lost = _recalled(t, s, state, NOW, DEPOT, 0)
+            kw_minutes += _kw_minutes(t, s, state, counted, ahead)
             counted, drops, before = ahead, drops + max(0.0, lost - before), lost
         if kind == REPAIR:
             s.zones[where].dangers -= 1
@@ -188,6 +197,6 @@ def cost(t: Tables, s: Scratch, tour: Array, length: int) -> float:
                     s.crews[other].due, waiting = minute, waiting - 1
     if waiting:
         return NEVER
-    lost = _recalled(t, s, state, NOW, DEPOT, given)
-    kw_minutes += lost * max(0.0, prices.horizon - counted)
+    lost = _recalled(t, s, state, NOW, DEPOT, 0)
+    kw_minutes += _kw_minutes(t, s, state, counted, t.spells[-1])
     return kw_minutes / 60 + prices.drop_hours * (drops + max(0.0, lost - before)) + paid

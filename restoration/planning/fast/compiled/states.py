@@ -33,28 +33,30 @@ def forget_labels(s: Scratch) -> None:
 
 
 @compiled
-def loss(t: Tables, s: Scratch, when: int) -> float:
-    """The weighted kW unserved. It leaves each zone that could be live with a label from 0."""
+def loss(t: Tables, s: Scratch, when: int, spell: int) -> float:
+    """The weighted kW unserved. A part serves the same share of its load in every spell as in the
+    first. It leaves each zone that could be live with a label from 0."""
     forget_labels(s)
     for zone in range(len(t.zones)):
         if s.unsafe[when, zone] and s.zones[zone].part == UNSEEN:
             flood(t, s, when, zone, DEAD, False)
-    lost = t.prices.weighted_kw
+    lost = 0.0
     for root in range(len(t.zones)):
+        lost += t.zone_kw[spell, root]
         if not t.zones[root].firm or s.zones[root].part != UNSEEN:
             continue
-        key, substations, served, p_max = 0, 0, 0.0, 0.0
+        key, substations, now, later, p_max = 0, 0, 0.0, 0.0, 0.0
         for at in range(flood(t, s, when, root, root, True)):
             zone = s.zones[at].queue
             here = t.zones[zone]
             key ^= here.key
             substations += here.substation
-            served += here.weighted_kw
+            now, later = now + t.zone_kw[0, zone], later + t.zone_kw[spell, zone]
             p_max += here.p_max
             for n in range(here.first, here.remote):
                 if s.shut[when, t.exits[n].switch] and zone < t.exits[n].beyond:
                     key ^= t.switches[t.exits[n].switch].key
-        low, high = 0, len(t.confirmed)
+        served, low, high = now, 0, len(t.confirmed)
         while low < high:
             middle = (low + high) >> 1
             if t.confirmed[middle].key < key:
@@ -73,13 +75,13 @@ def loss(t: Tables, s: Scratch, when: int) -> float:
                         break
                     served += load.weighted_kw
                     p_max -= load.kw
-        lost -= served
+        lost -= later * served / now if now else later
     return lost if lost > 1e-6 else 0.0
 
 
 @compiled
 def may_be_live(t: Tables, s: Scratch, when: int, switch: int) -> bool:
-    loss(t, s, when)
+    loss(t, s, when, 0)
     return bool(
         s.zones[t.switches[switch].near].part >= 0 or s.zones[t.switches[switch].far].part >= 0
     )
