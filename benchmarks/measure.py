@@ -18,6 +18,7 @@ from restoration.planning.workers.worker import Worker
 from restoration.studies.random_storm import add_storm
 
 IEEE8500 = "ieee8500"
+FIRST_SEED = 5000  # tuning used seeds below 100
 
 
 class Played(NamedTuple):

@@ -18,7 +18,7 @@ from restoration.planning.workers.worker import Worker
 from restoration.studies.random_feeder import random_feeder
 from restoration.studies.random_storm import add_storm
 
-COLUMNS = ("solver", "storms", "proved", "median time", "over 1%", "worst gap", "mean gap")
+COLUMNS = ("loads", "storms", "proved", "median time", "over 1%", "worst gap", "mean gap")
 
 
 class Trial(NamedTuple):
@@ -63,8 +63,9 @@ def trial(
     seconds: float,
     nodes: int | None = None,
     physics: Physics = "ac",
+    loads: str = "steady",
 ) -> Trial:
-    case, method = small_storm(seed), Method("exact", seconds, solver, node_limit=nodes)
+    case, method = small_storm(seed, loads), Method("exact", seconds, solver, node_limit=nodes)
     plans = list(worker.plans(case, scripted_knowledge(case, 0, physics), None, method=method))
     # The first with a proof is the fast planner's settled plan, which the solver has to beat.
     fast, exact = next(plan for plan in plans if plan.proof), plans[-1]
@@ -73,13 +74,13 @@ def trial(
     return Trial(seed, proved, (ours - best) / max(best, 1e-9), exact.seconds - fast.seconds)
 
 
-def summary(solver: str, trials: list[Trial]) -> list[str]:
+def summary(loads: str, trials: list[Trial]) -> list[str]:
     proved = [one for one in trials if one.proved]
     if not proved:
-        return [solver, str(len(trials)), "0", "", "", "", ""]
+        return [loads, str(len(trials)), "0", "", "", "", ""]
     worst = max(proved, key=lambda one: one.gap)
     return [
-        solver,
+        loads,
         str(len(trials)),
         str(len(proved)),
         f"{median(one.seconds for one in proved):.1f} s",
@@ -91,14 +92,14 @@ def summary(solver: str, trials: list[Trial]) -> list[str]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--storms", type=int, default=200, help="seeds from 0 (default: 200)")
+    parser.add_argument("--storms", type=int, default=200, help="of each kind (default: 200)")
     parser.add_argument("--time-limit", type=float, default=10, help="seconds (default: 10)")
-    parser.add_argument("--solvers", nargs="+", choices=SOLVERS, default=["cbc", "highs"])
+    parser.add_argument("--solver", choices=SOLVERS, default="highs")
+    parser.add_argument("--seed", type=int, default=0, help="the first storm's (default: 0)")
     add_physics(parser)
     args = parser.parse_args()
     try:
-        for solver in args.solvers:
-            joint_model(Method("exact", args.time_limit, solver).solver)
+        joint_model(Method("exact", args.time_limit, args.solver).solver)
     except (SolverError, ValueError) as error:
         parser.error(str(error))
     machine = f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores"
@@ -106,12 +107,12 @@ def main() -> None:
     print("|", " | ".join(COLUMNS), "|")
     print("|---" * len(COLUMNS) + "|")
     with Worker() as worker:
-        for solver in args.solvers:
+        for loads in ("steady", "profiles", "cold"):
             trials = [
-                trial(worker, seed, solver, args.time_limit, physics=args.physics)
-                for seed in range(args.storms)
+                trial(worker, seed, args.solver, args.time_limit, physics=args.physics, loads=loads)
+                for seed in range(args.seed, args.seed + args.storms)
             ]
-            print("|", " | ".join(summary(solver, trials)), "|", flush=True)
+            print("|", " | ".join(summary(loads, trials)), "|", flush=True)
 
 
 if __name__ == "__main__":

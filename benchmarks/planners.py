@@ -6,7 +6,7 @@ import time
 from collections.abc import Iterator, Sequence
 from statistics import mean, median
 
-from measure import Played, benchmark_case, play_cold, print_table
+from measure import FIRST_SEED, benchmark_case, play_cold, print_table
 
 from restoration.case.knowledge import Physics
 from restoration.case.model import Case
@@ -15,7 +15,6 @@ from restoration.studies.random_storm import add_storm
 
 # On larger feeders the joint model only runs out its time, at every report.
 EXACT_BUSES = 200
-LONGER = 100
 
 
 def side_by_side(names: Sequence[str], storms: int, time_limit: float, physics: Physics) -> None:
@@ -27,7 +26,10 @@ def side_by_side(names: Sequence[str], storms: int, time_limit: float, physics: 
 def _storms(case: Case, count: int) -> list[Case]:
     """The case's own, then seeded ones of the same size."""
     size = {"faults": len(case.faults), "crews": len(case.crews)}
-    return [case, *(add_storm(case, **size, seed=seed) for seed in range(1, count))]
+    return [
+        case,
+        *(add_storm(case, **size, seed=seed) for seed in range(FIRST_SEED, FIRST_SEED + count - 1)),
+    ]
 
 
 def _rows(name: str, count: int, time_limit: float, physics: Physics) -> Iterator[list[object]]:
@@ -55,31 +57,6 @@ def _rows(name: str, count: int, time_limit: float, physics: Physics) -> Iterato
         ]
 
 
-def ac_beside_linear(names: Sequence[str], storms: int) -> None:
-    """`fast` on the same storms under each physics, turn about. Times are a re-plan's mean."""
-
-    def row(name: str, case: Case) -> list[object]:
-        pairs = [
-            [play_cold(storm, Method(), physics=physics) for physics in ("linear", "ac")]
-            for storm in _storms(case, storms)
-        ]
-        cells: list[object] = [name]
-        for stage in ("first_seconds", "seconds"):
-            linear, ac = (
-                [getattr(solve, stage) for run in runs for solve in run.solves]
-                for runs in zip(*pairs, strict=True)
-            )
-            cells += [f"{seconds:.2f} s" for seconds in (mean(linear), mean(ac), max(ac))]
-            cells.append(f"{mean(ac) / mean(linear):.2f}")
-        return [*cells, *(f"{run.weighted_kwh:,.0f}" for run in pairs[0])]
-
-    head = ["case", "first, linear", "AC", "AC, worst", "ratio"]
-    head += ["settled, linear", "AC", "AC, worst", "ratio"]
-    cases = ((name, benchmark_case(name)) for name in names)
-    rows = (row(name, case) for name, case in cases if case)
-    print_table([*head, "own storm, linear kWh", "AC kWh"], rows)
-
-
 def whole_command(names: Sequence[str], physics: Physics) -> None:
     def seconds(name: str) -> str:
         started = time.perf_counter()
@@ -88,25 +65,3 @@ def whole_command(names: Sequence[str], physics: Physics) -> None:
         return f"{time.perf_counter() - started:.1f} s"
 
     print_table(["case", "`restoration simulate`, start to exit"], ([n, seconds(n)] for n in names))
-
-
-def unaided(names: Sequence[str], solver: str, physics: Physics) -> None:
-    """`exact` from no plan at all, with 100 times the fast planner's mean time at each re-plan."""
-
-    def row(name: str, case: Case) -> list[object]:
-        fast = play_cold(case, Method(), physics=physics)
-        limit = LONGER * mean(solve.seconds for solve in fast.solves)
-        exact = play_cold(case, Method("exact", limit, solver, start="nothing"), physics=physics)
-        energies = (f"{run.weighted_kwh:,.0f}" for run in (fast, exact))
-        return [name, solver, f"{limit:.0f} s", *energies, *_outcomes(exact)]
-
-    head = ["case", "solver", "time a re-plan", "`fast`, kWh", "`exact`, kWh"]
-    cases = ((name, benchmark_case(name)) for name in names)
-    print_table([*head, "proved", "no plan"], (row(name, case) for name, case in cases if case))
-
-
-def _outcomes(run: Played) -> list[str]:
-    """Where `exact` has no plan of its own, it is given the fast planner's."""
-    proved = sum(bool(s.proof and s.proof.status == "optimal") for s in run.solves)
-    failed = sum(bool(solve.notice) for solve in run.solves)
-    return [f"{count} of {len(run.solves)}" for count in (proved, failed)]

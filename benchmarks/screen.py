@@ -13,7 +13,6 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from classroom import Browser
 from measure import benchmark_case, memory_mb, print_table
 
 from restoration.case.knowledge import Physics
@@ -157,28 +156,3 @@ def clicks_and_frames(names: Sequence[str], physics: Physics) -> None:
     print_table(["ms, median / worst", *head], clicks)
     head = ["pan and zoom, frames/s", "longest", "play, frames/s", "longest", "waiting"]
     return print_table(["case", "page load", *head, "server MB", "planners MB"], motion)
-
-
-def by_reports(name: str, count: int, physics: Physics) -> None:
-    """One storm whose log keeps growing: each line in turn is reported damaged, then withdrawn."""
-    if not (case := benchmark_case(name)):
-        return
-    sizes = {}
-    with served(case, physics) as (address, pid):
-        browser = Browser(address)
-        browser.secret = browser.post("sync", "api/sync", {})["secret"]
-        for n in range(count):
-            line = case.lines[n // 2 % len(case.lines)].id
-            fields = {"kind": "clear"} if n % 2 else {"kind": "damage", "repair_minutes": 30 + n}
-            scene = browser.act(line=line, **fields)["scene"]
-            while scene["stage"] == "hold" and scene["status"] == "planning":
-                ticket = {"secret": browser.secret, "version": scene["version"]}
-                scene = browser.post("sync", "api/sync", ticket).get("scene", scene)
-            browser.draw("curve")
-            if (n + 1) % (count // 5) == 0:
-                sizes[n + 1] = memory_mb(pid, "VmRSS"), planners_mb(pid, "VmRSS")
-    rows = (
-        [whose, *(f"{size[n]:.0f}" for size in sizes.values())]
-        for n, whose in enumerate(("server's MB", "planners' MB"))
-    )
-    print_table([f"reports on {name}", *map(str, sizes)], rows)

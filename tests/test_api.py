@@ -1,12 +1,15 @@
 import inspect
 import json
+import math
 import re
 
 import numpy as np
 import pytest
 
 import restoration
-from tests.helpers import battery, chain, fault, write_case
+from restoration.formats.case_json import dump_case
+from tests.helpers import ROOT, battery, chain, fault, write_case
+from tests.storms import assessed, early_start
 
 PROOF = ["horizon", "cost", "bound", "gap", "start_cost", "model"]
 COLUMNS = {
@@ -14,7 +17,18 @@ COLUMNS = {
     "steps": ["minute", "clock", "served_kw", "unserved_kw", "served", "open_switches"],
     "switching": ["minute", "switch", "kind", "action"],
     "output": ["minute", "unit", "kind", "p_kw", "q_kvar"],
-    "solves": ["minute", "first_seconds", "seconds", "notice", "status", "solver", *PROOF],
+    "solves": [
+        "minute",
+        "first_seconds",
+        "seconds",
+        "notice",
+        "status",
+        "solver",
+        *PROOF,
+        "restored_low",
+        "restored_high",
+    ],
+    "inspections": ["assessor", "line", "from", "start", "end"],
 }
 
 
@@ -25,7 +39,7 @@ def result(tmp_path_factory):
 
 
 def test_the_public_names():
-    assert restoration.__all__ == ["Case", "CaseError", "Result", "load_case", "simulate"]
+    assert {"Case", "CaseError", "Result", "load_case", "simulate"} <= set(restoration.__all__)
     assert all(hasattr(restoration, name) for name in restoration.__all__)
     assert set(restoration.__all__) <= set(dir(restoration))
     assert not hasattr(restoration, "run_tables")
@@ -89,17 +103,64 @@ def test_a_case_changed_in_python_is_checked_again():
 
 def test_every_parameter_and_column_is_documented():
     result = restoration.simulate(chain())
+    public = [getattr(restoration, name) for name in restoration.__all__]
     named = {
         restoration.Case: restoration.Case.model_fields,
         **{
             f: inspect.signature(f).parameters
-            for f in (restoration.simulate, restoration.load_case, result.save)
+            for f in (*filter(inspect.isfunction, public), restoration.Session, result.save)
         },
-        **{
-            getattr(restoration.Result, table): getattr(result, table).columns
-            for table in ("visits", "steps", "switching", "output", "solves")
-        },
+        **{getattr(restoration.Result, table): getattr(result, table).columns for table in COLUMNS},
     }
     for documented, names in named.items():
         labels = re.findall(r"(?m)^ +([\w, ]+): ", documented.__doc__)
         assert set(names) <= set(", ".join(labels).split(", ")), documented
+
+
+def test_a_session_plans_on_each_report_as_the_simulation_does():
+    case = early_start()
+    with restoration.Session(case) as session:
+        assert session.plan.steps.served_kw.max() == 0
+        plan = session.report_damage("L0-2", minute=11, repair_minutes=30)
+        assert "repair" in plan.visits.action.tolist()
+        for minute, line, cause in (
+            (0, "L0-1", "from 15"),
+            (30, "L9", "no line"),
+            (math.nan, "L0-1", "from"),
+        ):
+            with pytest.raises(ValueError, match=cause):
+                session.report_clear(line, minute=minute)
+        assert session.plan is plan
+        plan = session.report_clear("L0-1", minute=60)
+        assert plan.steps.equals(restoration.simulate(case).steps)
+
+        late = session.report_damage("L0-1", minute=600, repair_minutes=20)
+        assert late.switching.values.tolist()[-2:] == [
+            [600, "CB1", "breaker", "open"],
+            [630, "CB1", "breaker", "close"],
+        ]
+
+
+def test_a_feeder_is_imported_stormed_saved_and_solved(tmp_path, caplog):
+    feeder = restoration.import_feeder(ROOT / "cases" / "valley29.dss")
+    assert "OpenDSS" in caplog.text
+    storm = restoration.add_storm(feeder, faults=2, assessors=1, estimate_error=0.3)
+    assert (len(storm.faults), len(storm.assessors)) == (2, 1)
+    for name in ("storm.xlsx", "storm.json", "tables"):
+        restoration.save_case(storm, tmp_path / name)
+        assert dump_case(restoration.load_case(tmp_path / name)) == dump_case(storm)
+    with pytest.raises(ValueError, match="ends in"):
+        restoration.save_case(storm, tmp_path / "storm.txt")
+    volts = restoration.flow(storm)
+    assert set(volts.phase) == set("abc") and volts.v_pu.between(0.95, 1.05).all()
+
+
+def test_comparisons_and_studies_are_tables_and_a_result_is_a_plot():
+    runs = restoration.compare(assessed()).query("repair_scale == 1").set_index("name")
+    assert runs.unserved_kwh["Hindsight"] < runs.unserved_kwh["After assessment"]
+    swept = runs.result["Sweeping patrols"]
+    assert swept.inspections.line[0] == "L0-1"
+    figure = swept.plot()
+    assert figure.data[0].y[-1] == 100 and figure.layout.yaxis2.ticktext == ("C", "T")
+    storms = restoration.study(assessed(), storms=2, seed=3)
+    assert storms.seed.tolist() == [3, 4] and storms.patrols_gain_percent.notna().all()

@@ -102,7 +102,10 @@ def loaded_by(code: str) -> set[str]:
     ("code", "unwanted"),
     [
         ("import restoration.cli", {"pandas", "dash", "mip", "numpy", "pydantic", "networkx"}),
-        ("from restoration import *; load_case('das70')", {"pandas", "dash", "mip"}),
+        (
+            "from restoration import load_case, simulate; load_case('das70')",
+            {"pandas", "dash", "mip"},
+        ),
         ("import restoration.planning.workers.process", {"pandas", "dash"}),
     ],
 )

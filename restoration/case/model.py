@@ -161,13 +161,13 @@ class Line(Row):
     r_ohm: Amount
     x_ohm: Amount
     rating_kva: Positive | None = None
-    length_km: Amount | None = None
     phases: Phases | None = None
     r_matrix: Triangle | None = None
     x_matrix: Triangle | None = None
     b_matrix: Triangle | None = None
     ratio: Annotated[float, Field(ge=0.5, le=2)] | None = None
     connection: Literal["wye-wye", "delta-wye", "wye-delta", "delta-delta"] | None = None
+    length_km: Amount | None = None
 
     @property
     def balanced_ohms(self) -> complex:
@@ -331,8 +331,8 @@ class Trip(Row):
 class Fault(Row):
     line: Id
     repair_minutes: RepairMinutes
-    estimate_minutes: RepairMinutes | None = None
     needs: Units = {}
+    estimate_minutes: RepairMinutes | None = None
 
 
 class Patrol(Row):

@@ -2,7 +2,6 @@
 
 import argparse
 import contextlib
-import json
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
@@ -110,21 +109,10 @@ def check_case_out(out: Path, case: str) -> None:
 
 
 def write_case(out: Path, case: "Case") -> None:
-    """In the form that the name asks for."""
-    from restoration.formats.case_json import dump_case
+    from restoration.formats import case_files
 
-    suffix = "" if out.is_dir() else out.suffix.lower()
     with _writing(out), reading():
-        if suffix == ".json":
-            write_atomically(out, json.dumps(dump_case(case), indent=1) + "\n")
-            return
-        from restoration.formats.tables import case_tables as tables
-
-        if suffix:
-            pack = tables.workbook_bytes if suffix == ".xlsx" else tables.csv_zip_bytes
-            write_atomically(out, pack(case))
-        else:
-            tables.write_csv_folder(case, out)
+        case_files.write_case(out, case)
 
 
 def report(case: "Case", assumed: Iterable[str] = ()) -> None:

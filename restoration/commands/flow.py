@@ -24,23 +24,15 @@ def run(args: argparse.Namespace) -> None:
     if args.out:
         check_out(args.out, args.case)
 
-    from restoration.formats.tables.spreadsheets import Cell, Table, to_csv
-    from restoration.powerflow.ac_check import normal_flow
+    from restoration.formats.tables.spreadsheets import Table, to_csv
+    from restoration.powerflow.ac_report import VOLTAGE_COLUMNS, normal_voltages
 
     try:
-        ac = normal_flow(case)
+        ac, rows = normal_voltages(case)
     except ValueError as error:
         raise CommandError(f"{args.case}: {error}") from None
-    if unsolved := [breach for breach in ac.breaches if breach.kind == "unsolved"]:
-        raise CommandError(f"{args.case}: {unsolved[0]}")
-    if (lowest := ac.lowest_voltage) is None:
-        raise CommandError(f"{args.case}: has no substation")
-    rows: list[list[Cell]] = [
-        [bus, phase, round(volts, 6)]
-        for bus in case.bus
-        if bus in ac.voltage
-        for phase, volts in ac.phase_voltage.get(bus, {"": ac.voltage[bus]}).items()
-    ]
+    lowest = ac.lowest_voltage
+    assert lowest
     facts = {
         "Voltage": f"{lowest.value:.4f} to {ac.highest_voltage:.4f} pu, lowest at bus {lowest.id}",
         "Breaches": f"{len(ac.breaches):,}",
@@ -50,7 +42,7 @@ def run(args: argparse.Namespace) -> None:
     if args.out:
         write_out(
             args.out,
-            to_csv(Table("", ("bus", "phase", "v_pu"), rows)).removeprefix(codecs.BOM_UTF8),
+            to_csv(Table("", VOLTAGE_COLUMNS, rows)).removeprefix(codecs.BOM_UTF8),
         )
     print_facts(case.name, facts)
     if args.out:

@@ -24,25 +24,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from restoration.case.parse import parse_case
-    from restoration.formats.case_json import dump_case
-    from restoration.planning.assessment.damage import usual_faults
-    from restoration.studies.random_storm import add_storm, usual_crews
+    from restoration.api.functions import add_storm
 
     case = read_case(args.case)
     check_case_out(args.out, args.case)
-    faults = usual_faults(case) if args.faults is None else args.faults
-    crews = usual_crews(faults) if args.crews is None else args.crews
+    sizes = {
+        name: getattr(args, name) for name in ("faults", "crews", "assessors", "estimate_error")
+    }
     try:
-        stormy = add_storm(
-            case,
-            faults=faults,
-            crews=crews,
-            seed=args.seed,
-            assessors=args.assessors,
-            estimate_error=args.estimate_error,
-        )
-        parse_case(dump_case(stormy), args.case)  # the storm may outlast the longest horizon
+        stormy = add_storm(case, seed=args.seed, **sizes)
     except ValueError as error:
         raise CommandError(str(error)) from None
     write_case(args.out, stormy)

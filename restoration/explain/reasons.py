@@ -8,9 +8,9 @@ import networkx as nx
 
 from restoration.case.model import Crew
 from restoration.case.phrases import some
-from restoration.exercise.crew_status import awaited_repairs, crew_statuses
 from restoration.exercise.customers import dark_buses
 from restoration.exercise.snapshot import Snapshot
+from restoration.exercise.status.crews import awaited_repairs, crew_statuses
 from restoration.exercise.text.wording import job_text
 from restoration.explain.plan_step import PlanStep
 from restoration.network.safety import mends

@@ -1,12 +1,14 @@
 """Find a case by path or name, and read it in whichever form it has."""
 
+import json
 import os
 from pathlib import Path
 
 from restoration.case.checks import CaseError, Mistake
 from restoration.case.model import Case
 from restoration.formats.bundled import bundled_cases, bundled_folder
-from restoration.formats.case_json import read_json
+from restoration.formats.case_json import dump_case, read_json
+from restoration.formats.files import write_atomically
 from restoration.formats.limits import read_limited
 
 
@@ -50,3 +52,18 @@ def load_case(case: str | os.PathLike[str]) -> Case:
     if suffix in (".xlsx", ".xls") or (suffix != ".zip" and b"xl/workbook" in data):
         return tables.read_workbook(data, source)
     return tables.read_csv_zip(data, source)
+
+
+def write_case(path: Path, case: Case) -> None:
+    """In the form that the name asks for. Raises `ValueError` if it asks for none."""
+    suffix = "" if path.is_dir() else path.suffix.lower()
+    if suffix == ".json":
+        return write_atomically(path, json.dumps(dump_case(case), indent=1) + "\n")
+    if suffix not in (".xlsx", ".zip", ""):
+        raise ValueError(f"{path}: a case's name ends in .json, .xlsx or .zip, or is a folder's")
+    from restoration.formats.tables import case_tables as tables  # loads pandas
+
+    if not suffix:
+        return tables.write_csv_folder(case, path)
+    pack = tables.workbook_bytes if suffix == ".xlsx" else tables.csv_zip_bytes
+    return write_atomically(path, pack(case))

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from restoration.case.run import Visit
 from restoration.exercise.snapshot import Snapshot
-from restoration.exercise.team_status import exit_bus, stretches
+from restoration.exercise.status.teams import exit_bus, stretches
 from restoration.exercise.text.wording import damage_text, hold_text, units_text
 from restoration.formats.tables.spreadsheets import Cell
 from restoration.handover.sequencing.operation import Operation, instruction

@@ -6,8 +6,8 @@ from restoration.case.knowledge import PHYSICS_NAMES
 from restoration.case.phrases import count, some
 from restoration.case.run import left_dark, unserved_kwh
 from restoration.exercise.customers import KW_PER_CUSTOMER
-from restoration.exercise.outlook import back_on_text, outlook_of
 from restoration.exercise.snapshot import Snapshot
+from restoration.exercise.status.outlook import back_on_text, outlook_of
 from restoration.exercise.text.wording import units_text
 from restoration.formats.tables.spreadsheets import Cell, Table, to_csv
 from restoration.handover.crew_sheet import RETURN, crew_rows, status, team_rows

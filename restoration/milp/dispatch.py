@@ -15,7 +15,7 @@ from restoration.network.trees import TreeBuilder
 from restoration.network.zone_graph import ZoneGraph
 from restoration.powerflow.conditions import Conditions
 
-NODES = 200
+NODES, COLD_NODES = 200, 1500
 OPEN_LOADS = 12
 # Per kWh, far below any load's weight: enough that no unit runs, or cycles, for nothing.
 RUNNING_COST = {"substation": 0, "pv": -1e-5, "generator": 1e-5, "storage": 3e-5}
@@ -48,7 +48,8 @@ def solve_dispatch(
     """Dispatch afresh the `undecided` islands of each period. Given the `history` of who was
     served in each step, the periods are single steps with warm loads, which the model makes cold.
     """
-    model = new_model(presolve=True)
+    cold = history is not None  # its relaxation is weak, so the tree alone may find no answer
+    model = new_model(presolve=not cold, heuristics=cold)
     step_hours = grid.case.settings.step_minutes / 60
     modelled: list[tuple[float, list[Injections]]] = []
     objective = []
@@ -61,7 +62,7 @@ def solve_dispatch(
         modelled.append((hours, []))
         for zones in islands:
             made = add_injections(model, grid, zones, conditions, {}, whole=True)
-            if history is not None:
+            if cold:
                 constraint_cold_load(model, grid, conditions, made, past)
             add_distflow(
                 model, grid, trees, [zones], period.closed, {}, made.terms, conditions.tightening
@@ -78,9 +79,8 @@ def solve_dispatch(
     constraint_storage_energy(model, grid, energy, modelled)
     model.objective = mip.xsum(objective)
     _fix_settled_loads(model, loads)
-    if not solve(
-        model, nodes=NODES, gap=gap, tightened=any(p.conditions.tightening for p in periods)
-    ):
+    tightened = not cold and any(period.conditions.tightening for period in periods)
+    if not solve(model, nodes=COLD_NODES if cold else NODES, gap=gap, tightened=tightened):
         return None
     solved = []
     for period, (_, parts) in zip(periods, modelled, strict=True):

@@ -37,7 +37,7 @@ def _load_cbc() -> None:
     _ = cbclib.Cbc_deleteModel
 
 
-def new_model(*, presolve: bool = False) -> mip.Model:
+def new_model(*, presolve: bool = False, heuristics: bool = False) -> mip.Model:
     """An empty CBC model, with the settings that suit small ones."""
     from mip.cbc import cbc_set_parameter
 
@@ -48,7 +48,7 @@ def new_model(*, presolve: bool = False) -> mip.Model:
     model.preprocess = -1 if presolve else 0
     # On models this small, cuts and heuristics take longer than the whole tree.
     model.cuts = 0
-    cbc_set_parameter(model.solver, "heur", "off")
+    cbc_set_parameter(model.solver, "heur", "on" if heuristics else "off")
     return model
 
 

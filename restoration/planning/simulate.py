@@ -82,21 +82,14 @@ def simulate(
     known = (
         _at_start(told, mode, physics) if start == 0 else scripted_knowledge(told, start, physics)
     )
-    due: list[float] = [start]
+    later = report_minutes(told, known, ()).values()
+    due: list[float] = sorted({start, *later})
     while due:
         progress(len(solves), len(solves) + len(due))
         if solves and plan:
             known = _news(told, plan, due[0])
-        plans = list(worker.plans(told, known, plan, seed=seed, method=method, cancel=cancel))
-        if not plans or plans[-1].stage != "settled":
-            raise CancelledError
-        plan = plans[-1]
-        seconds, back = (
-            (round(plans[0].seconds, 3), round(plan.seconds, 3)),
-            Outlook(context, known, plan).of(),
-        )
-        between = (back.low, back.high) if back else None
-        solves.append(Solve(known.minute, *seconds, plan.notice, plan.proof, between))
+        plan, solve = settled(context, worker, known, plan, seed, method, cancel)
+        solves.append(solve)
         due = _news_minutes(told, plan)
     progress(len(solves), len(solves))
     assert plan is not None
@@ -115,6 +108,27 @@ def simulate(
     if broken := verify_run(case, run):
         raise UnsafePlanError("; ".join(broken[:3]))
     return run
+
+
+def settled(
+    context: PlanningContext,
+    worker: Worker,
+    known: Knowledge,
+    previous: Plan | None,
+    seed: int,
+    method: Method,
+    cancel: threading.Event | None = None,
+) -> tuple[Plan, Solve]:
+    """One re-plan's last plan, and its record. Raises `CancelledError`."""
+    plans = list(
+        worker.plans(context.case, known, previous, seed=seed, method=method, cancel=cancel)
+    )
+    if not plans or (plan := plans[-1]).stage != "settled":
+        raise CancelledError
+    back = Outlook(context, known, plan).of()
+    between = (back.low, back.high) if back else None
+    seconds = round(plans[0].seconds, 3), round(plan.seconds, 3)
+    return plan, Solve(known.minute, *seconds, plan.notice, plan.proof, between)
 
 
 def _scaled(case: Case, repair_scale: float) -> Case:

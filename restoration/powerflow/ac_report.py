@@ -5,7 +5,9 @@ from itertools import groupby
 
 from restoration.case.model import Case
 from restoration.case.run import Step
-from restoration.powerflow.ac_check import AcCheck, AcStep
+from restoration.powerflow.ac_check import AcCheck, AcStep, normal_flow
+
+VOLTAGE_COLUMNS = ("bus", "phase", "v_pu")
 
 
 def ac_report(case: Case, steps: Sequence[Step]) -> tuple[dict[str, str], list[str]]:
@@ -42,3 +44,18 @@ def _worst(ac: AcStep) -> list[str]:
         worst = max(found, key=lambda breach: breach.excess)
         texts.append(f"{worst}, and {len(found) - 1:,} more like it" if found[1:] else str(worst))
     return texts
+
+
+def normal_voltages(case: Case) -> tuple[AcStep, list[tuple[str, str, float]]]:
+    """The normal state's flow, and its rows of `VOLTAGE_COLUMNS`. Raises `ValueError`."""
+    ac = normal_flow(case)
+    if unsolved := [breach for breach in ac.breaches if breach.kind == "unsolved"]:
+        raise ValueError(str(unsolved[0]))
+    if ac.lowest_voltage is None:
+        raise ValueError("has no substation")
+    return ac, [
+        (bus, phase, round(volts, 6))
+        for bus in case.bus
+        if bus in ac.voltage
+        for phase, volts in ac.phase_voltage.get(bus, {"": ac.voltage[bus]}).items()
+    ]

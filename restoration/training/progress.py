@@ -4,10 +4,10 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from restoration.case.run import Step
-from restoration.exercise.crew_status import restored_at
 from restoration.exercise.events.drill import Surprise, Tick, events_of, under_exam
 from restoration.exercise.events.orders import GiveOrder, TakeHint
 from restoration.exercise.snapshot import Snapshot
+from restoration.exercise.status.crews import restored_at
 from restoration.exercise.text.wording import hold_text
 from restoration.planning.manual.interlocks import tags_at
 

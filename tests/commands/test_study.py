@@ -1,3 +1,9 @@
+import json
+import os
+import signal
+import socket
+from concurrent.futures import ThreadPoolExecutor
+
 import pandas as pd
 import pytest
 
@@ -9,6 +15,7 @@ from restoration.planning.simulate import simulate
 from restoration.planning.workers.worker import Worker
 from restoration.studies.random_feeder import random_feeder
 from restoration.studies.random_storm import add_storm
+from tests.helpers import wait_for
 
 FEEDER = random_feeder(1).replace(name="<b>Bay</b>")
 
@@ -53,3 +60,45 @@ def test_bad_counts_are_refused_before_anything_is_written(case, tmp_path, capsy
 def test_a_file_in_the_way_of_the_folder_is_kept(case, capsys):
     assert main(["study", case, "--out", case]) == 2
     assert "cannot be made a folder" in capsys.readouterr().err
+
+
+def test_a_study_resumes_from_its_finished_storms(case, tmp_path):
+    command = ["study", case, "--out", str(tmp_path), "--storms"]
+    assert main([*command, "1"]) == 0
+    journal = tmp_path / "done.jsonl"
+    kept = json.loads(journal.read_text()) | {"notice": "kept"}
+    journal.write_text(json.dumps(kept) + '\n{"study": "cut sh')
+    assert main([*command, "2"]) == 0
+    assert pd.read_csv(tmp_path / "storms.csv").notice.fillna("").tolist() == ["kept", ""]
+    assert main([*command, "1", "--crews", "1"]) == 0
+    assert "kept" not in (tmp_path / "storms.csv").read_text()
+
+
+def test_dask_gives_the_same_results_though_a_worker_is_killed(case, tmp_path):
+    from distributed import LocalCluster
+
+    command, journal = ["study", case, "--storms", "5", "--out"], tmp_path / "dask" / "done.jsonl"
+    assert main([*command, str(tmp_path / "local")]) == 0
+    loopback = {"host": "127.0.0.1", "dashboard_address": None, "worker_dashboard_address": None}
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, **loopback) as cluster,
+        ThreadPoolExecutor(1) as thread,
+    ):
+        address = ["--scheduler", cluster.scheduler_address]
+        status = thread.submit(main, [*command, str(journal.parent), *address])
+        wait_for(lambda: journal.exists() or status.done())
+        busy = max(cluster.scheduler.workers.values(), key=lambda worker: len(worker.processing))
+        assert busy.processing
+        os.kill(busy.pid, signal.SIGKILL)
+        assert status.result() == 0
+    tables = [(tmp_path / folder / "storms.csv").read_bytes() for folder in ("local", "dask")]
+    assert tables[0] == tables[1]
+
+
+def test_a_scheduler_that_does_not_answer_is_named(case, tmp_path, capsys, monkeypatch):
+    monkeypatch.setattr("restoration.studies.study_runner.CONNECT_SECONDS", 0.2)
+    with socket.socket() as ours:
+        ours.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"
+        assert main(["study", case, "--out", str(tmp_path), "--scheduler", address]) == 1
+    assert f"no Dask scheduler answers at {address}" in capsys.readouterr().err

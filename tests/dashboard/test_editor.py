@@ -4,7 +4,7 @@ import pytest
 
 from restoration.app.services import Services
 from restoration.dashboard.web.server import create_app
-from restoration.exercise.ac_check import ac_step, ac_summary
+from restoration.exercise.status.ac_check import ac_step, ac_summary
 from restoration.formats.case_files import load_case
 from restoration.formats.importers.feeder_file import import_feeder
 from tests.dashboard.test_routes import panels, settled
@@ -47,7 +47,7 @@ def author(client):
     ("name", "content", "count", "cause"),
     [
         ("a.json", chain_data(faults=[fault(f"X{n}") for n in range(60)]), 60, "no line 'X59'"),
-        ("a.json", chain_data(format=3), 1, "format"),
+        ("a.json", chain_data(format=4), 1, "format"),
         ("a.json", b"", 1, "is empty"),
         ("a.xlsx", b"not a workbook", 1, "workbook"),
         ("a.zip", b"PK\x03\x04", 1, "zip"),

@@ -54,7 +54,7 @@ def hurry_a_repair(file):
 @pytest.mark.parametrize(
     ("doctor", "cause"),
     [
-        (lambda f: f.update(format=4), "reads formats 1 to 3"),
+        (lambda f: f.update(format=5), "reads formats 1 to 4"),
         (lambda f: f["case"]["lines"].pop(), "Its case"),
         (lambda f: last(f)["steps"][-1].update(open_switches=[]), "breaks a rule"),
         (lambda f: last(f)["steps"][0].update(open_switches=[]), "rewrites the past"),

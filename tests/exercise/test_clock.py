@@ -1,11 +1,16 @@
+from dataclasses import replace
+
 import pytest
 
+from restoration.app.services import Services
 from restoration.case.run import Run, served_kw, unserved_kwh
-from restoration.exercise.crew_status import restored_at
 from restoration.exercise.refusal import RefusedError
+from restoration.exercise.status.crews import restored_at
 from restoration.formats.case_files import load_case
 from restoration.verify.islands import energized
 from restoration.verify.plan import verify_run
+from tests.helpers import wait_for
+from tests.storms import assessed
 
 
 @pytest.mark.parametrize("early", [0, 7])
@@ -57,3 +62,24 @@ def test_a_fault_that_no_patrol_covers_is_known_from_the_start(start):
     snapshot = start(case.replace(patrols=case.patrols[1:])).exercise.snapshot()
     assert set(snapshot.reported.damage) == {"L10-11", "L68-69"}
     assert snapshot.case.faults == ()
+
+
+def test_plans_made_ahead_of_the_clock_are_the_same_and_stay_unseen(start, tmp_path, monkeypatch):
+    def played(user):
+        plans = [user.settled().plan, *(user.advance().plan for _ in range(5))]
+        user.navigate("go_back", 15)
+        user.send("damage", line="L0-1", repair_minutes=30)
+        return [replace(plan, seconds=0) for plan in (*plans, user.advance(2).plan)]
+
+    expected = played(start(assessed()))
+    monkeypatch.setattr("restoration.exercise.plans_ahead.FEWEST_BUSES", 0)
+    with Services(tmp_path) as services:
+        user = start(assessed(), services)
+        early = user.exercise._plans.ahead
+        wait_for(
+            lambda: sum(bool(e.plan and e.plan.stage == "settled") for e in list(early._early)) > 3
+        )
+        assert not user.settled().plan.knowledge.damage
+        assert user.send("advance").status == "settled"
+        user.navigate("undo")
+        assert played(user) == expected

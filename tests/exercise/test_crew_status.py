@@ -1,7 +1,7 @@
 from dataclasses import replace
 
 from restoration.case.run import Visit
-from restoration.exercise.crew_status import awaited_repairs
+from restoration.exercise.status.crews import awaited_repairs
 from restoration.exercise.text.changes import describe_progress
 
 CLOSE = Visit("C3", "close", "MS7-68", 127, 139, 144, 159)

@@ -10,8 +10,8 @@ import pytest
 
 from restoration.app.services import Services
 from restoration.dashboard.map.exercise_scene import exercise_scene
-from restoration.exercise.ac_check import ac_step, unasked_warnings
 from restoration.exercise.refusal import RefusedError
+from restoration.exercise.status.ac_check import ac_step, unasked_warnings
 from restoration.exercise.storage.archive import EXERCISE_FORMAT
 from restoration.exercise.storage.database import FILE_NAME
 from restoration.handover.sheets import work_sheets

@@ -4,9 +4,9 @@ import pytest
 
 from restoration.app.reported_storm import reported_storm
 from restoration.case.checks import find_mistakes
-from restoration.exercise.ac_check import ac_step
-from restoration.exercise.crew_status import crew_statuses
 from restoration.exercise.refusal import RefusedError
+from restoration.exercise.status.ac_check import ac_step
+from restoration.exercise.status.crews import crew_statuses
 from restoration.handover.switching_order import switching_order
 from restoration.network.islands import find_islands, live_islands
 from restoration.verify.plan import verify_plan

@@ -8,8 +8,8 @@ from restoration.app.services import Services
 from restoration.case.knowledge import Damage
 from restoration.dashboard.map.exercise_scene import exercise_scene
 from restoration.dashboard.web.server import create_app
-from restoration.exercise.outlook import expected_gain_kwh
 from restoration.exercise.refusal import RefusedError
+from restoration.exercise.status.outlook import expected_gain_kwh
 from restoration.handover.operations_log import operations_log
 from restoration.handover.sheets import figures, patrol_sheets, restoration_times
 from tests.dispatcher import Dispatcher

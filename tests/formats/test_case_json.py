@@ -58,7 +58,7 @@ def test_a_file_wins_over_a_bundled_name(tmp_path, monkeypatch):
         ('{\n"name": "Москва"}'.encode("cp1251"), "line 2 is not UTF-8"),
         (b'{"format": 1, "format": 1}', "'format' is given twice"),
         (b"[]", "a case is one JSON object"),
-        (b'{"format": 3}', "format: this release reads up to format 2, and the file is 3"),
+        (b'{"format": 4}', "format: this release reads up to format 3, and the file is 4"),
         (b'{"format": 1}', "settings: is missing"),
     ],
 )

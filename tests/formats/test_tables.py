@@ -185,7 +185,7 @@ def test_all_mistakes_at_once_at_the_rows_that_the_user_sees():
 @pytest.mark.parametrize(
     ("sheet", "cell", "value", "message"),
     [
-        ("case", "A2", 3, "format: this release reads up to format 2, and the file is 3"),
+        ("case", "A2", 4, "format: this release reads up to format 3, and the file is 4"),
         ("buses", "F2", "=1+1", "buses: the formula in F2 has no saved result"),
         ("buses", "A8", "Total", "buses, row 8: looks like a row of totals"),
         ("buses", "A1000000", 1, "buses: spans 1,000,000 rows, and the limit is 200,000"),

@@ -42,10 +42,11 @@ def test_a_load_is_not_out_while_its_profile_is_zero():
     assert (found.interruptions, found.customer_minutes) == (100, 1500)
 
 
-def test_times_are_assessing_and_sheets_provisional_until_the_patrol_reports(start):
+def test_times_are_ranges_and_sheets_provisional_until_the_patrol_reports(start):
     user = start(counted(tripped=["CB"], faults=[fault("L4-5")], patrols=[patrol(15, "L4-5")]))
     snapshot = user.settled()
-    assert {row[0]: row[2] for row in restoration_times(snapshot).rows}["5"] == "Assessing"
+    _, _, likely, *_, low, high = next(r for r in restoration_times(snapshot).rows if r[0] == "5")
+    assert "12:15" < low < likely < high
     assert {row[2] for row in figures(snapshot).rows} == {"Assessing"}
     assert all("PROVISIONAL" in sheet.notes[1] for sheet in work_sheets(snapshot))
 

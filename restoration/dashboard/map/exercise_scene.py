@@ -20,12 +20,12 @@ from restoration.dashboard.map.scene import (
     fault_mark,
     frame,
 )
-from restoration.exercise.crew_status import restored_at
 from restoration.exercise.events.drill import ended
 from restoration.exercise.events.in_force import WhatIfSpan, what_if_spans
 from restoration.exercise.log import Entry
-from restoration.exercise.outlook import has_outlook, likely_end
 from restoration.exercise.snapshot import PlanStatus, Snapshot
+from restoration.exercise.status.crews import restored_at
+from restoration.exercise.status.outlook import has_outlook, likely_end
 from restoration.exercise.text.wording import SWITCHING, job_text
 from restoration.handover.return_playback import ReturnPlayback, return_playback
 from restoration.network.safety import repaired_at

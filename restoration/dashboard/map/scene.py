@@ -15,7 +15,7 @@ from restoration.case.run import Inspection, Step, served_kw
 from restoration.dashboard.map.island_colours import island_colours
 from restoration.exercise.customers import dark_buses
 from restoration.exercise.loaded_case import LoadedCase
-from restoration.exercise.team_status import exit_bus
+from restoration.exercise.status.teams import exit_bus
 from restoration.exercise.text.wording import damage_text, repair_text
 
 

@@ -7,7 +7,7 @@ from flask.typing import ResponseReturnValue
 
 from restoration.dashboard.panels import Dashboard
 from restoration.dashboard.web.requests import posted_ticket
-from restoration.exercise.ac_check import ac_step, unasked_warnings
+from restoration.exercise.status.ac_check import ac_step, unasked_warnings
 
 
 def register(dashboard: Dashboard) -> None:

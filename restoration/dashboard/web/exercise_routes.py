@@ -17,8 +17,8 @@ from restoration.dashboard.panels import Dashboard
 from restoration.dashboard.views.demo.captions import caption, result_caption
 from restoration.dashboard.web.access import UPLOADS
 from restoration.dashboard.web.requests import attachment, posted_snapshot, posted_ticket
-from restoration.exercise.outlook import outlook_of, range_text
 from restoration.exercise.refusal import RefusedError
+from restoration.exercise.status.outlook import outlook_of, range_text
 from restoration.exercise.storage.archive import suffix_for
 from restoration.exercise.storage.keys import UnknownSecretError
 from restoration.formats.tables.spreadsheets import to_csv, to_xlsx

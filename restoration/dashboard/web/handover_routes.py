@@ -6,7 +6,7 @@ from flask import Response, abort, send_file
 
 from restoration.dashboard.panels import Dashboard
 from restoration.dashboard.web.requests import posted_snapshot
-from restoration.exercise.ac_check import ac_warning
+from restoration.exercise.status.ac_check import ac_warning
 from restoration.formats.tables.spreadsheets import to_xlsx
 from restoration.handover.sheets import FILES, as_one_csv, warned
 

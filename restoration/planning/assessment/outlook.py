@@ -19,7 +19,7 @@ from restoration.planning.replan import Replan
 # So many faults are sampled in all, so a larger storm gets fewer samples.
 SAMPLED_FAULTS, FEWEST_SAMPLES, MOST_SAMPLES = 6000, 60, 400
 # The planner differs from its stand-in: by this share of the time left, as a standard deviation.
-STAND_IN_ERROR = 0.05
+STAND_IN_ERROR = 0.03
 TAILS = (0.1, 0.9)
 
 

@@ -12,7 +12,7 @@ from restoration.planning.context import PlanningContext
 from restoration.planning.present import PresentState
 
 # Of a visit to a manual switch, the share that is added to a repair which one could isolate.
-SWITCHING_SHARE = 0.25
+SWITCHING_SHARE = 0.15
 
 
 class Rollout:

@@ -23,7 +23,7 @@ _threads = ThreadPoolExecutor(THREADS)
 
 
 class RouteSearch:
-    """Prices the crews' routes, and improves them by simulated annealing."""
+    """SearchPrices the crews' routes, and improves them by simulated annealing."""
 
     def __init__(
         self, simulator: ScheduleSimulator, values: StateValues, costs: Costs, seed: int, poll: Poll
@@ -144,11 +144,15 @@ class RouteSearch:
         unsafe &= sum(blocks)
         while blocks:
             loss = self.values.loss(unsafe, shut)
-            best = max(
-                blocks, key=lambda b: (loss - self.values.loss(unsafe & ~b, shut) + 1e-3) / work[b]
-            )
-            unsafe &= ~best
-            yield from sorted(blocks.pop(best), key=lambda job: -table[job].minutes)
+            rate = {
+                b: (loss - self.values.loss(unsafe & ~b, shut) + 1e-3) / work[b] for b in blocks
+            }
+            # Rating them all after each pick would take too long in a large storm.
+            for best in sorted(rate, key=rate.__getitem__, reverse=True)[
+                : 1 + len(rate) ** 2 // 1500
+            ]:
+                unsafe &= ~best
+                yield from sorted(blocks.pop(best), key=lambda job: -table[job].minutes)
 
     def scale(self, routes: Routes) -> float:
         """What delaying a typical job by one step costs."""

@@ -13,8 +13,8 @@ from restoration.planning.fast.compiled.arrays import (
     BREAK,
     Array,
     MoveTables,
-    Prices,
     Scratch,
+    SearchPrices,
     Tables,
 )
 from restoration.planning.jobs import Kind, Routes
@@ -70,7 +70,7 @@ class SearchTables:
             for j in jobs.table
         ]
         given = [(_KINDS[job.kind], job.where, minute) for minute, job in simulator.given]
-        prices = Prices(
+        prices = SearchPrices(
             manual_job=costs.manual_job,
             haste=costs.remote_move / 600,  # of plans that serve the same, prefer the sooner
             drop_hours=DROP_HOURS,

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from restoration.case.phrases import count, some
 from restoration.case.run import Step, served_kw
-from restoration.exercise.crew_status import restored_at
-from restoration.exercise.outlook import back_on_text
 from restoration.exercise.snapshot import Snapshot
+from restoration.exercise.status.crews import restored_at
+from restoration.exercise.status.outlook import back_on_text
 from restoration.handover.outages import find_outages, indices
 from restoration.handover.sequencing.operation import Operation
 from restoration.handover.switching_order import switching_order

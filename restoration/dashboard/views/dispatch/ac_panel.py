@@ -9,8 +9,8 @@ from dash import Input, Output, dcc, html
 from restoration.case.knowledge import PHYSICS_NAMES
 from restoration.dashboard.panels import Dashboard
 from restoration.dashboard.widgets import button, data, field, lights, pane, sends
-from restoration.exercise.ac_check import AcSummary, StepMargins, Stretch, ac_summary
 from restoration.exercise.snapshot import Snapshot
+from restoration.exercise.status.ac_check import AcSummary, StepMargins, Stretch, ac_summary
 from restoration.powerflow.ac_check import Extreme
 
 TITLE = "AC"

@@ -10,8 +10,8 @@ from restoration.case.run import Visit
 from restoration.dashboard.icons import icon
 from restoration.dashboard.views.dispatch.patrols_tab import team_row
 from restoration.dashboard.widgets import lights, opens
-from restoration.exercise.crew_status import CrewStatus, awaited_repairs, crew_statuses
 from restoration.exercise.snapshot import Snapshot
+from restoration.exercise.status.crews import CrewStatus, awaited_repairs, crew_statuses
 from restoration.exercise.text.wording import SWITCHING, hold_text, job_text, units_text
 from restoration.handover.return_playback import return_playback
 

@@ -6,9 +6,9 @@ from restoration.case.model import Patrol
 from restoration.case.phrases import count, some
 from restoration.dashboard.icons import icon
 from restoration.dashboard.widgets import button, lights, opens, sends
-from restoration.exercise.outlook import back_on_text
 from restoration.exercise.snapshot import Snapshot
-from restoration.exercise.team_status import team_status
+from restoration.exercise.status.outlook import back_on_text
+from restoration.exercise.status.teams import team_status
 
 
 def patrols_tab(snapshot: Snapshot) -> html.Ul | html.P:

@@ -17,8 +17,8 @@ from restoration.dashboard.views.dispatch.patrols_tab import patrols_tab
 from restoration.dashboard.views.dispatch.switching_tab import switching_tab
 from restoration.dashboard.widgets import icon_button, lights, sends, tab_bar
 from restoration.exercise.events.in_force import active_what_ifs
-from restoration.exercise.outlook import expected_gain_kwh
 from restoration.exercise.snapshot import Snapshot
+from restoration.exercise.status.outlook import expected_gain_kwh
 from restoration.exercise.text.changes import describe_progress
 
 TABS = ("Crews", "Faults", "Patrols", "Switching", "Log", ac_panel.TITLE)

@@ -8,8 +8,8 @@ from restoration.dashboard.panels import ON_DISPATCH, Dashboard
 from restoration.dashboard.views.demo.view import demo_button
 from restoration.dashboard.widgets import button, data, icon_button, sends
 from restoration.exercise.log import FIRST_BRANCH
-from restoration.exercise.outlook import outlook_of
 from restoration.exercise.snapshot import Snapshot
+from restoration.exercise.status.outlook import outlook_of
 from restoration.handover.return_playback import return_playback
 from restoration.reporting.axes import Figure
 from restoration.reporting.gantt import crew_gantt

@@ -8,8 +8,8 @@ from dash import Input, Output, dcc, html
 from restoration.case.phrases import count
 from restoration.dashboard.panels import Dashboard
 from restoration.dashboard.widgets import button, data, pane, tab_bar
-from restoration.exercise.ac_check import ac_warning
 from restoration.exercise.snapshot import Snapshot
+from restoration.exercise.status.ac_check import ac_warning
 from restoration.formats.tables.spreadsheets import Cell, Table
 from restoration.handover.crew_sheet import RETURN
 from restoration.handover.sheets import (

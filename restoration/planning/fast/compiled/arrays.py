@@ -37,7 +37,7 @@ VISITED = _record("dangers part queue", "ready")
 MEMO = _record("key", "value")
 
 
-class Prices(NamedTuple):
+class SearchPrices(NamedTuple):
     """In weighted kWh, and the figures that a cost is counted from."""
 
     manual_job: float
@@ -69,7 +69,7 @@ class Tables(NamedTuple):
     spells: Array  # the minute at which each spell of steady load ends
     zone_kw: Array  # weighted, by spell and zone
     confirmed: Array
-    prices: Prices
+    prices: SearchPrices
 
 
 class MoveTables(NamedTuple):

@@ -12,7 +12,7 @@ from restoration.dashboard.views.dispatch.cards.what_ifs import in_force, pin_fo
 from restoration.dashboard.widgets import button, data, field, lights, materials, sends
 from restoration.exercise.events.field_reports import usual_needs
 from restoration.exercise.snapshot import Snapshot
-from restoration.exercise.team_status import patrol_text
+from restoration.exercise.status.teams import patrol_text
 from restoration.network.safety import repaired_at
 
 

@@ -8,10 +8,10 @@ from dash import html
 from restoration.dashboard.views.dispatch.cards.phases import bus_phases, line_phases
 from restoration.dashboard.views.dispatch.crews_tab import load_text
 from restoration.dashboard.widgets import button, data, field, opens, sends
-from restoration.exercise.crew_status import CrewStatus, crew_statuses
 from restoration.exercise.events.drill import under_exam
 from restoration.exercise.snapshot import Snapshot
-from restoration.exercise.team_status import patrol_text, team_status
+from restoration.exercise.status.crews import CrewStatus, crew_statuses
+from restoration.exercise.status.teams import patrol_text, team_status
 from restoration.exercise.text.wording import damage_text, hold_text, job_text, switch_text
 from restoration.planning.manual.clearances import crews_ready
 from restoration.planning.manual.order import Order, Verb

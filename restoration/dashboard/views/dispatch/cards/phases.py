@@ -2,8 +2,8 @@
 
 from dash import html
 
-from restoration.exercise.ac_check import ac_step
 from restoration.exercise.snapshot import Snapshot
+from restoration.exercise.status.ac_check import ac_step
 from restoration.network.phases import phase_letters, phasing_of
 from restoration.powerflow.ac_check import AcStep
 

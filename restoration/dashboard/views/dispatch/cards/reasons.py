@@ -6,7 +6,7 @@ from dash import html
 
 from restoration.dashboard.views.dispatch.cards.phases import bus_phases
 from restoration.exercise.snapshot import Snapshot
-from restoration.exercise.team_status import team_status
+from restoration.exercise.status.teams import team_status
 from restoration.explain.reasons import why_dark, why_idle, why_open
 
 # By the kind of thing: what there may be to explain, the explanation, and what to say otherwise.

@@ -10,11 +10,11 @@ from restoration.dashboard.views.dispatch.cards.phases import bus_phases
 from restoration.dashboard.views.dispatch.cards.reasons import reasons
 from restoration.dashboard.views.dispatch.crews_tab import crew_activity, load_text
 from restoration.dashboard.widgets import button, field, materials, opens, sends
-from restoration.exercise.crew_status import crew_statuses
 from restoration.exercise.events.in_force import Choice, active_what_ifs
-from restoration.exercise.outlook import back_on_text
 from restoration.exercise.snapshot import Snapshot
-from restoration.exercise.team_status import team_status
+from restoration.exercise.status.crews import crew_statuses
+from restoration.exercise.status.outlook import back_on_text
+from restoration.exercise.status.teams import team_status
 from restoration.exercise.text.wording import UNIT_NOUNS, switch_text
 
 USUAL_DELAY_MINUTES = 30

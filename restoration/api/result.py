@@ -1,27 +1,22 @@
-"""The public API. A released name, argument or column stays as it is."""
+"""A run, as tables and a plot."""
 
-import operator
 import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from restoration.case.checks import CaseError, find_mistakes
-from restoration.case.knowledge import as_physics
 from restoration.case.model import Case
 from restoration.case.run import Run, left_dark
 from restoration.formats import run_tables
-from restoration.formats.case_files import load_case
 from restoration.formats.files import write_atomically
 from restoration.formats.run_json import run_to_json
 
 if TYPE_CHECKING:
     import pandas as pd
-
-__all__ = ["Case", "CaseError", "Result", "load_case", "simulate"]
+    import plotly.graph_objects as go
 
 
 class Result:
-    """A verified run, as `simulate` returns it.
+    """A verified run, as `simulate` returns it, or the present plan of a `Session`.
 
     Each table is a new copy, free to change. Times are minutes from the case's start.
     """
@@ -129,6 +124,12 @@ class Result:
         """
         return run_tables.inspections(self._run)
 
+    def plot(self) -> "go.Figure":
+        """The share of the load that is served, over what each crew and team does."""
+        from restoration.reporting.run_figure import run_figure
+
+        return run_figure(self._case, self._run)
+
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the run file.
 
@@ -139,67 +140,3 @@ class Result:
             OSError: The file cannot be written.
         """
         write_atomically(Path(path), run_to_json(self._case, self._run))
-
-
-def simulate(
-    case: Case | str | os.PathLike[str],
-    *,
-    strategy: str = "coordinated",
-    planner: str = "fast",
-    repair_scale: float = 1,
-    seed: int = 0,
-    time_limit: float = 30,
-    solver: str = "cbc",
-    write_model: str | os.PathLike[str] | None = None,
-    physics: str = "ac",
-    patrols: str | None = None,
-) -> Result:
-    """Play the case's storm to its end, re-planning at every report.
-
-    Args:
-        case: A `Case`, a path, or a bundled case's name.
-        strategy: When reports are used: `coordinated`, `after-assessment`, `isolate-first` or
-            `hindsight`.
-        planner: `fast`, `exact` (the joint model) or `rule` (a dispatcher with no optimizer).
-        repair_scale: Multiplies every repair's time. From 0.01 to 100.
-        seed: Seeds the route search.
-        time_limit: For `exact`: the solver's seconds at each re-plan.
-        solver: For `exact`: `cbc`, `highs` or `gurobi`.
-        write_model: For `exact`: a path ending in .lp or .mps. Each re-plan's model is written
-            there, with its minute added to the name.
-        physics: `ac` keeps every limit under an AC flow too. `linear` is the paper's model.
-        patrols: `scripted`, `sweep` or `planned`. By default planned, if the case has assessors.
-
-    Returns:
-        The verified run.
-
-    Raises:
-        CaseError: The case has mistakes.
-        ValueError: A choice is not known or out of range, or the solver is missing.
-        OSError: `write_model` cannot be written.
-    """
-    from restoration.planning import simulate as rolling  # imports the solver
-    from restoration.planning.request import Method
-    from restoration.planning.workers.worker import Worker
-
-    seed = operator.index(seed)  # a NumPy integer is welcome, and cannot seed `random`
-    if not isinstance(case, Case):
-        case = load_case(case)
-    elif mistakes := find_mistakes(case):
-        raise CaseError(case.name, mistakes)
-    model_path = None if write_model is None else os.fspath(write_model)
-    method = Method(planner, float(time_limit), solver, model_path=model_path)
-    scale, flow = float(repair_scale), as_physics(physics)
-    rolling.check_choices(case, strategy, method, scale, patrols)
-    with Worker() as worker:
-        run = rolling.simulate(
-            case,
-            worker,
-            seed=seed,
-            strategy=strategy,
-            method=method,
-            repair_scale=scale,
-            physics=flow,
-            patrols=patrols,
-        )
-    return Result(case, run)

@@ -1,0 +1,1 @@
+"""Readings of a snapshot: what crews and teams are doing, the AC check, and restoration times."""

@@ -1,0 +1,128 @@
+"""The compiled search prices routes as the plan's own simulator plays them."""
+
+import math
+import random
+from dataclasses import replace
+from itertools import pairwise
+
+import pytest
+
+from restoration.case.choices import Choices
+from restoration.case.knowledge import scripted_knowledge
+from restoration.formats.case_files import load_case
+from restoration.planning.context import PlanningContext
+from restoration.planning.costs import DROP_HOURS
+from restoration.planning.fast.search import RouteSearch
+from restoration.planning.fast.tables import HORIZON_HOURS
+from restoration.planning.jobs import DEPOT
+from restoration.planning.planners import make_plans
+from restoration.planning.replan import Replan
+from restoration.planning.request import Method, Request, carry_on
+from restoration.studies.random_feeder import random_feeder
+from restoration.studies.random_storm import add_storm
+from tests.helpers import (
+    NO_HURRY,
+    bus,
+    chain,
+    fault,
+    first_served,
+    line,
+    patrol,
+    substation,
+    switch,
+)
+
+
+def played(replan, simulator, routes):
+    """The cost, but for the small prices of haste."""
+    schedule, jobs = simulator.play(routes), replan.jobs
+    if schedule is None or schedule.stuck:
+        return math.inf
+    states = simulator.states(schedule)
+    losses = [replan.values.loss(*state) for state in states.values()]
+    minutes = [*states, replan.present.boundary + 60 * HORIZON_HOURS]
+    cost = sum(kw * (b - a) / 60 for kw, (a, b) in zip(losses, pairwise(minutes), strict=True))
+    cost += DROP_HOURS * sum(max(0, after - before) for before, after in pairwise(losses))
+    extra = sum(leg.job not in jobs.repairs for legs in schedule.legs for leg in legs)
+    for state, legs in zip(replan.present.crews, schedule.legs, strict=True):
+        heading = legs and (legs[0].depot or jobs.table[legs[0].job].target)
+        extra += bool(state.trip and heading != state.trip.target)
+    return cost + extra * replan.context.costs.manual_job
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_any_routes_cost_what_the_simulator_says(seed):
+    feeder = load_case("das70") if seed == 0 else random_feeder(seed, 24)
+    case, draw = add_storm(feeder, faults=4, crews=3, seed=seed), random.Random(seed)
+    manual = [each for each in case.switches if each.kind == "manual" and each.closed]
+    choices = Choices(
+        by_procedure=seed % 3 == 1, locked={manual[0].id: False} if seed % 4 == 2 else {}
+    )
+    context, plan, finite = PlanningContext(case), None, 0
+    for minute in (0, 15, 30, 45):
+        known = replace(scripted_knowledge(case, minute, "linear"), choices=choices)
+        replan = Replan(context, known, plan)
+        simulator, jobs = replan.optimistic_simulator(), replan.jobs
+        search = RouteSearch(simulator, replan.values, context.costs, seed, carry_on)
+        search.tables._tables = (t := search.tables.current)._replace(
+            prices=t.prices._replace(haste=0.0)
+        )
+        for n in range(60):
+            switching = range(jobs.repairs.stop, jobs.required.start)
+            chosen = [*jobs.repairs, DEPOT, *draw.sample(switching, min(len(switching), n % 5))]
+            draw.shuffle(chosen)
+            routes = simulator.playable(tuple(tuple(chosen[c::3]) for c in range(3)))[0]
+            if n % 6 == 0:
+                routes = tuple(tuple(chosen[c::3]) for c in range(3))
+            elif n % 20 == 1:
+                replan.values.confirm(
+                    simulator.states(simulator.play(routes)).values(), solver=False
+                )
+            assert search.cost(routes) == pytest.approx(played(replan, simulator, routes), abs=0.01)
+            finite += search.cost(routes) < math.inf
+        *_, plan = make_plans(context, Request(known, plan, solver=False))
+    assert finite > 150
+
+
+def two_feeders(**tables):
+    return chain(
+        **{
+            "buses": [bus("0", 0, kw=0), bus("1", 1), bus("2", -1)],
+            "lines": [line("L0-1"), line("L0-2")],
+            "switches": [switch("CB1", "L0-1", "0"), switch("CB2", "L0-2", "0")],
+            "tripped": ["CB1", "CB2"],
+        }
+        | tables
+    )
+
+
+def test_routes_are_chosen_for_the_load_that_is_to_come(play):
+    case = two_feeders(
+        buses=[bus("0", 0, kw=0), bus("1", 1, kw=200), bus("2", -1, kw=900, profile="shop")],
+        profiles=[{"profile": "shop", "minute": m, "factor": f} for m, f in ((0, 0.1), (45, 1))],
+        faults=[fault("L0-1"), fault("L0-2")],
+    )
+    assert [visit.target for visit in play(case).visits] == ["L0-2", "L0-1"]
+
+
+def test_cold_loads_are_picked_up_as_well_as_the_joint_model_does(play):
+    loads = [bus(str(n), n, kw=kw) for n, kw in enumerate((0, 60, 170, 110, 90, 130))]
+    storm = {"faults": [fault("L0-1")], "tripped": ["CB"], "settings": {"cold_load_factor": 2.2}}
+    case = chain(buses=loads, sources=[substation(kw=640)], **storm)
+    exact = play(case, method=Method("exact", NO_HURRY, node_limit=2000))
+    assert play(case).unserved_kwh <= exact.unserved_kwh * 1.01
+
+
+def test_an_idle_crew_waits_near_the_fault_that_a_trip_points_to(play):
+    far = [bus("0", 0, kw=0), bus("1", 40), bus("2", -1)]
+    case = two_feeders(
+        buses=far, tripped=["CB1"], faults=[fault("L0-1", 30)], patrols=[patrol(60, "L0-1")]
+    )
+    case = case.replace(crews=[case.crews[0].replace(stock={})], resources=[])
+    run, stayed = play(case), play(case, method=Method(standby=False))
+    assert (run.visits[0].action, run.visits[0].target, run.visits[0].standby) == (
+        "divert",
+        "L0-1",
+        True,
+    )
+    assert (first_served(run, "1"), first_served(stayed, "1")) == (90, 135)
