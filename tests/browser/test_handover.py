@@ -24,7 +24,7 @@ def test_the_sheets_are_shown_searched_downloaded_and_printed(screen, tmp_path):
     screen.tab("Restoration times")
     screen["input#handover-search, #handover-search input"].fill("11")
     expect(screen["#handover-buses tbody tr"]).to_have_count(1)
-    expect(screen["#handover-buses"]).to_contain_text("Assessing")
+    expect(screen["#handover-buses"]).to_contain_text("Estimated")
 
     expect(screen["#handover-crews h2"].first).to_be_attached()
     crews = screen["#handover-crews h2"].all_text_contents()

@@ -4,12 +4,12 @@ from playwright.sync_api import expect
 pytestmark = pytest.mark.browser
 
 
-@pytest.mark.parametrize(("case", "fault"), [("Das 70", "L32-39"), ("IEEE 123", "L64-65")])
+@pytest.mark.parametrize(("case", "fault"), [("Das 70", "L32-39"), ("IEEE 123-node feeder", "L64-65")])
 def test_play_runs_the_storm_until_all_load_is_served(screen, case, fault):
-    digest = screen[f"#case-picker option:has-text('{case}')"].get_attribute("value")
+    digest = screen[f"#case-picker option:has-text('{case}')"].first.get_attribute("value")
     screen["#case-picker"].select_option(digest)
     screen.expect_line(fault, "unchecked")
-    expect(screen["#restored"]).to_have_text("Assessing")
+    expect(screen["#restored-note"]).to_contain_text("80% range")
     screen.play_without_delay()
     expect(screen["#banner"]).to_contain_text("Everyone has been back on")
     expect(screen["#served"]).to_have_text("100%")

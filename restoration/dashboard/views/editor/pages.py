@@ -70,7 +70,7 @@ def storm_page(draft: Draft, seeded: object) -> list[Any]:
     case, faults = draft.case, usual_faults(draft.case)
     usual = {"faults": faults, "crews": usual_crews(faults), "seed": ""}
     asked = seeded if isinstance(seeded, dict) else {}
-    labels = {"faults": "Faults", "crews": "Crews", "seed": "Seed, to repeat one"}
+    labels = {"faults": "Faults", "crews": "Crews", "seed": "Seed"}
     sizes = row(*(field(labels[k], k, str(asked.get(k, v))) for k, v in usual.items()))
     usual = {"assessors": len(case.assessors), "estimate_error": f"{case.estimate_error:g}"}
     labels = {"assessors": "Assessor teams", "estimate_error": "Estimate error, such as 0.3"}
