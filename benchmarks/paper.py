@@ -1,4 +1,4 @@
-"""Play the paper's two studies, and write docs/paper.md with our figures beside its own."""
+"""Play the paper's two studies, and write docs/reference/paper.md with both sets of figures."""
 
 import argparse
 import os
@@ -120,7 +120,7 @@ def main() -> None:
     parser.add_argument(
         "--solver", choices=SOLVERS, default="highs" if find_spec("highsbox") else "cbc"
     )
-    parser.add_argument("--out", type=Path, default=HERE.parent / "docs" / "paper.md")
+    parser.add_argument("--out", type=Path, default=HERE.parent / "docs" / "reference" / "paper.md")
     args = parser.parse_args()
     try:
         method = Method("exact", args.time_limit, args.solver)

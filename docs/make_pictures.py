@@ -29,7 +29,9 @@ def grab(screen: Screen) -> Image.Image:
 
 def picture(screen: Screen, name: str) -> None:
     screen.page.wait_for_timeout(1500)  # the charts and the range follow the map
-    grab(screen).quantize(255, Image.Quantize.FASTOCTREE).save(IMAGES / f"{name}.png", optimize=True)
+    grab(screen).quantize(255, Image.Quantize.FASTOCTREE).save(
+        IMAGES / f"{name}.png", optimize=True
+    )
 
 
 def step(screen: Screen, count: int = 1) -> None:

@@ -7,41 +7,58 @@ from restoration.case.parse import parse_case
 from tests.helpers import ROOT, dark_at_end
 from tests.plan_cache import CachingWorker
 
+PAGES = [ROOT / "README.md", *ROOT.glob("docs/**/*.md")]
 
-def example(page, language):
+
+def examples(page, language):
     text = (ROOT / "docs" / page).read_text(encoding="utf-8")
-    return text.split(f"```{language}\n")[1].split("```")[0]
+    return [part.split("```")[0] for part in text.split(f"```{language}\n")[1:]]
 
 
 def test_the_example_case_is_restored(play):
-    case = parse_case(json.loads(example("formats.md", "json")))
+    case = parse_case(json.loads(examples("reference/formats.md", "json")[0]))
     assert dark_at_end(case, play(case)) == set()
 
 
-def test_the_python_example_runs(tmp_path, monkeypatch):
+def test_the_python_examples_run(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("restoration.planning.workers.worker.Worker", CachingWorker)
-    exec(example("commands.md", "python"), {})
+    for code in examples("analyst.md", "python"):
+        exec(code, {})
+    assert "L10-11" in capsys.readouterr().out
     assert (tmp_path / "run.json").is_file()
 
 
-def test_links_lead_to_files():
+def test_links_lead_to_files_and_headings():
+    def leads(page, path, heading):
+        if not (target := page.parent / path).exists() or not heading:
+            return target.exists()
+        titles = re.findall(r"(?m)^#+ (.*)", (target if path else page).read_text(encoding="utf-8"))
+        return heading in (re.sub(r"[^\w -]", "", t.lower()).replace(" ", "-") for t in titles)
+
     missing = [
-        f"{page.name}: {link}"
-        for page in (ROOT / "README.md", *ROOT.glob("docs/*.md"))
-        for link in re.findall(r"]\(([^):#]+)[#)]", page.read_text(encoding="utf-8"))
-        if not (page.parent / link).exists()
+        f"{page.name}: {path}#{heading}"
+        for page in PAGES
+        for path, heading in re.findall(
+            r"]\(([^):#]*)#?([^):]*)\)", page.read_text(encoding="utf-8")
+        )
+        if not leads(page, path, heading)
     ]
     assert missing == []
 
 
 def test_the_source_files_that_pages_and_comments_name_exist():
     sources = [*ROOT.glob("restoration/**/*.py"), *ROOT.glob("assets/**/*.*js")]
-    others = [*ROOT.glob("*.py"), *ROOT.glob("benchmarks/*"), *ROOT.glob("tests/**/*.*")]
+    others = [
+        *ROOT.glob("*.py"),
+        *ROOT.glob("docs/*.py"),
+        *ROOT.glob("benchmarks/*"),
+        *ROOT.glob("tests/**/*.*"),
+    ]
     paths = [path.as_posix() for path in (*sources, *others)]
     missing = [
         f"{page.name}: {name}"
-        for page in (ROOT / "README.md", *ROOT.glob("docs/*.md"), *sources)
+        for page in (*PAGES, *sources)
         for name in re.findall(
             r"(?:`|(?=assets/))([\w/]+\.(?:py|js|mjs))\b", page.read_text(encoding="utf-8")
         )

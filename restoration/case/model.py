@@ -1,4 +1,4 @@
-"""A case: one feeder, its crews and a storm. docs/formats.md describes each column."""
+"""A case: one feeder, its crews and a storm. docs/reference/formats.md describes each column."""
 
 import math
 import re
@@ -344,8 +344,8 @@ class Patrol(Row):
 class Case(Row):
     """A feeder, its crews and a storm. It is frozen: `replace` makes a changed copy.
 
-    Each table is a tuple of rows, whose attributes are the columns in docs/formats.md. A line's
-    ends are `from_bus` and `to_bus`, and a trip's `origin` and `destination`.
+    Each table is a tuple of rows, whose attributes are the columns in docs/reference/formats.md.
+    A line's ends are `from_bus` and `to_bus`, and a trip's `origin` and `destination`.
 
     Attributes:
         format: The case format's version.

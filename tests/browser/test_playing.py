@@ -4,7 +4,9 @@ from playwright.sync_api import expect
 pytestmark = pytest.mark.browser
 
 
-@pytest.mark.parametrize(("case", "fault"), [("Das 70", "L32-39"), ("IEEE 123-node feeder", "L64-65")])
+@pytest.mark.parametrize(
+    ("case", "fault"), [("Das 70", "L32-39"), ("IEEE 123-node feeder", "L64-65")]
+)
 def test_play_runs_the_storm_until_all_load_is_served(screen, case, fault):
     digest = screen[f"#case-picker option:has-text('{case}')"].first.get_attribute("value")
     screen["#case-picker"].select_option(digest)

@@ -1,11 +1,11 @@
-"""docs/model.md covers the paper, and names only what exists."""
+"""docs/reference/model.md covers the paper, and names only what exists."""
 
 import pkgutil
 import re
 
 from tests.helpers import ROOT
 
-PAGE = (ROOT / "docs" / "model.md").read_text(encoding="utf-8")
+PAGE = (ROOT / "docs" / "reference" / "model.md").read_text(encoding="utf-8")
 NAMED = set(re.findall(r"`((?:milp|planning)\.[\w.]+)`", PAGE))
 
 
