@@ -5,9 +5,9 @@ pytestmark = pytest.mark.browser
 
 
 @pytest.mark.parametrize(
-    ("case", "fault"), [("Das 70", "L32-39"), ("IEEE 123-node feeder", "L64-65")]
+    ("case", "fault", "ties"), [("Das 70", "L32-39", 10), ("IEEE 123-node feeder", "L64-65", 2)]
 )
-def test_play_runs_the_storm_until_all_load_is_served(screen, case, fault):
+def test_play_runs_the_storm_until_all_load_is_served(screen, case, fault, ties):
     digest = screen[f"#case-picker option:has-text('{case}')"].first.get_attribute("value")
     screen["#case-picker"].select_option(digest)
     screen.expect_line(fault, "unchecked")
@@ -26,7 +26,7 @@ def test_play_runs_the_storm_until_all_load_is_served(screen, case, fault):
         screen["#play"].click()
         expect(screen["#banner"]).to_contain_text("The network is back to normal")
     expect(screen["#play"]).to_be_disabled()
-    assert screen.map("cy.nodes('.switch.open').length") == {"Das 70": 10, "IEEE 123": 2}[case]
+    assert screen.map("cy.nodes('.switch.open').length") == ties
 
 
 def test_looking_ahead_moves_crews_and_islands_but_not_the_clock(screen):
