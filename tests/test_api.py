@@ -164,3 +164,11 @@ def test_comparisons_and_studies_are_tables_and_a_result_is_a_plot():
     assert figure.data[0].y[-1] == 100 and figure.layout.yaxis2.ticktext == ("C", "T")
     storms = restoration.study(assessed(), storms=2, seed=3)
     assert storms.seed.tolist() == [3, 4] and storms.patrols_gain_percent.notna().all()
+
+
+def test_a_study_takes_its_sizes_from_numpy(tmp_path):
+    journal = tmp_path / "done.jsonl"
+    plain = restoration.study(chain(), storms=1, faults=1, crews=1, journal=journal)
+    kept, one = journal.read_text(), np.int64(1)
+    again = restoration.study(chain(), storms=one, faults=one, crews=one, journal=journal)
+    assert again.equals(plain) and journal.read_text() == kept

@@ -3,6 +3,7 @@
 import contextlib
 import hashlib
 import json
+import operator
 import threading
 from collections.abc import Callable, Sequence
 from dataclasses import asdict
@@ -97,7 +98,8 @@ def _release() -> str:
 
 def _key(design: StudyDesign) -> str:
     told = [_release(), vars(design) | {"case": dump_case(design.case)}]
-    return hashlib.sha256(json.dumps(told).encode()).hexdigest()[:16]
+    text = json.dumps(told, default=operator.index)  # a size may be a NumPy integer
+    return hashlib.sha256(text.encode()).hexdigest()[:16]
 
 
 def _read(journal: Path, key: str) -> dict[int, StormResult]:
