@@ -72,7 +72,8 @@ def _on_dask(design: StudyDesign, seeds: Sequence[int], scheduler: str, keep: Ke
             for storm in distributed.as_completed(storms, loop=client.loop):
                 keep(storm.result())
         except Exception as error:  # whatever a worker raised, or the loss of the scheduler
-            raise ClusterError(f"the cluster failed: {error or type(error).__name__}") from None
+            cause = str(error) or type(error).__name__
+            raise ClusterError(f"the cluster failed: {cause}") from None
 
 
 def _with_release(design: StudyDesign, release: str) -> tuple[StudyDesign, str]:

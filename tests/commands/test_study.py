@@ -2,7 +2,9 @@ import json
 import os
 import signal
 import socket
+import sys
 from concurrent.futures import ThreadPoolExecutor
+from unittest.mock import MagicMock
 
 import pandas as pd
 import pytest
@@ -102,3 +104,10 @@ def test_a_scheduler_that_does_not_answer_is_named(case, tmp_path, capsys, monke
         address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"
         assert main(["study", case, "--out", str(tmp_path), "--scheduler", address]) == 1
     assert f"no Dask scheduler answers at {address}" in capsys.readouterr().err
+
+
+def test_a_cluster_error_with_no_message_is_named(case, tmp_path, capsys, monkeypatch):
+    distributed = MagicMock(**{"as_completed.side_effect": TimeoutError})
+    monkeypatch.setitem(sys.modules, "distributed", distributed)
+    assert main(["study", case, "--out", str(tmp_path), "--scheduler", "mock"]) == 1
+    assert "the cluster failed: TimeoutError." in capsys.readouterr().err
