@@ -231,3 +231,11 @@ def test_phases_and_their_equipment_survive_a_round_trip(write, read_back):
 @pytest.mark.parametrize("text", ["6 479,602", "6 479.602", "6'479,602", "6.479,602", "6,479.602"])
 def test_three_decimals_after_a_thousands_mark_are_decimals(text):
     assert read_cell(text, "number") == 6479.602
+
+
+def test_a_setting_given_twice_down_a_column_is_told_at_its_row(folder):
+    settings = dump_case(storm())["settings"]
+    rows = ["setting,value", *(f"{name},{value}" for name, value in settings.items()), "base_kv,4"]
+    (folder / "settings.csv").write_text("\n".join(rows))
+    told = f"settings, row {len(rows)}, column base_kv: is given twice"
+    assert refusal(load_case, folder) == [told]

@@ -22,7 +22,6 @@ class Records:
         self.table, self.separator, self._known = table, sheet.separator, known
         self.mistakes: list[Mistake] = []
         self.header: list[str] = []
-        self.header_place = 0
         self.places: list[int] = []
         self.place_of: dict[str, int] = {}  # by column, in a single table
         self._rows: list[list[Any]] = []
@@ -32,11 +31,11 @@ class Records:
         top = max(range(len(filled[:HEADER_WITHIN])), key=lambda n: self._score(filled[n][1]))
         if single and self._read_downwards(filled, self._score(filled[top][1])):
             return
-        self.header_place, head = filled[top]
+        place, head = filled[top]
         if known and not self._score(head):
             self._blame(f"has no header row with the columns {', '.join(known)}", None)
             return
-        self._name_columns(head)
+        self._name_columns(head, [place] * len(head))
         body = filled[top + 1 :]
         if known and body and _is_units(body[0][1]):
             del body[0]
@@ -123,16 +122,17 @@ class Records:
             return len(names)
         return len(self._known.keys() & match_names(names, self._known).values())
 
-    def _name_columns(self, head: list[Any]) -> None:
+    def _name_columns(self, head: list[Any], places: list[int]) -> None:
         given = [cells.read_text(cell) for cell in head]
         names = match_names(given, self._known)
         self.header = [names[name] for name in given]
         if not self._known:  # somebody's notes: keep what they hold, and ask nothing of them
             unique = [n and self.header.count(n) == 1 for n in self.header]
             self.header = [n if unique[c] else f"{n} {c + 1}".strip() for c, n in enumerate(given)]
+        last = dict(zip(self.header, places, strict=True))
         for name, count in Counter(self.header).items():
             if name and count > 1:
-                self._blame("is given twice", self.place_of.get(name, self.header_place), name)
+                self._blame("is given twice", last[name], name)
 
     def _read_downwards(self, filled: list[tuple[int, list[Any]]], across: int) -> bool:
         columns = [list(column) for column in zip(*(row for _, row in filled), strict=True)]
@@ -142,9 +142,10 @@ class Records:
         if self._score(columns[c]) <= across or values >= len(columns):
             return False
         first = next(n for n, name in enumerate(columns[c]) if self._score([name]))
-        self.places, self._rows = [filled[first][0]], [columns[values][first:]]
-        self._name_columns(columns[c][first:])
-        self.place_of = dict(zip(self.header, (n for n, _ in filled[first:]), strict=True))
+        places = [n for n, _ in filled[first:]]
+        self.places, self._rows = places[:1], [columns[values][first:]]
+        self._name_columns(columns[c][first:], places)
+        self.place_of = dict(zip(self.header, places, strict=True))
         return True
 
     def _blame(self, cause: str, place: int | None, column: str = "", about: str = "") -> None:
