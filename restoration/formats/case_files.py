@@ -11,6 +11,8 @@ from restoration.formats.case_json import dump_case, read_json
 from restoration.formats.files import write_atomically
 from restoration.formats.limits import read_limited
 
+ONE_TABLE = "is one table of a case; give the folder, or a zip, that holds them all"
+
 
 def case_path(case: str | os.PathLike[str]) -> Path:
     """The file that a path or a bundled case's name stands for. A file of that name wins."""
@@ -38,17 +40,22 @@ def load_case(case: str | os.PathLike[str]) -> Case:
         raise CaseError(source, [Mistake(cause)]) from None
     except OSError as error:
         raise CaseError(source, [Mistake(f"cannot be read: {error.strerror}")]) from None
-    suffix = path.suffix.lower()
-    if not (path.is_dir() or data.startswith(b"PK") or suffix in (".xlsx", ".xls", ".zip")):
-        if suffix == ".csv":
-            cause = "is one table of a case; give the folder, or a zip, that holds them all"
-            raise CaseError(source, [Mistake(cause)])
-        return read_json(data, source)
+    if path.is_dir():
+        from restoration.formats.tables.case_tables import read_csv_folder  # loads pandas
 
+        return read_csv_folder(path)
+    if path.suffix.lower() == ".csv" and not data.startswith(b"PK"):
+        raise CaseError(source, [Mistake(ONE_TABLE)])
+    return read_packed(data, source) or read_json(data, source)
+
+
+def read_packed(data: bytes, source: str) -> Case | None:
+    """A workbook or a zip of CSV files. None if neither its name nor its content says so."""
+    suffix = Path(source).suffix.lower()
+    if suffix not in (".xlsx", ".xls", ".zip") and not data.startswith(b"PK"):
+        return None
     from restoration.formats.tables import case_tables as tables  # loads pandas
 
-    if path.is_dir():
-        return tables.read_csv_folder(path)
     if suffix in (".xlsx", ".xls") or (suffix != ".zip" and b"xl/workbook" in data):
         return tables.read_workbook(data, source)
     return tables.read_csv_zip(data, source)

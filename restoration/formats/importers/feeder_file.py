@@ -12,7 +12,7 @@ from restoration.case.checks import CaseError, Mistake
 from restoration.case.model import Case
 from restoration.case.parse import parse_case
 from restoration.case.phrases import count
-from restoration.formats.case_files import case_path, load_case
+from restoration.formats.case_files import ONE_TABLE, case_path, load_case, read_packed
 from restoration.formats.case_json import read_json
 from restoration.formats.importers.assemble import assemble
 from restoration.formats.importers.matpower.reader import read_matpower
@@ -26,7 +26,7 @@ from restoration.formats.text import decode
 _ADVICE = {
     ".dss": "OpenDSS scripts can touch files, so they are read on the command line only: "
     "run `restoration convert Master.dss --out feeder.json`, and upload the result",
-    ".csv": "is one table of a case; give the folder, or a zip, that holds them all",
+    ".csv": ONE_TABLE,
     ".mat": "is not read; in MATPOWER, save the case as a .m file with savecase",
     ".p": "is not read, since a pickle can run code; save it with pandapower's to_json",
 }
@@ -44,11 +44,8 @@ def import_feeder(name: str, data: bytes) -> Imported:
     suffix, stem = PurePath(name).suffix.lower(), PurePath(name).stem
     if suffix in _ADVICE:
         raise CaseError(name, [Mistake(_ADVICE[suffix])])
-    if suffix in (".xlsx", ".xls", ".zip") or data.startswith(b"PK"):
-        from restoration.formats.tables import case_tables as tables  # loads pandas
-
-        workbook = suffix in (".xlsx", ".xls") or (suffix != ".zip" and b"xl/workbook" in data)
-        return Imported((tables.read_workbook if workbook else tables.read_csv_zip)(data, name))
+    if case := read_packed(data, name):
+        return Imported(case)
     text = decode(data, name)
     if suffix == ".m" or ("mpc.bus" in text and not text.lstrip().startswith("{")):
         return _imported(name, lambda: read_matpower(text, stem))
