@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 from numpy.typing import NDArray
 
+from restoration.case.phrases import some
 from restoration.network.arrays import Complexes, Floats
 
 SECONDARY_KV = 1
@@ -103,10 +104,17 @@ class RawFeeder:
     solved: dict[tuple[str, str], float] = field(default_factory=dict)  # pu by its own program
 
     def note(self, text: str, names: Iterable[object]) -> None:
-        """Add `text: a, b and c.` to the report, if there is anything to name."""
+        """Add `text: a, b, c.` to the report, if there is anything to name."""
         if found := list(dict.fromkeys(map(str, names))):
-            more = f" and {len(found) - NAMED:,} more" if found[NAMED:] else ""
-            self.notes.append(f"{text}: {', '.join(found[:NAMED])}{more}.")
+            self.notes.append(f"{text}: {some(found, NAMED)}.")
+
+    def adopt_voltage_limits(self, limits: set[tuple[float, float]]) -> None:
+        """A case has one pair for all buses, so take the widest of their lows and highs."""
+        if limits:
+            self.v_min_pu, self.v_max_pu = min(v for v, _ in limits), max(v for _, v in limits)
+        if len(limits) != 1:
+            span = f"{self.v_min_pu:g} to {self.v_max_pu:g} pu"
+            self.notes.append(f"The buses share no voltage limits; assumed {span} for all.")
 
     def merge_bus(self, gone: str, kept: str) -> None:
         """Move all that stands on a bus to another. Its branches are the caller's concern."""

@@ -80,11 +80,7 @@ def _buses(raw: RawFeeder, rows: list[list[float]]) -> set[str]:
             limits.append((low, high))
     raw.note(f"Assumed {ASSUMED_KV} kV at bus", (_id(row[0]) for row in rows if not row[9]))
     raw.note("Added shunt conductance to the load of bus", (_id(r[0]) for r in rows if r[4]))
-    if limits:
-        raw.v_min_pu, raw.v_max_pu = min(v for v, _ in limits), max(v for _, v in limits)
-    if len(set(limits)) != 1:
-        span = f"{raw.v_min_pu:g} to {raw.v_max_pu:g} pu"
-        raw.notes.append(f"The buses share no voltage limits; assumed {span} for all.")
+    raw.adopt_voltage_limits(set(limits))
     return {_id(row[0]) for row in rows if row[1] == ISOLATED}
 
 

@@ -64,12 +64,7 @@ class _Reader:
             xy = row.point or points.get(row.index)
             raw.nodes[row.index] = Node(row.positive("vn_kv"), xy=xy)
         pairs = ((row.number("min_vm_pu", 0), row.number("max_vm_pu", 0)) for row in rows)
-        limits = {(low, high) for low, high in pairs if 0 < low < high < 2}
-        if limits:
-            raw.v_min_pu, raw.v_max_pu = min(v for v, _ in limits), max(v for _, v in limits)
-        if len(limits) != 1:
-            span = f"{raw.v_min_pu:g} to {raw.v_max_pu:g} pu"
-            raw.notes.append(f"The buses share no voltage limits; assumed {span} for all.")
+        raw.adopt_voltage_limits({(low, high) for low, high in pairs if 0 < low < high < 2})
 
     def _read_loads(self) -> None:
         columns = {
