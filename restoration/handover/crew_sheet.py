@@ -29,8 +29,8 @@ def crew_rows(
     held = snapshot.plan.controls.waiting().get(crew)
 
     def row(minute: float, text: str, until: float = 0, state: str = "") -> list[Cell]:
-        begun = minute < snapshot.minute or (snapshot.drill and minute == snapshot.minute)
-        now = "Under way" if begun and snapshot.minute < until else _status(snapshot, minute)
+        if (now := _status(snapshot, minute)) == "Done" and snapshot.minute < until:
+            now = "Under way"
         return [clock(minute), state or now, text, ""]
 
     def lines_to(last: int) -> Iterator[list[Cell]]:

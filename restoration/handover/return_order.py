@@ -21,6 +21,7 @@ from restoration.network.zone_graph import ZoneGraph, bits, mask_of
 from restoration.powerflow.conditions import conditions_at
 
 STAGES_TRIED = 6  # for each that is taken
+CONFIRM = "CONFIRM that every switch is in its normal position and every clearance is released."
 
 
 def return_lines(writer: OrderWriter, plan: Plan, unsafe: Collection[str]) -> list[Operation]:
@@ -60,10 +61,7 @@ def as_left(writer: OrderWriter, plan: Plan, unsafe: Collection[str]) -> Operati
     writer.minute = max([plan.knowledge.minute, *(op.minute for op in writer.operations[-1:])])
     running = f" Running: {', '.join(plan.running)}." * bool(plan.running)
     if not (said := [f"{what}: {some(names)}." for what, names in left.items() if names]):
-        note = (
-            "CONFIRM that every switch is in its normal position and every clearance is released."
-        )
-        return _last_line(writer, note + running, normal=True)
+        return _last_line(writer, CONFIRM + running, normal=True)
     return _last_line(
         writer, " ".join(["The network is not back to normal.", *said]) + running, normal=False
     )
@@ -183,7 +181,7 @@ def _confirmation(case: Case, normal: Step) -> str:
     needed = [u for u, out in normal.output.items() if u not in idle and (out.p_kw or out.q_kvar)]
     served = set(normal.served)
     dark = [bus.id for bus in case.buses if bus.p_kw and bus.id not in served]
-    text = "CONFIRM that every switch is in its normal position and every clearance is released."
+    text = CONFIRM
     if needed:
         text += f" The normal configuration needs {', '.join(needed)} to keep running."
     return text + (f" It cannot serve bus {some(dark)}." if dark else "")
