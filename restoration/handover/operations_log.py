@@ -78,9 +78,9 @@ def _only_clear(event: LoggedEvent) -> int:
 
 
 def _done(snapshot: Snapshot, op: Operation) -> Iterator[Happening]:
-    def happening(kind: str, text: str, by: str = op.by) -> Happening:
+    def happening(kind: str, text: str) -> Happening:
         things = op.targets if op.action in ("trip", "open", "close") else ()
-        return Happening(op.minute, kind, by, [text], effect(op), things)
+        return Happening(op.minute, kind, op.by, [text], effect(op), things)
 
     names = some(op.targets, 8)
     match op.action:

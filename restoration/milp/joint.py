@@ -85,7 +85,7 @@ class JointModel:
         hours = boundaries.step / 60
         modelled = [(hours, [made]) for _, made in self._steps]
         constraint_storage_energy(model, grid, start.energy, modelled)
-        self._cost = objective = self._objective(start, prices)
+        objective = self._objective(start, prices)
         # As a variable, the constant counts in the solver's relative gap and in a written model.
         one = model.add_var("one", lb=1, ub=1)
         model.objective = mip.minimize(objective - objective.const + objective.const * one)

@@ -148,9 +148,9 @@ def results(comparison: Comparison, scale: float = 1) -> list[TrialResult]:
     case = comparison.case
     trials = [t for t in comparison.trials if t.scale == scale and t in comparison.runs]
     # Load that stays dark adds energy for as long as it is counted, so then all scales end alike.
-    runs = comparison.runs.values()
+    runs = list(comparison.runs.values())
     if not any(left_dark(case, run.steps) for run in runs):
-        runs = {trial: comparison.runs[trial] for trial in trials}.values()
+        runs = [comparison.runs[trial] for trial in trials]
     end = max((run.steps[-1].minute for run in runs), default=0)
     found = []
     for trial in trials:

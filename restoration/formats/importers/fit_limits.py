@@ -33,17 +33,14 @@ def net_injections(raw: RawFeeder, forest: Forest) -> None:
     # The rows of a bus's phases can hold a leading load as it is.
     given = {bus: max(-node.kvar, 0) * (not node.loads) for bus, node in nodes.items()}
     kvar, spare = _net(forest, drawn, given)
+    surplus = f" and dropped a surplus of {spare:,.1f} kvar" if spare > 0.05 else ""
     text = (
         f"Netted {sum(given.values()) - spare:,.1f} kvar of leading loads into "
-        f"the nearest loads{_surplus(spare, 'kvar')}, from bus"
+        f"the nearest loads{surplus}, from bus"
     )
     raw.note(text, (bus for bus in given if given[bus]))
     for bus, node in nodes.items():
         node.kw, node.kvar = round(kw[bus], 4), round(kvar[bus], 4)
-
-
-def _surplus(amount: float, unit: str) -> str:
-    return f" and dropped a surplus of {amount:,.1f} {unit}" if amount > 0.05 else ""
 
 
 def _net(

@@ -135,7 +135,7 @@ class RawFeeder:
         )
 
     def add_storage(
-        self, name: str, bus: str, kw: float, kwh: float, charge: float, reserve: float = 0
+        self, name: str, bus: str, kw: float, kwh: float, charge: float, reserve: float
     ) -> None:
         """`charge` and `reserve` are the shares of `kwh` that it holds, and must keep."""
         held = kwh * min(max(charge, 0), 1)

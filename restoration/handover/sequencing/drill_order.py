@@ -65,7 +65,7 @@ class DrillRecorder:
                 "open", [name], writer.moved(switch), crew=crews.get(name), automatic=not asked
             )
         writer.keep_clear(new, nearest=True)
-        self._loads("shed", new.shed - writer.state.shed, automatic=True)
+        self._loads("shed", new.shed - writer.state.shed)
         for switch in bits(new.closed & ~writer.state.closed):
             row, both_live = (
                 grid.case.switches[switch],
@@ -79,7 +79,7 @@ class DrillRecorder:
             else:
                 dead = not writer.live >> grid.unit_zone[unit] & 1
                 self._unit("start", unit, note="This forms a microgrid." * dead)
-        self._loads("pick up", writer.state.shed.intersection(step.served), automatic=True)
+        self._loads("pick up", writer.state.shed.intersection(step.served))
         self._controls = standing.controls
 
     def _state(self, standing: Standing, lost: frozenset[str]) -> SwitchingState:
@@ -100,7 +100,7 @@ class DrillRecorder:
             case "shed":
                 writer.write("shed", [name], writer.state._replace(shed=writer.state.shed | {name}))
             case "pick up":
-                self._loads("shed", new.shed - writer.state.shed, automatic=True)
+                self._loads("shed", new.shed - writer.state.shed)
                 shed = writer.state.shed - ({name} - new.shed)
                 writer.write("pick up", [name], writer.state._replace(shed=shed))
             case "lock out":
@@ -124,10 +124,10 @@ class DrillRecorder:
         after = self._writer.state._replace(running=self._writer.state.running ^ 1 << unit)
         self._writer.write(action, [self._grid.units[unit].id], after, **details)
 
-    def _loads(self, action: Action, buses: frozenset[str], *, automatic: bool) -> None:
+    def _loads(self, action: Action, buses: frozenset[str]) -> None:
         if buses:
             after = self._writer.state._replace(shed=self._writer.state.shed ^ buses)
-            self._writer.write(action, self._writer.in_order(buses), after, automatic=automatic)
+            self._writer.write(action, self._writer.in_order(buses), after, automatic=True)
 
     def _units(self, names: Collection[str]) -> int:
         return mask_of(u for u, unit in enumerate(self._grid.units) if unit.id in names)
