@@ -1,4 +1,4 @@
-"""When the field reports, on the lines that assessors patrol and the repairs that crews begin."""
+"""When reports come in: on the lines that assessors patrol, and the repairs that crews begin."""
 
 from collections import defaultdict
 from collections.abc import Iterable

@@ -1,1 +1,1 @@
-"""One module a file format."""
+"""The case and run files, tables, and other programs' feeders."""

@@ -1,4 +1,4 @@
-"""What the view and the report both show, as plain data."""
+"""What the comparison's view and its report both show, as plain data."""
 
 from collections.abc import Callable
 from itertools import zip_longest

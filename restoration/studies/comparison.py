@@ -24,7 +24,7 @@ class Trial(NamedTuple):
     strategy: str = "coordinated"
     scale: float = 1
     baseline: bool = False  # planned by the rule, whatever plans the others
-    swept: bool = False  # the assessors sweep, where the others' are planned
+    swept: bool = False  # the assessors sweep, where in other trials their routes are planned
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,7 @@ def compare(
 
         try:
             outcome: Run | str = _play(begun, trial, worker, replanned, stop)
-        except (UnsafePlanError, ValueError) as error:  # or repairs too long at this scale
+        except (UnsafePlanError, ValueError) as error:  # repairs may be too long at this scale
             outcome = str(error)
         with lock:
             playing.pop(trial, None)

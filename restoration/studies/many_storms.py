@@ -30,7 +30,7 @@ class Approach(NamedTuple):
 
 
 OURS = Approach("coordinated", "fast")
-# Each gain is of `OURS` over the way that lacks it.
+# Each gain is of `OURS` over the approach that lacks it.
 RIVALS = {
     "coordination": Approach("after-assessment", "fast"),
     "optimization": Approach("coordinated", "rule"),

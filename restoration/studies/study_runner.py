@@ -89,7 +89,7 @@ def _play(seed: int, design: tuple[StudyDesign, str]) -> StormResult:
 
 @cache
 def _release() -> str:
-    """Of the source, since any change to a planner may change a result."""
+    """A hash of the source, since any change to a planner may change a result."""
     package = Path(__file__).resolve().parent.parent
     paths = sorted(package.rglob("*.py"), key=Path.as_posix)
     return hashlib.sha256(

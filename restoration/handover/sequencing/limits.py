@@ -60,7 +60,7 @@ class LimitCheck:
         )
         if not _within(source, given) or np.any(load[limits.servable == 0]):
             return False
-        flow[0] *= limits.setpoint is not None  # a microgrid's must count its leader's output
+        flow[0] *= limits.setpoint is not None  # in a microgrid, the leader's output cancels it
         if limits.linear_violation(flow):
             return False
         return not (

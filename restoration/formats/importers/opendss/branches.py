@@ -111,9 +111,8 @@ class BranchReader:
         ]
         phases = self._levels.letters(buses[0], element.nodes[0][: element.phases])
         for n, bus in enumerate(buses[1:], 1):
-            if (
-                bus in buses[:n] or not phases
-            ):  # both halves of a centre-tapped winding are at one bus
+            # Both halves of a centre-tapped winding are at one bus.
+            if bus in buses[:n] or not phases:
                 continue
             x = element["xht"] if n > 1 else element["xhl" if "xhl" in element.values else "xhx"]
             branch = RawBranch(

@@ -73,15 +73,15 @@ class _Reader:
             "ward": [("ps_mw", "qs_mvar"), ("pz_mw", "qz_mvar")],
             "xward": [("ps_mw", "qs_mvar"), ("pz_mw", "qz_mvar")],
         }
-        raw = scaled = 0.0
+        given = scaled = 0.0
         self._note_load_models()
         for table, pairs in columns.items():
             for row in self._rows(table, "bus"):
                 kva = 1000 * sum(complex(row.number(p), row.number(q, 0)) for p, q in pairs)
-                raw, scaled = raw + kva.real, scaled + kva.real * row.number("scaling", 1)
+                given, scaled = given + kva.real, scaled + kva.real * row.number("scaling", 1)
                 self._draw(row, kva * row.number("scaling", 1))
-        if not math.isclose(raw, scaled):
-            self.raw.notes.append(f"Applied the loads' scaling to their {raw:,.1f} kW.")
+        if not math.isclose(given, scaled):
+            self.raw.notes.append(f"Applied the loads' scaling to their {given:,.1f} kW.")
         for row in self._rows("motor", "bus"):
             share = row.number("loading_percent", 100) / row.positive("efficiency_percent", 100)
             kw = 1000 * row.number("pn_mech_mw") * share * row.number("scaling", 1)
