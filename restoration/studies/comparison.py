@@ -24,7 +24,7 @@ class Trial(NamedTuple):
     strategy: str = "coordinated"
     scale: float = 1
     baseline: bool = False  # planned by the rule, whatever plans the others
-    swept: bool = False  # the assessors sweep, where the others' are planned
+    swept: bool = False  # the assessors sweep, where in other trials their routes are planned
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,7 @@ def compare(
 
         try:
             outcome: Run | str = _play(begun, trial, worker, replanned, stop)
-        except (UnsafePlanError, ValueError) as error:  # or repairs too long at this scale
+        except (UnsafePlanError, ValueError) as error:  # repairs may be too long at this scale
             outcome = str(error)
         with lock:
             playing.pop(trial, None)
@@ -148,9 +148,9 @@ def results(comparison: Comparison, scale: float = 1) -> list[TrialResult]:
     case = comparison.case
     trials = [t for t in comparison.trials if t.scale == scale and t in comparison.runs]
     # Load that stays dark adds energy for as long as it is counted, so then all scales end alike.
-    runs = comparison.runs.values()
+    runs = list(comparison.runs.values())
     if not any(left_dark(case, run.steps) for run in runs):
-        runs = {trial: comparison.runs[trial] for trial in trials}.values()
+        runs = [comparison.runs[trial] for trial in trials]
     end = max((run.steps[-1].minute for run in runs), default=0)
     found = []
     for trial in trials:

@@ -3,6 +3,7 @@
 import contextlib
 import hashlib
 import json
+import operator
 import threading
 from collections.abc import Callable, Sequence
 from dataclasses import asdict
@@ -71,7 +72,8 @@ def _on_dask(design: StudyDesign, seeds: Sequence[int], scheduler: str, keep: Ke
             for storm in distributed.as_completed(storms, loop=client.loop):
                 keep(storm.result())
         except Exception as error:  # whatever a worker raised, or the loss of the scheduler
-            raise ClusterError(f"the cluster failed: {error or type(error).__name__}") from None
+            cause = str(error) or type(error).__name__
+            raise ClusterError(f"the cluster failed: {cause}") from None
 
 
 def _with_release(design: StudyDesign, release: str) -> tuple[StudyDesign, str]:
@@ -87,7 +89,7 @@ def _play(seed: int, design: tuple[StudyDesign, str]) -> StormResult:
 
 @cache
 def _release() -> str:
-    """Of the source, since any change to a planner may change a result."""
+    """A hash of the source, since any change to a planner may change a result."""
     package = Path(__file__).resolve().parent.parent
     paths = sorted(package.rglob("*.py"), key=Path.as_posix)
     return hashlib.sha256(
@@ -97,7 +99,8 @@ def _release() -> str:
 
 def _key(design: StudyDesign) -> str:
     told = [_release(), vars(design) | {"case": dump_case(design.case)}]
-    return hashlib.sha256(json.dumps(told).encode()).hexdigest()[:16]
+    text = json.dumps(told, default=operator.index)  # a size may be a NumPy integer
+    return hashlib.sha256(text.encode()).hexdigest()[:16]
 
 
 def _read(journal: Path, key: str) -> dict[int, StormResult]:

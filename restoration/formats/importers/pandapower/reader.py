@@ -64,12 +64,7 @@ class _Reader:
             xy = row.point or points.get(row.index)
             raw.nodes[row.index] = Node(row.positive("vn_kv"), xy=xy)
         pairs = ((row.number("min_vm_pu", 0), row.number("max_vm_pu", 0)) for row in rows)
-        limits = {(low, high) for low, high in pairs if 0 < low < high < 2}
-        if limits:
-            raw.v_min_pu, raw.v_max_pu = min(v for v, _ in limits), max(v for _, v in limits)
-        if len(limits) != 1:
-            span = f"{raw.v_min_pu:g} to {raw.v_max_pu:g} pu"
-            raw.notes.append(f"The buses share no voltage limits; assumed {span} for all.")
+        raw.adopt_voltage_limits({(low, high) for low, high in pairs if 0 < low < high < 2})
 
     def _read_loads(self) -> None:
         columns = {
@@ -78,15 +73,15 @@ class _Reader:
             "ward": [("ps_mw", "qs_mvar"), ("pz_mw", "qz_mvar")],
             "xward": [("ps_mw", "qs_mvar"), ("pz_mw", "qz_mvar")],
         }
-        raw = scaled = 0.0
+        given = scaled = 0.0
         self._note_load_models()
         for table, pairs in columns.items():
             for row in self._rows(table, "bus"):
                 kva = 1000 * sum(complex(row.number(p), row.number(q, 0)) for p, q in pairs)
-                raw, scaled = raw + kva.real, scaled + kva.real * row.number("scaling", 1)
+                given, scaled = given + kva.real, scaled + kva.real * row.number("scaling", 1)
                 self._draw(row, kva * row.number("scaling", 1))
-        if not math.isclose(raw, scaled):
-            self.raw.notes.append(f"Applied the loads' scaling to their {raw:,.1f} kW.")
+        if not math.isclose(given, scaled):
+            self.raw.notes.append(f"Applied the loads' scaling to their {given:,.1f} kW.")
         for row in self._rows("motor", "bus"):
             share = row.number("loading_percent", 100) / row.positive("efficiency_percent", 100)
             kw = 1000 * row.number("pn_mech_mw") * share * row.number("scaling", 1)
