@@ -8,7 +8,7 @@ import networkx as nx
 
 from restoration.case.model import Case, Source, Storage
 from restoration.case.run import Step
-from restoration.network.zones import Zone, Zones, wiring, zones_of
+from restoration.network.zones import Zone, Zones, breaker_edges, wiring, zones_of
 
 PARTITIONS_KEPT = 64
 
@@ -104,11 +104,7 @@ def upstream_breaker(case: Case, step: Step, unsafe: Collection[str], line: str)
     leader = next((i.leader for i in live_islands(case, step, unsafe) if line in i.lines), None)
     if leader is None:
         return None
-    breakers = {
-        frozenset((("line", s.line), ("bus", s.at))): s.id
-        for s in case.switches
-        if s.kind == "breaker"
-    }
+    breakers = breaker_edges(case)
     path = nx.shortest_path(wiring(case, step.open_switches), ("line", line), ("bus", leader.bus))
     edges = map(frozenset, nx.utils.pairwise(path))
     return next((breakers[edge] for edge in edges if edge in breakers), None)

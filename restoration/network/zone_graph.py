@@ -84,7 +84,7 @@ class ZoneGraph:
             for near, far in ((a, b), (b, a)):
                 self.zone_switches[near] |= 1 << n
                 self._exits[1 << near].append((1 << n, 1 << far))
-        # The search floods more than it does anything else, so it gets tables of its own.
+        # Most floods cross only manual switches, so those get tables of their own.
         self._manual_exits = {
             zone: [pair for pair in exits if pair[0] & self.manual]
             for zone, exits in self._exits.items()

@@ -75,20 +75,15 @@ class Replan:
     def route_assessors(self, seed: int | None = None) -> bool:
         """By rule, or with a `seed` by a search, if there is news that bears on their routes.
         Returns whether a report is now due at another time."""
-        known, before, due = self.present.knowledge, self.previous, self.reports_due()
+        known, before = self.present.knowledge, self.previous
         if known.patrols == "scripted" or not self.context.case.assessors:
             return False
-        case = self.context.true_case
-        same_teams = before and before.knowledge.choices.of_teams(case) == known.choices.of_teams(
-            case
-        )
-        if (
-            before
-            and same_teams
-            and before.knowledge.unchecked == known.unchecked == due.keys()
-            and before.stage == "settled"
-        ):
-            return False
+        case, due = self.context.true_case, self.reports_due()
+        if before and before.stage == "settled":
+            old = before.knowledge
+            same_teams = old.choices.of_teams(case) == known.choices.of_teams(case)
+            if same_teams and old.unchecked == known.unchecked == due.keys():
+                return False
         self.inspections = (
             self.router.by_rule() if seed is None else self.router.best(seed, self.poll)
         )

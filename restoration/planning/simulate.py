@@ -67,16 +67,16 @@ def simulate(
 
     `progress` is told how many re-plans are done, and how many there seem to be in all.
     """
-    mode, told = patrol_mode(case, patrols), _scaled(case, repair_scale)
+    mode, scaled = patrol_mode(case, patrols), _scaled(case, repair_scale)
     inspections = None
     if mode != "scripted" and strategy != "coordinated":  # no report can change the teams' routes
-        inspections = _fixed_routes(told, mode)
-        told, mode = timetabled(told, inspections), "scripted"
-    start, timetable, told = first_move(told, strategy), told, as_reported(told, strategy)
+        inspections = _fixed_routes(scaled, mode)
+        scaled, mode = timetabled(scaled, inspections), "scripted"
+    start, told = first_move(scaled, strategy), as_reported(scaled, strategy)
     context = PlanningContext(told)
     plan = _waiting(context, told, start, physics)
     if plan and strategy == "isolate-first":
-        plan = replace(plan, visits=_isolation(timetable, start))
+        plan = replace(plan, visits=_isolation(scaled, start))
     worker.wait_until_ready()
     solves: list[Solve] = []
     known = (

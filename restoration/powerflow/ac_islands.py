@@ -94,9 +94,8 @@ class LoadedIsland:
 
 @per_feeder
 def _indices(case: Case) -> tuple[dict[str, int], dict[str, int]]:
-    return {name: n for n, name in enumerate(case.bus)}, {
-        name: n for n, name in enumerate(case.line)
-    }
+    buses, lines = ({name: n for n, name in enumerate(names)} for names in (case.bus, case.line))
+    return buses, lines
 
 
 def solve_islands(case: Case, islands: Sequence[LoadedIsland]) -> list[IslandFlow | None]:

@@ -157,10 +157,8 @@ class IslandDispatcher:
             if violation.doubtful and doubted <= (doubted := violation.excess):
                 break
             if violation.rough:
-                violation, haste = (
-                    replace(violation, excess=haste * violation.excess),
-                    haste * HASTE,
-                )
+                violation = replace(violation, excess=haste * violation.excess)
+                haste *= HASTE
             output = self._given
             pushing = -violation.effect(np.array(output, dtype=complex), self._at)
             relief = violation.effect(self._load * share)

@@ -18,7 +18,7 @@ from restoration.case.model import (
     Patrol,
     Resource,
 )
-from restoration.network.zones import Node, wiring
+from restoration.network.zones import Node, breaker_edges, wiring
 from restoration.planning.assessment.damage import FORECAST_SHAPE
 
 # For each node that a substation feeds, the breakers on the way to it, after the substation.
@@ -144,11 +144,7 @@ def _as_assessed(case: Case, error: float, source: random.Random) -> Case:
 
 def _guards(case: Case) -> Guards:
     graph = wiring(case, [switch.id for switch in case.switches if not switch.closed])
-    breakers = {
-        frozenset((("line", s.line), ("bus", s.at))): s.id
-        for s in case.switches
-        if s.kind == "breaker"
-    }
+    breakers = breaker_edges(case)
     guards: Guards = {}
     for root in (("bus", s.bus) for s in case.sources if s.kind == "substation"):
         guards[root] = (root,)

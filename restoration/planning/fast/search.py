@@ -1,9 +1,8 @@
 """Price the crews' routes by weighted unserved energy, and improve them."""
 
 import random
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import TypeVar
 
 import numpy as np
 
@@ -23,7 +22,7 @@ _threads = ThreadPoolExecutor(THREADS)
 
 
 class RouteSearch:
-    """SearchPrices the crews' routes, and improves them by simulated annealing."""
+    """Prices the crews' routes, and improves them by simulated annealing."""
 
     def __init__(
         self, simulator: ScheduleSimulator, values: StateValues, costs: Costs, seed: int, poll: Poll
@@ -96,10 +95,15 @@ class RouteSearch:
         seeds = [self.random.getrandbits(30) for _ in starts]
         tries *= bool(self._jobs.present.crews)
 
-        def run(n: int, thread: int) -> Routes:
-            return self.chain(starts[n], tries, heat, seeds[n], listed=listed, thread=thread)[1]
+        def share(thread: int) -> list[Routes]:
+            return [
+                self.chain(starts[n], tries, heat, seeds[n], listed=listed, thread=thread)[1]
+                for n in range(thread, len(starts), THREADS)
+            ]
 
-        return on_threads(run, len(starts))
+        others = [_threads.submit(share, n) for n in range(1, min(THREADS, len(starts)))]
+        shares = [share(0), *(other.result() for other in others)]
+        return [shares[n % THREADS][n // THREADS] for n in range(len(starts))]
 
     def in_order(self, routes: Routes) -> list[int]:
         """Their jobs as one list, by when each is set out for."""
@@ -122,7 +126,7 @@ class RouteSearch:
         return self.simulator.playable(routes)[0]
 
     def shuffled(self) -> Routes:
-        """The repairs alone, assigned out at random."""
+        """The repairs alone, shared out at random."""
         routes: Routes = ((),) * len(self._jobs.present.crews)
         for job in self.random.sample(self._jobs.repairs, len(self._jobs.repairs)):
             routes = inserted(routes, self.random.choice(self._jobs.able[job]), 0, job)
@@ -148,9 +152,8 @@ class RouteSearch:
                 b: (loss - self.values.loss(unsafe & ~b, shut) + 1e-3) / work[b] for b in blocks
             }
             # Rating them all after each pick would take too long in a large storm.
-            for best in sorted(rate, key=rate.__getitem__, reverse=True)[
-                : 1 + len(rate) ** 2 // 1500
-            ]:
+            picks = 1 + len(rate) ** 2 // 1500
+            for best in sorted(rate, key=rate.__getitem__, reverse=True)[:picks]:
                 unsafe &= ~best
                 yield from sorted(blocks.pop(best), key=lambda job: -table[job].minutes)
 
@@ -202,17 +205,3 @@ class RouteSearch:
                     ways = [inserted(routes, c, len(r), jobs[0]) for c, r in enumerate(routes)]
                     routes = min(ways, key=self.cost)
         return self.simulator.playable(routes)[0]
-
-
-Found = TypeVar("Found")
-
-
-def on_threads(work: Callable[[int, int], Found], count: int) -> list[Found]:
-    """`work` on each number up to `count`, with the number of the thread that it is on."""
-
-    def share(thread: int) -> list[Found]:
-        return [work(n, thread) for n in range(thread, count, THREADS)]
-
-    others = [_threads.submit(share, thread) for thread in range(1, min(THREADS, count))]
-    shares = [share(0), *(other.result() for other in others)]
-    return [shares[n % THREADS][n // THREADS] for n in range(count)]

@@ -160,11 +160,7 @@ class SearchTables:
             if state.trip:  # one whose job is gone is turned whatever it does
                 heading = self._place.get(state.trip.target, places)
                 trips[n, heading : heading + 1] = max(0, state.trip.arrive - state.free)
-            crews[n] = (
-                heading,
-                state.free,
-                state.crew.capacity,
-            )
+            crews[n] = heading, state.free, state.crew.capacity
         detours, depots = np.full_like(trips, np.inf), np.zeros(trips.shape, np.int64)
         for depot in range(count, count + len(self._jobs.case.depots)):
             minutes = trips[:, depot, None] + trips[depot]

@@ -105,10 +105,8 @@ class BranchExchange:
         if setting is None:
             return self.judge(part, closed, None).score
         grid, now, usual = self.grid, setting.conditions, self.conditions
-        score, same = (
-            -self._switching_cost(part, closed, setting),
-            np.array_equal(now.load, usual.load),
-        )
+        score = -self._switching_cost(part, closed, setting)
+        same = np.array_equal(now.load, usual.load)
         for own, hub, inside in self._feeders.split(part.zones, closed):
             if (own, inside) not in setting.bounds:
                 units, buses = grid.units_in(own | hub), grid.buses_in(own)

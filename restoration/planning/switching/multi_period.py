@@ -6,6 +6,8 @@ from functools import partial, reduce
 from itertools import chain
 from operator import or_
 
+import numpy as np
+
 from restoration.case.cold_load import cold_buses
 from restoration.milp.dispatch import Period, solve_dispatch
 from restoration.network.zone_graph import ZoneGraph
@@ -32,19 +34,14 @@ def refine_dispatch(
 ) -> list[Period]:
     grid = values.grid
     undecided = _undecided(grid, periods)
-    sizes = [
-        sum(_loads(grid, p, z) for z in zones) for p, zones in zip(periods, undecided, strict=True)
-    ]
+    sizes = _sizes(grid, periods, undecided)
     if sum(sizes) > DECISIONS or max(sizes) > SOLVER_LOADS:
         # Among so many loads, shedding by rank wastes little, but for microgrids and storage.
         stores = _storage_zones(grid)
         undecided = [
             [z for z in zones if z & stores or not z & grid.substations] for zones in undecided
         ]
-        sizes = [
-            sum(_loads(grid, p, z) for z in zones)
-            for p, zones in zip(periods, undecided, strict=True)
-        ]
+        sizes = _sizes(grid, periods, undecided)
     if not any(undecided) or sum(sizes) > DECISIONS:
         return periods
     if any(zones & _storage_zones(grid) for islands in undecided for zones in islands) and (
@@ -57,11 +54,7 @@ def refine_dispatch(
     if solved is None or _cost(grid, solved, served_before) >= estimated - 1e-6:
         return periods
     # No saving on the way makes up for a customer left dark at the end.
-    return (
-        periods
-        if _cost(grid, solved[-1:], frozenset()) > 1e-6 > _cost(grid, periods[-1:], frozenset())
-        else solved
-    )
+    return periods if _left_dark(grid, solved) > 1e-6 > _left_dark(grid, periods) else solved
 
 
 def refine_cold_pickup(
@@ -70,10 +63,8 @@ def refine_cold_pickup(
     """The same for cold loads, whose periods are single steps: which to pick up first, so that
     they have warmed when the next come on."""
     grid, case, physics = values.grid, values.grid.case, present.knowledge.physics
-    undecided, before = (
-        _undecided(grid, periods),
-        frozenset(grid.bus_index[b] for b in present.served),
-    )
+    undecided = _undecided(grid, periods)
+    before = frozenset(grid.bus_index[bus] for bus in present.served)
     # An island that is short in one step decides who is cold in the steps after it.
     short = reduce(or_, chain(*undecided), 0)
     meanwhile = [any(undecided[: n + 1]) and any(undecided[n:]) for n in range(len(periods))]
@@ -81,10 +72,7 @@ def refine_cold_pickup(
         [z for z in p.islands if z & short and now]
         for p, now in zip(periods, meanwhile, strict=True)
     ]
-    size = sum(
-        _loads(grid, p, z) for p, zones in zip(periods, undecided, strict=True) for z in zones
-    )
-    if not 0 < size <= COLD_DECISIONS:
+    if not 0 < sum(_sizes(grid, periods, undecided)) <= COLD_DECISIONS:
         return periods
     minutes = [present.boundary + n * case.settings.step_minutes for n in range(len(periods))]
     warm = [
@@ -110,10 +98,7 @@ def refine_cold_pickup(
         conditions = conditions_at(grid, minute, physics, cold_buses(case, history))
         found.append(mended(grid, values.trees, replace(period, conditions=conditions), energy))
         history.append(tuple(case.buses[bus].id for bus in found[-1].served))
-    if (
-        not found
-        or _cost(grid, found[-1:], frozenset()) > _cost(grid, periods[-1:], frozenset()) + 1e-6
-    ):
+    if not found or _left_dark(grid, found) > _left_dark(grid, periods) + 1e-6:
         return periods
     return found if _cost(grid, found, before) < estimated - 1e-6 else periods
 
@@ -155,8 +140,12 @@ def _storage_zones(grid: ZoneGraph) -> int:
     return sum({1 << zone for zone in grid.unit_zone[len(grid.case.sources) :]})
 
 
-def _loads(grid: ZoneGraph, period: Period, zones: int) -> int:
-    return int((period.conditions.load[grid.buses_in(zones)] != 0).sum())
+def _sizes(grid: ZoneGraph, periods: Sequence[Period], undecided: list[list[int]]) -> list[int]:
+    """How many loads each period has to decide."""
+    return [
+        int(np.count_nonzero(period.conditions.load[grid.buses_in(sum(islands))]))
+        for period, islands in zip(periods, undecided, strict=True)
+    ]
 
 
 def is_short(grid: ZoneGraph, period: Period, zones: int) -> bool:
@@ -192,3 +181,7 @@ def _cost(grid: ZoneGraph, periods: Sequence[Period], served: frozenset[int]) ->
         cost += DROP_HOURS * weighted_kw[list(served - period.served)].sum()
         served = period.served
     return cost
+
+
+def _left_dark(grid: ZoneGraph, periods: Sequence[Period]) -> float:
+    return _cost(grid, periods[-1:], frozenset())

@@ -21,11 +21,8 @@ from restoration.planning.switching.branch_exchange import (
     BranchExchange,
     StepSetting,
 )
-from restoration.planning.switching.multi_period import (
-    is_short,
-    refine_cold_pickup,
-    refine_dispatch,
-)
+from restoration.planning.switching.cold_turns import COLD_TURN_WEIGHT, ColdTurns
+from restoration.planning.switching.multi_period import refine_cold_pickup, refine_dispatch
 from restoration.planning.switching.state_values import SOLVER_LOADS, WHOLE_LOADS, StateValues
 from restoration.planning.switching.under_ac import served_by
 from restoration.powerflow.conditions import Conditions, conditions_at
@@ -33,8 +30,6 @@ from restoration.powerflow.load_shedding import IslandDispatcher
 
 # The last step holds for good, so it switches for any load at all.
 LAST_STEP_HOURS = 1e4
-# A load that fits only once it is warm is put first, this many times, and others wait for it.
-COLD_TURNS, COLD_TURN_WEIGHT = 3, 1e3
 
 
 class StepScheduler:
@@ -71,8 +66,7 @@ class StepScheduler:
         history = [step.served for step in present.steps]
         intervals = self._intervals(states, last)
         left = sum(len(minutes) for _, _, minutes in intervals)
-        first: set[int] = set()  # cold loads that have been put before the others
-        endings: list[int] = []  # how many periods there were, each time the plan could end
+        turns = ColdTurns(self._values, present.knowledge)
         for n, (state, free, minutes) in enumerate(intervals):
             self._poll()
             # A choice lasts until the state changes, however the sun and the loads may vary.
@@ -83,7 +77,7 @@ class StepScheduler:
             # Storage is spread over all the steps left, so that it drops nobody by running out.
             rationed = self._rationed(conditions, energy, left * self._step_hours)
             weighted = _keeping(rationed, served, hours)
-            weighted.weighted_kw[list(first)] *= COLD_TURN_WEIGHT
+            weighted.weighted_kw[list(turns.first)] *= COLD_TURN_WEIGHT
             lasts = LAST_STEP_HOURS if n == len(intervals) - 1 else hours
             setting = StepSetting(closed, self._costs.remote_move / lasts, weighted)
             parts = grid.parts(grid.spread(*state), state.shut, free)
@@ -100,42 +94,17 @@ class StepScheduler:
             served, left = period.served, left - len(minutes)
             if self._cold_loads:
                 history.append(as_steps(grid, [period], 0)[0].served)
-                waiting = any(is_short(grid, period, zones) for zones in period.islands)
-                if held is not None or left:
-                    continue
-                # More can be picked up once the cold loads that are on have warmed.
-                if not (waiting and cold.intersection(history[-1])):
-                    endings.append(len(periods))
-                    if not waiting or present.knowledge.unchecked or len(endings) > COLD_TURNS:
-                        break
-                    if not (stuck := self._fitting_warm(period, minutes[0]) - served):
-                        break
-                    first |= stuck
-                minute = minutes[0] + grid.case.settings.step_minutes
-                intervals.append((state, grid.remote, [minute]))
-                left = 1
-        if endings:
-            weights = periods[-1].conditions.weighted_kw
-            del periods[max(endings, key=lambda n: weights[sorted(periods[n - 1].served)].sum()) :]
+                warming = not cold.isdisjoint(history[-1])
+                if held is None and not left and turns.go_on(periods, minutes[0], warming=warming):
+                    minute = minutes[0] + grid.case.settings.step_minutes
+                    intervals.append((state, grid.remote, [minute]))
+                    left = 1
+        periods = turns.to_best_ending(periods)
         if solver and self._cold_loads:
             periods = refine_cold_pickup(self._values, periods, present)
         elif solver:
             periods = refine_dispatch(self._values, periods, self._served, present.energy)
         return as_steps(grid, periods, present.boundary)
-
-    def _fitting_warm(self, period: Period, minute: int) -> set[int]:
-        """The loads of those islands that could carry them all, were none cold."""
-        grid, fitting = self._grid, set[int]()
-        warm = conditions_at(grid, minute, self._present.knowledge.physics)
-        warm.p_max[len(grid.case.sources) :] = 0  # storage does not last
-        for zones in period.islands:
-            if (
-                IslandDispatcher(grid, self._values.trees, zones, period.closed, warm)
-                .settle()
-                .complete
-            ):
-                fitting |= {bus for bus in grid.buses_in(zones) if warm.load[bus]}
-        return fitting
 
     def _intervals(
         self, states: Mapping[int, NetworkState], last: int
