@@ -1,6 +1,7 @@
 """Where crews with no job wait: near the faults that are likely to be reported next, with the
 materials that those are likely to need."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -11,8 +12,10 @@ from restoration.case.roads import Place
 from restoration.case.run import Plan, Visit
 from restoration.network.arrays import Floats
 from restoration.planning.assessment.damage import DamageModel, SampledDamage
+from restoration.planning.assessment.truck_loads import TruckLoads
 from restoration.planning.context import PlanningContext
-from restoration.planning.replan import Replan
+from restoration.planning.replan import Replan, UnsafePlanError
+from restoration.verify.crews import crew_violations
 
 SAMPLES, ROUNDS, MOST_SITES = 100, 4, 30
 WORTH_MINUTES = 1  # the least that a move must save, on average
@@ -28,15 +31,41 @@ class IdleCrew(NamedTuple):
 
 
 def with_standby(replan: Replan, plan: Plan) -> Plan:
-    """The plan, with a trip for each crew that would be idle before the next report."""
-    known, case, roads = plan.knowledge, replan.context.case, replan.context.roads
+    """The plan, with the trucks at depots reloaded, and a trip for each crew that would be idle
+    before the next report. Raises `UnsafePlanError`."""
+    known, case = plan.knowledge, replan.context.case
     due = report_minutes(case, known, plan.inspections)
-    coming = {line: minute for line, minute in due.items() if minute > known.minute}
-    if not (coming and (idle := _idle(replan, plan, min(coming.values())))):
+    if not (coming := {line: minute for line, minute in due.items() if minute > known.minute}):
         return plan
     damage = DamageModel(replan.context, known).sample(SAMPLES, np.random.default_rng(0))
-    trips = StandbySites(replan.context, idle, damage, coming).chosen()
-    visits = list(plan.visits)
+    loads = TruckLoads(case, damage)
+    plan = _with_visits(plan, [*_reloads(replan, plan, loads), *plan.visits])
+    if idle := _idle(replan, plan, loads, min(coming.values())):
+        plan = _with_trips(
+            replan, plan, StandbySites(replan.context, idle, damage, coming).chosen()
+        )
+    if broken := list(crew_violations(case, plan.visits, known.damage, known.minute)):
+        raise UnsafePlanError("; ".join(broken[:3]))
+    return plan
+
+
+def _with_visits(plan: Plan, visits: list[Visit]) -> Plan:
+    return replace(plan, visits=tuple(sorted(visits, key=lambda v: (v.depart, v.end))))
+
+
+def _reloads(replan: Replan, plan: Plan, loads: TruckLoads) -> Iterator[Visit]:
+    """For each crew that stands at a depot, and whose route does not count on its stock."""
+    now, depots = plan.knowledge.minute, {depot.id for depot in replan.context.case.depots}
+    stocked = {v.crew for v in plan.visits if v.start >= now and v.stock is not None}
+    for state in replan.present.crews:
+        crew, place = state.crew, state.place
+        ready = state.free == now and not state.trip and crew.id not in stocked
+        if ready and place in depots and (load := loads.best(crew, state.stock)) != state.stock:
+            yield Visit(crew.id, "restock", str(place), now, now, now, now, load, standby=True)
+
+
+def _with_trips(replan: Replan, plan: Plan, trips: list[tuple[IdleCrew, str]]) -> Plan:
+    case, roads, visits = replan.context.case, replan.context.roads, list(plan.visits)
     for crew, target in trips:
         if crew.trip and crew.trip.target == target:
             visits = [
@@ -52,10 +81,10 @@ def with_standby(replan: Replan, plan: Plan) -> Plan:
                 if target not in case.line
                 else visit
             )
-    return replace(plan, visits=tuple(sorted(visits, key=lambda v: (v.depart, v.end))))
+    return _with_visits(plan, visits)
 
 
-def _idle(replan: Replan, plan: Plan, until: float) -> list[IdleCrew]:
+def _idle(replan: Replan, plan: Plan, loads: TruckLoads, until: float) -> list[IdleCrew]:
     found, now = [], plan.knowledge.minute
     for state in replan.present.crews:
         crew, legs = state.crew, replan.context.roads.legs(state.crew, plan.visits)
@@ -66,9 +95,8 @@ def _idle(replan: Replan, plan: Plan, until: float) -> list[IdleCrew]:
         )
         if free < until:
             place = legs[-1][2] if legs else crew.depot
-            found.append(
-                IdleCrew(crew.id, place, free, dict(stock), dict(crew.stock), next(trips, None))
-            )
+            kit = loads.best(crew, crew.stock)
+            found.append(IdleCrew(crew.id, place, free, dict(stock), kit, next(trips, None)))
     return found
 
 
