@@ -157,7 +157,8 @@ class Exercise:
             self._plans.ahead.stop()
 
     def _snapshot(self, log: tuple[Entry, ...], branch: Branch | None = None) -> Snapshot:
-        history = self._history
+        # The version is read first: if compiling ends meanwhile, the browser asks again.
+        history, version = self._history, self._version(log)
         (plan, previous), status = self._plans.shown(log), self._plans.status(log)
         return Snapshot(
             loaded=self.loaded,
@@ -167,12 +168,13 @@ class Exercise:
             changes=dict(self._plans.changes),
             status=status,
             notice=self._plans.failure if status == "failed" else plan.notice,
-            version=self._version(log),
+            version=version,
             check=self._checker.check if self._checker and log[-1] is history.log[-1] else None,
             branch=(branch or history.branch).name,
             branch_count=len(history.branches),
             ahead=() if branch else history.ahead,
             stood=self._plans.stood,
+            preparing=self._preparing(log),
         )
 
     def _hold(self, snapshot: Snapshot, event: Event) -> Plan:
@@ -189,8 +191,12 @@ class Exercise:
         if self._plans.status(log) == "settled" and not self._history.ahead:
             self._plans.ahead.extend(self._snapshot(log))
 
+    def _preparing(self, log: Sequence[Entry]) -> bool:
+        return self._pool.compiling and self._plans.status(log) == "planning"
+
     def _version(self, log: Sequence[Entry]) -> str:
         revision = self._plans.revision(log)
+        status = "preparing" if self._preparing(log) else self._plans.status(log)
         check = self._checker.check.stage if self._checker else ""
         branches = hash((self._history.branch, *self._history.branches.values()))
-        return f"{log[-1].id}.{revision}.{self._plans.status(log)}.{check}.{branches:x}"
+        return f"{log[-1].id}.{revision}.{status}.{check}.{branches:x}"

@@ -50,6 +50,7 @@ class Snapshot:
     branch_count: int = 1
     ahead: tuple[Entry, ...] = ()  # the rest of the branch, if the user has gone back
     stood: Callable[[int], Standing] | None = None  # by entry, for those that have a plan
+    preparing: bool = False  # the re-plan waits for the planner to be compiled
 
     @cached_property
     def case(self) -> Case:

@@ -3,6 +3,8 @@ import sqlite3
 import pytest
 
 from restoration.app.services import Services
+from restoration.dashboard.map.exercise_scene import exercise_scene
+from restoration.dashboard.views.dispatch.side_panel import latest_change
 from restoration.exercise.refusal import RefusedError
 from restoration.exercise.storage.database import FILE_NAME
 from restoration.exercise.storage.keys import UnknownSecretError
@@ -105,3 +107,18 @@ def test_a_file_from_a_newer_release_is_refused(tmp_path):
     file.close()
     with pytest.raises(OSError, match="newer release"):
         Services(tmp_path)
+
+
+def test_a_plan_that_waits_for_the_planner_to_be_compiled_says_so(start, monkeypatch):
+    user = start()
+    settled = user.settled()
+    monkeypatch.setattr(WorkerPool, "submit", lambda *_: None)
+    planning = user.send("clear", line="L2-3")
+    assert "Re-planning" in str(latest_change(planning, 0))
+    monkeypatch.setattr(WorkerPool, "compiling", True)
+    preparing = user.exercise.snapshot()
+    assert planning.version != preparing.version == user.exercise.version
+    assert exercise_scene(preparing)["preparing"]
+    assert "Preparing the planner. This happens once" in str(latest_change(preparing, 0))
+    back = user.navigate("undo")
+    assert (back.preparing, back.version) == (False, settled.version)

@@ -14,7 +14,16 @@ from restoration.planning.replan import Replan
 from restoration.planning.simulate import simulate
 from restoration.planning.workers.worker import Worker
 from restoration.verify.plan import verify_plan
-from tests.helpers import assert_valid, chain, dark_at_end, fault, generator, substation, switch
+from tests.helpers import (
+    assert_valid,
+    chain,
+    dark_at_end,
+    fault,
+    generator,
+    substation,
+    switch,
+    wait_for,
+)
 
 # The generator cannot carry its whole island, so the planner needs the solver.
 CASE = chain(
@@ -69,6 +78,17 @@ def test_a_process_killed_between_requests_is_replaced():
         *_, plan = worker.plans(CASE, KNOWN, None)
         assert (plan.stage, verify_plan(CASE, plan)) == ("settled", [])
         assert worker.pid != killed
+
+
+def test_a_process_says_that_it_compiles_only_if_nothing_is_cached(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    with Worker() as first:
+        wait_for(lambda: first.compiling)
+        first.wait_until_ready()
+        assert not first.compiling
+    with Worker() as second:
+        second.wait_until_ready()
+        assert ("loading", True) not in iter(second._answers.get, ("ready", None))
 
 
 @pytest.fixture(scope="module")

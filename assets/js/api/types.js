@@ -150,6 +150,7 @@
  * @property {number} end The minute of the plan's last step.
  * @property {number} horizon The last minute on the time axis.
  * @property {"planning" | "settled" | "failed"} status
+ * @property {boolean} preparing Whether the plan waits for the planner to be compiled.
  * @property {"hold" | "first" | "settled" | "ordered"} stage How far the plan has got.
  * @property {number} seconds What the plan took to find.
  * @property {boolean} scripted Whether the case's patrols report by themselves.

@@ -109,8 +109,9 @@ async function showRestorationTime(scene) {
 /** @param {Scene | null} scene Null while there is no connection. */
 function showPlanner(scene) {
   const state = scene?.status ?? "offline";
+  const doing = scene?.stage === "first" ? "Improving plan" : "Planning";
   const text = {
-    planning: scene?.stage === "first" ? "Improving plan" : "Planning",
+    planning: scene?.preparing ? "Preparing planner" : doing,
     settled: scene?.drill ? "Training" : `Plan ready · ${scene?.seconds.toFixed(1)} s`,
     failed: "Planner failed",
     offline: "No connection",

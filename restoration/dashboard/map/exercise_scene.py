@@ -46,6 +46,7 @@ class ExerciseScene(Scene):
     end: int
     horizon: int
     status: PlanStatus
+    preparing: bool
     stage: Stage
     seconds: float
     scripted: bool
@@ -86,6 +87,7 @@ def exercise_scene(snapshot: Snapshot) -> ExerciseScene:
         "end": snapshot.plan.steps[-1].minute,
         "horizon": horizon(snapshot),
         "status": snapshot.status,
+        "preparing": snapshot.preparing,
         "stage": snapshot.plan.stage,
         "seconds": snapshot.plan.seconds,
         "scripted": snapshot.reported.scripted,

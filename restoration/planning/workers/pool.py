@@ -56,6 +56,10 @@ class WorkerPool:
         for thread in self._threads:
             thread.start()
 
+    @property
+    def compiling(self) -> bool:
+        return any(worker.compiling for worker in self.workers)
+
     def submit(self, task: ReplanTask) -> None:
         with self._wake:
             self._queue = deque(waiting for waiting in self._queue if not waiting.cancel.is_set())

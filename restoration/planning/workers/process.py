@@ -10,8 +10,9 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from functools import lru_cache
-from itertools import count
 from typing import Any, BinaryIO
+
+from numba.core.event import install_recorder
 
 from restoration.case.knowledge import Knowledge
 from restoration.formats.case_files import load_case
@@ -41,7 +42,7 @@ def main() -> None:
         except BrokenPipeError:
             os._exit(0)  # the parent has gone
 
-    _warm_up(lambda: send("loading"))
+    _warm_up(lambda compiling: send("loading", compiling))
     send("ready")
     context_for = lru_cache(CONTEXTS)(lambda packed: PlanningContext(pickle.loads(packed)))
     while True:
@@ -65,19 +66,20 @@ def main() -> None:
         send("done")
 
 
-def _warm_up(alive: Callable[[], None]) -> None:
+def _warm_up(alive: Callable[[bool], None]) -> None:
     """Load the solver's library and the compiled search before the first click. If that fails,
     so will the first solve, and the user hears of it then."""
     with contextlib.suppress(Exception):
         new_model()
-    with ThreadPoolExecutor(1) as thread:
-        loading = thread.submit(_search_once)
-        for n in count():
-            if wait([loading], LOADING_SECONDS).done:
-                break
-            alive()
-            if n == 1 and sys.stderr.isatty():
-                print("Compiling the planner. This is done only once.", file=sys.stderr)
+    # Numba records nothing for what it finds in its cache, however slowly that loads.
+    with install_recorder("numba:compile") as compiled, ThreadPoolExecutor(1) as thread:
+        loading, compiling = thread.submit(_search_once), False
+        while not wait([loading], LOADING_SECONDS).done:
+            if compiled.buffer and not compiling:
+                compiling = True
+                if sys.stderr.isatty():
+                    print("Compiling the planner. This is done only once.", file=sys.stderr)
+            alive(compiling)
 
 
 def _search_once() -> None:

@@ -40,6 +40,8 @@ class TimeUpError(WorkerError):
 class Worker:
     """Takes one request at a time."""
 
+    compiling = False  # the process found no compiled search on disk, and is making it
+
     def __init__(self, *, low_priority: bool = False) -> None:
         """With `low_priority` it gives way to other programs, such as a browser."""
         self._closed, self._low_priority = False, low_priority
@@ -164,7 +166,21 @@ class Worker:
         self._answers: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
         self._ready = threading.Event()
         listening = (self._process.stdout, self._answers, self._ready)
-        threading.Thread(target=_listen, args=listening, daemon=True).start()
+        threading.Thread(target=self._listen, args=listening, daemon=True).start()
+
+    def _listen(
+        self, pipe: IO[bytes], answers: "queue.SimpleQueue[Any]", ready: threading.Event
+    ) -> None:
+        with pipe, contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
+            while True:
+                kind, content = answer = pickle.load(pipe)
+                self.compiling = kind == "loading" and content
+                answers.put(answer)
+                if kind != "loading":
+                    ready.set()
+        self.compiling = False
+        answers.put(("gone", None))
+        ready.set()
 
     def _stop(self) -> None:
         self._process.kill()
@@ -208,13 +224,3 @@ def _ctrl_c_held() -> Iterator[None]:
         yield
     finally:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
-
-
-def _listen(pipe: IO[bytes], answers: "queue.SimpleQueue[Any]", ready: threading.Event) -> None:
-    with pipe, contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
-        while True:
-            answers.put(answer := pickle.load(pipe))
-            if answer[0] != "loading":
-                ready.set()
-    answers.put(("gone", None))
-    ready.set()

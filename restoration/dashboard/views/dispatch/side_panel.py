@@ -22,6 +22,9 @@ from restoration.exercise.status.outlook import expected_gain_kwh
 from restoration.exercise.text.changes import describe_progress
 
 TABS = ("Crews", "Faults", "Patrols", "Switching", "Log", ac_panel.TITLE)
+_PREPARING = (
+    "Preparing the planner. This happens once after an install, and takes about 20 seconds."
+)
 
 
 def layout() -> html.Aside:
@@ -91,7 +94,8 @@ def _choices(snapshot: Snapshot, minute: float) -> list[html.Span]:
 def latest_change(snapshot: Snapshot, minute: float) -> list[Any]:
     """What the plan changed that was the latest at this minute."""
     entry = next(e for e in reversed(snapshot.log) if e.replans and e.reported.minute <= minute)
-    pending = "Re-planning. The network is held safe meanwhile." * (snapshot.status == "planning")
+    doing = _PREPARING if snapshot.preparing else "Re-planning."
+    pending = f"{doing} The network is held safe meanwhile." * (snapshot.status == "planning")
     title = html.Span(
         f"Plan of {snapshot.case.settings.clock(entry.reported.minute)}", className="label"
     )
