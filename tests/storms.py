@@ -71,3 +71,24 @@ def assessed(**tables: Any) -> Case:
         "patrols": [patrol(15, *names[:3]), patrol(30, *names[3:])],
     }
     return chain(**given | tables)
+
+
+def back_fed_on_one_phase() -> Case:
+    """Until the repair, the tie to bus 3 gives only phase b. Lateral 2-4 is on a, and 3-5 on b."""
+    trunk = [bus(name, int(name), kw=0) for name in "012"]
+    return chain(
+        buses=[*trunk, bus("3", 2, 1, kw=0), bus("4", 3), bus("5", 3, 1)],
+        lines=[
+            *map(line, ("L0-1", "L1-2", "L2-3")),
+            line("L2-4", phases="a"),
+            line("L3-5", phases="b"),
+            line("L0-3", phases="b"),
+        ],
+        switches=[
+            switch("CB", "L0-1", "0"),
+            switch("RCS", "L1-2", "2"),
+            switch("RT", "L0-3", "0", closed=False),
+        ],
+        tripped=["CB"],
+        faults=[fault("L0-1")],
+    )

@@ -7,10 +7,13 @@ from restoration.case.choices import without_units
 from restoration.case.model import Case
 from restoration.case.run import Step
 from restoration.exercise.customers import count_customers
+from restoration.exercise.live_phases import ShortOfPhases, short_of_phases
 from restoration.network.feeders import NormalTrees
 from restoration.network.islands import live_islands
 from restoration.network.zones import zones_of
 from restoration.planning.context import PlanningContext
+
+STATES_KEPT = 256  # of the switches. Every scene asks about each step of its plan
 
 
 class LoadedCase:
@@ -23,6 +26,7 @@ class LoadedCase:
         self.customers = count_customers(case)
         self.zones = zones_of(self.case)
         self._without = lru_cache(4)(partial(without_units, self.case))
+        self._short = lru_cache(STATES_KEPT)(partial(short_of_phases, self.case))
 
     @property
     def whole_case(self) -> Case:
@@ -48,3 +52,6 @@ class LoadedCase:
                 for zone in island.zones:
                     supply[zone] = leader.id
         return supply
+
+    def short_of_phases(self, step: Step, supply: Collection[str | None]) -> ShortOfPhases:
+        return self._short(frozenset(step.open_switches), frozenset(supply))

@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 from restoration.formats.case_files import load_case
 from restoration.formats.case_json import dump_case
 from tests.helpers import chain, fault, generator, substation
+from tests.storms import back_fed_on_one_phase
 
 pytestmark = pytest.mark.browser
 
@@ -136,3 +137,15 @@ def test_phases_regulators_and_capacitors_are_marked_and_their_cards_go_by_phase
     card = screen.click("n6", "capacitor")
     expect(card).to_contain_text(re.compile(r"a [01]\.\d{3}, b [01]\.\d{3}, c [01]\.\d{3}"))
     expect(card).to_contain_text("450 kvar, on")
+
+
+def test_a_lateral_whose_phase_has_no_supply_is_neither_live_nor_dead(screen):
+    screen.open_case(back_fed_on_one_phase())
+    screen.expect_line("L2-4", "unfed")
+    assert not {"live", "dead"} & set(screen.map("cy.getElementById('line:L2-4').classes()"))
+    screen.expect_line("L3-5", "live")
+    screen.page.mouse.move(*screen.where("L2-4"))
+    expect(screen[".tip"]).to_contain_text(re.compile("No supply.*treat every phase as live"))
+    expect(screen.click_line("L2-4")).to_contain_text(re.compile("No supply.*not isolated"))
+    expect(screen.click("4", "bus")).to_contain_text(re.compile("without supply.*not isolated"))
+    expect(screen.click_line("L2-3")).to_contain_text("Live from SUB on phase b only")

@@ -11,6 +11,7 @@ from restoration.network.feeders import NormalTrees
 from restoration.network.zones import zones_of
 from restoration.studies.random_feeder import random_feeder
 from tests.helpers import bus, chain, chain_data, line, patrol, switch
+from tests.storms import back_fed_on_one_phase
 
 ODD = chain(
     buses=[*chain_data()["buses"], bus("apart", 9), bus("6", 9)],
@@ -72,3 +73,12 @@ def test_a_what_if_is_on_the_map_only_while_it_was_in_force(start):
     ]
     assert spans == [("X", 15, None), ("1", 15, 30)]
     assert [crew["since"] for crew in scene["crews"]] == [0, 15]
+
+
+def test_a_frame_names_the_phases_that_a_one_phase_tie_leaves(start):
+    first, *_, last = exercise_scene(start(back_fed_on_one_phase()).settled())["frames"]
+    assert first["phases"] == {
+        "bus": {"2": "b", "3": "b", "4": ""},
+        "line": {"L2-3": "b", "L2-4": ""},
+    }
+    assert last["phases"] == {"bus": {}, "line": {}}

@@ -74,6 +74,8 @@
  * @property {string[]} tags The ids of the switches that have a clearance tag.
  * @property {string[]} lockouts The units that a trainee has locked out.
  * @property {number[]} shed The indices of live buses whose load is shed.
+ * @property {Record<"bus" | "line", Record<string, string>>} phases By id, for each that is joined
+ *   to a source and lacks a phase: those that have supply, perhaps none.
  * @property {Record<string, number>} output In kW, by unit id.
  * @property {boolean} metered False if `output` says only which units run.
  */

@@ -56,6 +56,7 @@ export function acOverlay(network, values, mode) {
   return {
     look(line, state) {
       // A live line with no flow loses its island's colour, which would pass for one of the scale.
+      if (state === "unfed") return "no-flow";
       if (values.kva[line.index] === null) return state === "live" ? "no-flow" : "";
       const read = mode === "voltage" ? line.ends : [line];
       const step = Math.max(...read.map(({ index }) => readings[index]?.step ?? -1));

@@ -1,8 +1,8 @@
 // What the pointer's tip says of each kind of thing: a title, then plain lines.
 import { whole } from "../ui/format.js";
-import { isLost, lineState } from "./state.js";
+import { isLost, lineState, livePhases } from "./state.js";
 
-/** @import { Network, Thing } from "./network.js" */
+/** @import { Bus, Line, Network, Thing } from "./network.js" */
 /** @import { State } from "./state.js" */
 
 const NOUNS = {
@@ -33,11 +33,17 @@ export const detailsOf = (thing, network, state) => [
 
 /** @type {(thing: Thing, network: Network, state: State) => unknown[]} Only text is shown. */
 function facts(thing, network, state) {
-  /** @param {{ zone: number }} place */
-  const supply = ({ zone }) => {
-    const leader = state.frame.supply[zone];
-    return leader < 0 ? "Dead" : `Live from ${network.leaders[leader]}`;
+  /** @param {Bus | Line} place */
+  const supply = ({ kind, id, zone }) => {
+    const source = network.leaders[state.frame.supply[zone]];
+    const phases = livePhases(state.frame, kind, id);
+    if (!source) return "Dead";
+    if (phases === "") return `No supply: none of its phases reaches it from ${source}`;
+    return `Live from ${source}${phases ? ` on phase ${phases} only` : ""}`;
   };
+  /** @param {Bus | Line} place */
+  const caution = ({ kind, id }) =>
+    livePhases(state.frame, kind, id) !== undefined && "Not isolated: treat every phase as live";
   switch (thing.kind) {
     case "line": {
       const [fault, [from, to]] = [state.faults.get(thing), thing.ends];
@@ -45,8 +51,9 @@ function facts(thing, network, state) {
       const known = { faulted: `Damaged: ${fault?.work}`, unchecked: "Unchecked, so kept dead" };
       return [
         known[lineState(state, thing)] ?? supply(thing),
+        caution(thing),
         fault?.done && `${fault.mended ? "Repaired at" : "Repair due by"} ${fault.done}`,
-        thing.phases && `Phase ${thing.phases} only`,
+        thing.phases && `Wired for phase ${thing.phases} only`,
         thing.regulated && "It has a regulator",
         `Bus ${from.id} to bus ${to.id}${thing.area ? `, patrol area ${thing.area}` : ""}`,
       ];
@@ -54,8 +61,10 @@ function facts(thing, network, state) {
     case "bus": {
       const customers = `${state.scene.estimated ? "about " : ""}${whole(thing.customers)}`;
       const priority = thing.critical ? "Critical load, priority" : "Priority";
+      const off = caution(thing) ? ". Its load is off" : ", but its load is shed";
       return [
-        supply(thing) + (state.shed.has(thing.index) ? ", but its load is shed" : ""),
+        supply(thing) + (state.shed.has(thing.index) ? off : ""),
+        caution(thing),
         thing.kw &&
           `${whole(thing.kw)} kW, ${customers} customer${thing.customers === 1 ? "" : "s"}`,
         thing.kvar && `Capacitors: ${whole(thing.kvar)} kvar`,

@@ -3,7 +3,7 @@ import { frameAt } from "../api/scene.js";
 import { between, distance } from "./network.js";
 
 /** @import { Fault, MapFrame, MapScene, Waypoint } from "../api/types.js" */
-/** @import { Crew, Line, Network, Point, Thing } from "./network.js" */
+/** @import { Bus, Crew, Line, Network, Point, Thing } from "./network.js" */
 
 /**
  * @typedef {object} State
@@ -44,20 +44,37 @@ export function stateAt(network, scene, minute, last) {
   };
 }
 
-/** @type {(state: State, line: Line) => "faulted" | "unchecked" | "dead" | "live"} */
+/** @type {(state: State, line: Line) => "faulted" | "unchecked" | "dead" | "unfed" | "live"} */
 export function lineState(state, line) {
   if (state.faults.get(line)?.mended === false) return "faulted";
   if (state.unchecked.has(line.index)) return "unchecked";
-  return state.frame.supply[line.zone] < 0 ? "dead" : "live";
+  return supplyOf(state, line);
 }
 
 /**
- * The stylesheet's classes for what is in this zone.
- * @type {(state: State, zone: number) => string}
+ * What is unfed has supply on none of its phases. It is not dead: no switch parts it from its
+ * source, and loads between phases can feed voltage back to it.
+ * @type {(state: State, thing: Bus | Line) => "dead" | "unfed" | "live"}
  */
-export function supplyLook({ frame }, zone) {
-  const leader = frame.supply[zone];
-  return leader < 0 ? "dead" : `live island${frame.colours[leader]}`;
+function supplyOf({ frame }, { kind, id, zone }) {
+  if (frame.supply[zone] < 0) return "dead";
+  return livePhases(frame, kind, id) === "" ? "unfed" : "live";
+}
+
+/**
+ * Undefined unless it lacks a phase. An id may be any text, even "constructor".
+ * @type {(frame: MapFrame, kind: "bus" | "line", id: string) => string | undefined}
+ */
+export const livePhases = ({ phases }, kind, id) =>
+  Object.hasOwn(phases[kind], id) ? phases[kind][id] : undefined;
+
+/**
+ * The stylesheet's classes for its supply.
+ * @type {(state: State, thing: Bus | Line) => string}
+ */
+export function supplyLook(state, thing) {
+  const [look, { supply, colours }] = [supplyOf(state, thing), state.frame];
+  return look === "dead" ? look : `${look} island${colours[supply[thing.zone]]}`;
 }
 
 /** @type {(state: State, thing: Thing) => boolean} */

@@ -137,6 +137,7 @@ function wires({ colour, px, size }) {
     "edge.live": { width: 3.4 * size, "z-index": 5 },
     "edge.live.lateral": { width: 2.1 * size },
     "edge.dead.lateral": { width: 1.1 * size },
+    "edge.unfed": { width: 2.1 * size, ...dashed(2.1 * size, 3.5 * size), "z-index": 4 },
     "edge.faulted": wire("fault", 3, 6),
     ".bus": { ...round(2.5 * size), "background-color": colour("dead"), "z-index": 10 },
     ".bus.live": round(3.5 * size),

@@ -1,10 +1,10 @@
 // What stands on the wires: switches, sources, depots, faults, and marks on loads.
 import { node, segment } from "./graph.js";
 import { between, distance } from "./network.js";
-import { isLost, supplyLook } from "./state.js";
+import { isLost, livePhases, supplyLook } from "./state.js";
 
 /** @import { Element } from "./graph.js" */
-/** @import { Point, Switch, Thing } from "./network.js" */
+/** @import { Line, Point, Switch, Thing } from "./network.js" */
 /** @import { Drawing, View } from "./network_map.js" */
 /** @import { State } from "./state.js" */
 
@@ -51,15 +51,22 @@ export const symbols = (drawing) =>
   [phases, loads, switches, units, depots, faults].flatMap((elementsOf) => elementsOf(drawing));
 
 /**
- * Regulators, capacitors, and the phases of each lateral where it begins.
+ * Regulators, capacitors, and the phases of each lateral, or what is left of them, where it begins.
  * @type {(drawing: Drawing) => Element[]}
  */
-function phases({ network, view, labels }) {
+function phases({ network, state, view, labels }) {
+  /** @param {Line} line */
+  function textOf({ id, phases }) {
+    const live = livePhases(state.frame, "line", id);
+    return live === undefined ? phases : live ? `${live} only` : "no supply";
+  }
   const radius = radii(view).equipment;
   for (const { lines } of !view.sections && view.span > SPAN_FOR.busLabels ? network.runs : []) {
+    const texts = lines.map(textOf);
     for (const [n, line] of lines.entries()) {
-      if (line.phases && line.phases !== lines[n - 1]?.phases && view.shows(line)) {
-        labels.add(line.phases, line, 4 * view.size, { rank: 2, look: "of-phases", bearing: UP });
+      const text = texts[n];
+      if (text && text !== texts[n - 1] && view.shows(line)) {
+        labels.add(text, line, 4 * view.size, { rank: 2, look: "of-phases", bearing: UP });
       }
     }
   }
@@ -139,7 +146,7 @@ function units({ network, state, view, labels }) {
     const [[at, radius], lost] = [symbolOf(view, unit), isLost(state, unit)];
     const leader = network.leaders[state.frame.supply[unit.bus.zone]];
     const running = !lost && leader && (leader === unit.id || state.frame.output[unit.id]);
-    const look = running ? supplyLook(state, unit.bus.zone) : lost ? "lost" : "idle";
+    const look = running ? supplyLook(state, unit.bus) : lost ? "lost" : "idle";
     labels.avoid(at, radius);
     const text = lost ? `${unit.id} lost` : unit.id;
     labels.add(text, at, radius + 1, { rank: lost ? 0 : 1, look, bearing: unit.bearing });

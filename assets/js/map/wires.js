@@ -23,7 +23,7 @@ export function wires(drawing) {
 /** @type {(drawing: Drawing, line: Line, tie: boolean) => string} */
 function lookOf({ state, overlay, view }, line, tie) {
   const look = lineState(state, line);
-  const own = look === "live" ? supplyLook(state, line.zone) : look;
+  const own = look === "live" || look === "unfed" ? supplyLook(state, line) : look;
   // Across a schematic, a tie that carries nothing would only hide the feeders.
   const idle = tie && view.schematic && look !== "faulted" && isOpen(state, line);
   return `line ${own}${idle ? " tie" : ""}${line.phases ? " lateral" : ""} ${overlay?.look(line, look) ?? ""}`;
@@ -38,7 +38,7 @@ function lines(drawing) {
   const dots = view.span > SPAN_FOR_BUSES;
   /** @type {(bus: Bus) => Element} */
   const dot = (bus) =>
-    node(`bus:${bus.id}`, dots ? `bus ${supplyLook(state, bus.zone)}` : "joint", bus, {
+    node(`bus:${bus.id}`, dots ? `bus ${supplyLook(state, bus)}` : "joint", bus, {
       thing: bus,
     });
   const elements = network.buses.filter(view.shows).map(dot);
@@ -50,7 +50,7 @@ function lines(drawing) {
         if (!gap) return tip;
         // Between an open switch and its bus, the wire is in the state of the bus.
         const end = node(`gap:${gap.id}`, "joint", switchSpot(view, gap));
-        const look = `line ${supplyLook(state, bus.zone)}`;
+        const look = `line ${supplyLook(state, bus)}`;
         elements.push(tip, edge(`stub:${gap.id}`, look, [tip, end], { thing: line }));
         return end;
       });
@@ -129,7 +129,7 @@ function risers({ state, view }, runs) {
     const ends = [reach[0], reach[reach.length - 1]];
     const points = ends.map(({ at }) => at ?? bus);
     if (points[0].y === points[1].y || !view.crosses(points)) return [];
-    const look = `riser ${supplyLook(state, bus.zone)}`;
+    const look = `riser ${supplyLook(state, bus)}`;
     return [...ends, edge(`riser:${bus.id}`, look, ends, { thing: bus })];
   });
 }

@@ -9,6 +9,7 @@ MARKS = {
     "dead": ("Dead", "A thin line"),
     "unchecked": ("Unchecked", "No patrol has reported on it, so it is kept dead"),
     "lateral": ("Lateral", "A thinner live line has one or two phases, named as you zoom in"),
+    "unfed": ("No supply", "Joined to a source that lacks its phases. Treat it as live"),
     "shed": ("Shed", "A load that is switched off on a live line, to keep a limit"),
     "critical": ("Critical", "A load of higher priority than most"),
     "breaker": ("Breaker", "Trips on a fault. Moved from the control room"),
@@ -30,9 +31,9 @@ MARKS = {
     "lock": ("What-if", "A small badge marks each one in force"),
     "tag": ("Tag", "In training: this switch must not close, or this source start"),
 }
-_STROKES = ("live", "dead", "unchecked", "lateral", "shed", "critical")
+_STROKES = ("live", "dead", "unchecked", "lateral", "unfed", "shed", "critical")
 _SWITCHES = ("breaker", "remote", "manual", "open")
-_HELP_ONLY = ("team", "lose", "lock", "lateral", "regulator", "capacitor")
+_HELP_ONLY = ("team", "lose", "lock", "lateral", "unfed", "regulator", "capacitor")
 
 
 def mark(kind: str) -> html.Span:

@@ -29,6 +29,7 @@ class Frame(TypedDict):
     tags: list[str]
     lockouts: list[str]
     shed: list[int]
+    phases: dict[str, dict[str, str]]  # of each `bus` and `line` that lacks one, by id
     output: dict[str, int]
     kw: float
     demand: float
@@ -114,6 +115,7 @@ def frame(
         case.demand_kw(step.minute),
         sum(loaded.customers.by_bus[bus] for bus in dark),
     )
+    short = loaded.short_of_phases(step, supply)
     return {
         "minute": step.minute,
         "supply": leaders,
@@ -122,6 +124,7 @@ def frame(
         "tags": list(tags),
         "lockouts": [],
         "shed": [n for n, bus in enumerate(case.buses) if bus.id in dark and supply[zone[bus.id]]],
+        "phases": {"bus": short.buses, "line": short.lines},
         "output": {unit: round(output.p_kw) for unit, output in step.output.items()},
         "kw": kw,
         "demand": demand,

@@ -7,7 +7,7 @@ from dash import html
 
 from restoration.case.model import USUAL_REPAIR_MINUTES
 from restoration.case.phrases import count
-from restoration.dashboard.views.dispatch.cards.phases import line_phases
+from restoration.dashboard.views.dispatch.cards.phases import line_phases, supply_text
 from restoration.dashboard.views.dispatch.cards.what_ifs import in_force, pin_form, send_form
 from restoration.dashboard.widgets import button, data, field, lights, materials, sends
 from restoration.exercise.events.field_reports import usual_needs
@@ -53,9 +53,8 @@ def _summary(snapshot: Snapshot, line: str) -> str:
         due = f", repair due by {clock(done)}" if done <= snapshot.plan.steps[-1].minute else ""
         estimate = " Its time is an estimate until a crew has begun." * damage.estimated
         return f"Reported at {clock(damage.reported)}{due}.{estimate}"
-    supply = snapshot.supply(snapshot.step)
-    if source := supply[snapshot.loaded.zones.of_line[line]]:
-        return f"Live from {source}. Reporting damage here trips its breaker."
+    if supply := supply_text(snapshot, line):
+        return f"{supply} Reporting damage here trips its breaker."
     return "No fault is known, but it is dead for now."
 
 

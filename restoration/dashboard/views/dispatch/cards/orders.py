@@ -5,7 +5,7 @@ from typing import Any
 
 from dash import html
 
-from restoration.dashboard.views.dispatch.cards.phases import bus_phases, line_phases
+from restoration.dashboard.views.dispatch.cards.phases import bus_phases, line_phases, supply_text
 from restoration.dashboard.views.dispatch.crews_tab import load_text
 from restoration.dashboard.widgets import button, data, field, opens, sends
 from restoration.exercise.events.drill import under_exam
@@ -54,8 +54,7 @@ def line_card(snapshot: Snapshot, name: str) -> list[Any]:
         due = snapshot.case.settings.clock(snapshot.case.patrol_minute[name])
         parts.append(_note(f"It must stay dead until its patrol reports, at {due}."))
     else:
-        source = snapshot.supply(snapshot.step)[snapshot.loaded.zones.of_line[name]]
-        parts.append(_note(f"Live from {source}." if source else "It has no fault, but is dead."))
+        parts.append(_note(supply_text(snapshot, name) or "It has no fault, but is dead."))
     parts += line_phases(snapshot, name)
     return [*parts, *_clearance(snapshot, name), _switches(snapshot, lambda line, _: line == name)]
 
