@@ -22,9 +22,7 @@ from restoration.exercise.status.outlook import expected_gain_kwh
 from restoration.exercise.text.changes import describe_progress
 
 TABS = ("Crews", "Faults", "Patrols", "Switching", "Log", ac_panel.TITLE)
-_PREPARING = (
-    "Preparing the planner. This happens once after an install, and takes about 20 seconds."
-)
+_PREPARING = "Preparing the planner. This happens once after an install, and can take a minute."
 
 
 def layout() -> html.Aside:
