@@ -2,7 +2,9 @@ import json
 
 import pytest
 
+from restoration.app.permissions import Viewer
 from restoration.app.services import Services
+from restoration.dashboard.views.training.debrief_page import debrief_page
 from restoration.exercise.refusal import RefusedError
 from restoration.handover.switching_order import switching_order
 from restoration.training.lessons import lesson_on, lessons, on_terms
@@ -253,3 +255,10 @@ def test_teams_patrol_only_what_they_are_ordered_to_in_that_order(shared_service
     exercises.import_file(
         "you", exercises.export(exercises.catalog.find("me", trainee.exercise.id))
     )
+
+
+def test_a_trainee_named_like_another_row_still_has_a_debrief(shared_services):
+    trainee = Trainee(shared_services)
+    found = trainee.finish()
+    page = debrief_page(trainee.exercise.snapshot(), found, Viewer("No orders", watching=True))
+    assert str(page).count("Th(children='No orders'") == 2

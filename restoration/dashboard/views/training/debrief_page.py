@@ -16,7 +16,7 @@ from restoration.training.class_results import terms_text
 from restoration.training.debrief import Debrief
 from restoration.training.decisions import Decision
 from restoration.training.progress import tally
-from restoration.training.score import RunFigures, Score
+from restoration.training.score import Score
 from restoration.training.verdict import verdict
 
 
@@ -24,11 +24,6 @@ def debrief_page(end: Snapshot, found: Debrief, viewer: Viewer) -> html.Div | ht
     if found.score is None:
         return html.P(found.failure or "The planner is playing the same storm…", className="empty")
     score, counts, clock = found.score, tally(end), end.case.settings.clock
-    runs = {
-        viewer.name if viewer.watching else "You": score.trainee,
-        "The planner": score.planner,
-        "No orders": score.idle,
-    }
     meaning = "100 is the planner, given the same reports. 0 is giving no order."
     if not score.gain:
         meaning = "No order could have saved anything in this storm, so there are no points to win."
@@ -63,7 +58,7 @@ def debrief_page(end: Snapshot, found: Debrief, viewer: Viewer) -> html.Div | ht
         html.P(given.reason, id="goal-outcome", className=look),
         html.H3("Load served, kW", className="label"),
         html.Div(graph, className="curves"),
-        _figures(end, runs),
+        _figures(end, score, viewer.name if viewer.watching else "You"),
         html.P(formula, className="muted small"),
     ]
     right = [
@@ -89,10 +84,14 @@ def _curves(end: Snapshot, score: Score) -> Figure:
     return figure(traces, settings, score.window, {"rangemode": "tozero", "tickformat": ",.0f"})
 
 
-def _figures(end: Snapshot, runs: dict[str, RunFigures]) -> html.Table:
+def _figures(end: Snapshot, score: Score, trainee: str) -> html.Table:
     head = html.Tr([*map(html.Th, ("", "Unserved", "Weighted by priority", "Everyone back on"))])
     rows = []
-    for (name, run), look in zip(runs.items(), ("this", "other", "idle"), strict=True):
+    for name, run, look in (
+        (trainee, score.trainee, "this"),
+        ("The planner", score.planner, "other"),
+        ("No orders", score.idle, "idle"),
+    ):
         back = "Never" if run.restored is None else end.case.settings.clock(run.restored)
         cells = f"{run.unserved_kwh:,.0f} kWh", f"{run.weighted_kwh:,.0f} kWh", back
         rows.append(html.Tr([html.Th(name, className=look), *map(html.Td, cells)]))
