@@ -65,6 +65,10 @@ def test_a_report_is_made_undone_and_redone_by_keyboard_alone(screen):
     screen.expect_line("L3-4", "unchecked")
     keys.press("Control+Shift+z")
     screen.expect_line("L3-4", "dead")
+    screen["#speed"].focus()  # a list takes plain letters, but not these
+    keys.press("Meta+z")
+    screen.expect_line("L3-4", "unchecked")
+    screen["#play"].focus()
 
     keys.press("?")
     expect(screen["#sheet"]).to_contain_text(re.compile("Unchecked.*Shed.*Ctrl.Z"))

@@ -38,12 +38,13 @@ export function startKeys() {
 /** @param {KeyboardEvent} event */
 function controlFor(event) {
   const { target, ctrlKey, metaKey, altKey, shiftKey } = event;
+  const command = ctrlKey || metaKey;
   const key = String(event.key).toLowerCase();
   // A list takes letters to find its options, and in a card Space presses the button in focus.
   const taken =
-    key === " " ? "#card button, #card select, #prompt button" : ctrlKey ? "" : "select";
+    key === " " ? "#card button, #card select, #prompt button" : command ? "" : "select";
   if (altKey || closest(target, TYPING) || (taken && closest(target, taken))) return undefined;
-  const selector = ctrlKey || metaKey ? { z: shiftKey ? REDO : UNDO, y: REDO }[key] : PLAIN[key];
+  const selector = command ? { z: shiftKey ? REDO : UNDO, y: REDO }[key] : PLAIN[key];
   return all(selector ?? ":not(*)").find((each) => each.offsetParent && !each.closest("[inert]"));
 }
 
