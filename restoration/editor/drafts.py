@@ -19,7 +19,6 @@ DRAFTS_CACHED = 8
 
 @dataclass(frozen=True)
 class Draft:
-    version: int
     case: Case
     assumed: tuple[str, ...]  # by its import
 
@@ -72,4 +71,4 @@ class Drafts:
     def _load(self, version: int) -> Draft:
         [(assumed, body)] = self._db.rows("SELECT assumed, body FROM drafts WHERE id = ?", version)
         case = parse_stored(json.loads(zlib.decompress(body)), str(self._db.path))
-        return Draft(version, case, tuple(json.loads(assumed)))
+        return Draft(case, tuple(json.loads(assumed)))

@@ -12,12 +12,8 @@ KW_PER_CUSTOMER = 2.5
 
 @dataclass(frozen=True)
 class Customers:
-    case: Case
     by_bus: Mapping[str, int]
     estimated: bool
-
-    def out(self, step: Step) -> int:
-        return sum(self.by_bus[bus] for bus in dark_buses(self.case, step))
 
 
 def dark_buses(case: Case, step: Step) -> set[str]:
@@ -36,4 +32,4 @@ def count_customers(case: Case) -> Customers:
             counts[bus.id] = bus.customers
         else:
             counts[bus.id], estimated = max(1, round(bus.p_kw / KW_PER_CUSTOMER)), True
-    return Customers(case, counts, estimated)
+    return Customers(counts, estimated)

@@ -8,7 +8,7 @@ import { Graph } from "./graph.js";
 import { Labels } from "./labels.js";
 import { Network, nearest } from "./network.js";
 import { locate, place } from "./placement.js";
-import { lineState, moveCrews, stateAt } from "./state.js";
+import { moveCrews, stateAt } from "./state.js";
 import { stylesheet } from "./stylesheet.js";
 import { symbolOf, symbols } from "./symbols.js";
 import { wires } from "./wires.js";
@@ -151,11 +151,6 @@ export class NetworkMap {
     this.#lit.set(group, after);
     this.#stale.lit.add(group);
     this.#redraw();
-  }
-
-  /** @param {Line} line */
-  lookOf(line) {
-    return this.state && lineState(this.state, line);
   }
 
   /** @type {(at: Point | Thing) => Point} In pixels. For a thing, where its symbol is. */

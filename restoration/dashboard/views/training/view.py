@@ -78,11 +78,8 @@ def register(dashboard: Dashboard) -> None:
 
     @page("lessons", Output("train-lessons", "children"))
     def draw_lessons(ticket: Ticket) -> list[Any]:
-        return [
-            lessons_page(
-                offered_cases(dashboard.user(ticket)), dashboard.user(ticket).snapshot().loaded
-            )
-        ]
+        user = dashboard.user(ticket)
+        return [lessons_page(offered_cases(user), user.snapshot().loaded)]
 
     @page(
         "class",
@@ -120,18 +117,11 @@ def register(dashboard: Dashboard) -> None:
     )
     def draw_debrief(ticket: Ticket, ticks: object, drawn: object) -> list[Any]:
         user = dashboard.user(ticket)
-        # Each answer names its exercise, and the browser hides one that is for another.
-        try:
-            end, found = debrief_of(user)
-        except RefusedError as error:
-            return [
-                html.P(str(error), className="empty", **data(root=user.snapshot().log[0].id)),
-                0,
-                0,
-            ]
+        end, found = debrief_of(user)
         drawing = [end.log[-1].id, found.score is None, found.decisions is None, found.failure]
         tick = next_tick(ticks) if found.decisions is None and not found.failure else 0
         if drawing == drawn:
             return [no_update, drawing, tick]
+        # The browser hides a debrief that is for another exercise.
         whose = data(root=end.log[0].id, end=end.log[-1].id)
         return [html.Div(debrief_page(end, found, user.viewer()), **whose), drawing, tick]
