@@ -15,7 +15,7 @@ export function pickFile(callback) {
  * @param {Blob} content
  * @param {string} name
  */
-export function saveFile(content, name) {
+function saveFile(content, name) {
   const href = URL.createObjectURL(content);
   element("a", { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);

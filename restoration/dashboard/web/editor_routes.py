@@ -60,11 +60,8 @@ def register(dashboard: Dashboard) -> None:
         """The draft, or the offered `case`."""
         ticket = posted_ticket()
         case_id, form = ticket.get("case"), str(ticket.get("form"))
-        case = (
-            whole_case_for(dashboard.user(ticket), case_id)
-            if case_id
-            else dashboard.user(ticket).editor().needed().case
-        )
+        user = dashboard.user(ticket)
+        case = whole_case_for(user, case_id) if case_id else user.editor().needed().case
         try:
             return attachment(_writer(form)(case), case.name, "case", f".{form}")
         except CaseError as error:

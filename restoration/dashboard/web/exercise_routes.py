@@ -25,7 +25,9 @@ from restoration.formats.tables.spreadsheets import to_csv, to_xlsx
 
 
 def register(dashboard: Dashboard) -> None:
-    @dashboard.app.server.post("/api/outlook")
+    server = dashboard.app.server
+
+    @server.post("/api/outlook")
     def outlook() -> ResponseReturnValue:
         """For the top bar. It is asked for apart from the scene, which it would hold up."""
         snapshot = posted_snapshot(dashboard)
@@ -33,8 +35,6 @@ def register(dashboard: Dashboard) -> None:
             return {}
         between = range_text(snapshot, times) * (times.low < times.high)
         return {"likely": snapshot.case.settings.clock(times.likely), "between": between}
-
-    server = dashboard.app.server
 
     def shown(ticket: Ticket) -> dict[str, Any]:
         user = dashboard.user(ticket)

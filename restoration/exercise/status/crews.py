@@ -38,8 +38,7 @@ def awaited_repairs(snapshot: Snapshot, job: Visit) -> list[str]:
     """The lines beside a switch that are still being repaired while a crew prepares to close it."""
     if job.action != "close":
         return []
-    switch, zone = snapshot.case.switch[job.target], snapshot.loaded.zones.of_line
-    sides = zone[switch.line], snapshot.loaded.zones.of_bus[switch.at]
+    zone, sides = snapshot.loaded.zones.of_line, snapshot.loaded.zones.sides[job.target]
     repairs = (v for v in snapshot.plan.visits if v.action == "repair" and zone[v.target] in sides)
     return [v.target for v in repairs if job.start < v.end <= job.end + 1e-6]
 

@@ -98,16 +98,12 @@ def class_page(found: Classroom) -> html.Div:
 def roster_table(trainees: list[Trainee]) -> html.Div | html.P:
     if not trainees:
         return html.P("Nobody has joined yet.", className="empty")
-    scores = [s.debrief.score.points for s in trainees if s.debrief and s.debrief.score]
+    scored = [(s.attempt, s.debrief.score) for s in trainees if s.debrief and s.debrief.score]
     summary = (
         f"{count(len(trainees), 'trainee')}, {sum(bool(s.debrief) for s in trainees)} finished."
     )
-    if scores:
-        given = [
-            verdict(s.attempt, s.debrief.score).passed
-            for s in trainees
-            if s.debrief and s.debrief.score
-        ]
+    if scores := [score.points for _, score in scored]:
+        given = [verdict(*each).passed for each in scored]
         summary += f" {given.count(True)} passed, {given.count(False)} failed."
         summary += f" Mean score {mean(scores):.0f}, from {min(scores):.0f} to {max(scores):.0f}."
     table = [html.Thead(html.Tr([html.Th(h) for h in HEAD])), html.Tbody([*map(_row, trainees)])]
