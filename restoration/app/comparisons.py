@@ -1,4 +1,4 @@
-"""Comparisons for the dashboard: one a storm, shown only to the exercises that asked for it."""
+"""Comparisons for the dashboard: one for each storm, shown only to exercises that asked for it."""
 
 import contextlib
 import threading

@@ -64,7 +64,7 @@ class User:
         return next(iter(self.offered.values())).digest
 
     def case_named(self, right: Right, id: object) -> tuple[str, bool]:
-        """The digest of the open exercise's case or an offered one, and whether it is the first.
+        """The digest of the open exercise's case or an offered one, and whether it is the former.
         Either may be named by its digest too."""
         own = self.services.exercises.load(self.key(right).exercise).loaded
         if id in (None, own.public_id, own.digest):

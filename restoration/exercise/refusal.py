@@ -8,7 +8,7 @@ class RefusedError(ValueError):
 
 
 def clean_name(text: object) -> str:
-    """For a branch or an exercise: one printable line. Raises `RefusedError`."""
+    """A name as one printable line. Raises `RefusedError`."""
     words = text.split() if isinstance(text, str) else []
     name = "".join(filter(str.isprintable, " ".join(words))).strip()
     if not 0 < len(name) <= NAME_LENGTH:

@@ -108,7 +108,7 @@ class Drills:
         to_normal = to_normal or returning(snapshot)
         if isinstance(last := snapshot.log[-1].event, TakeHint) and last.to_normal == to_normal:
             return  # it is still on screen
-        Finish().accept(snapshot)
+        Finish().accept(snapshot)  # refuses a drill that is over, before any solve
         if to_normal:
             order, why = return_hint(snapshot)
         else:

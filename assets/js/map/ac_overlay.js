@@ -8,7 +8,7 @@ import { RAMP_STEPS } from "./stylesheet.js";
 /** @import { Overlay } from "./network_map.js" */
 /** @typedef {"voltage" | "loading"} Mode */
 /**
- * The ramp runs from `calm` to `tight`. A value past a limit by less than the check allows is in it.
+ * The ramp runs from `calm` to `tight`. `breaks` allows the same tolerance as the AC check.
  * @typedef {object} Scale
  * @property {number} calm
  * @property {number} tight

@@ -33,8 +33,6 @@ export function startControls() {
   const props = { type: "range", min: "0", step: "1", ariaLabel: "Look ahead or back" };
   const slider = element("input", props, byId("scrubber"));
   slider.addEventListener("input", () => lookAt(slider.valueAsNumber));
-  // Each write costs a repaint, and most frames change nothing here.
-  let shown = "";
   on("scene", ({ crews, doubtful }) => {
     byId("timeline").classList.toggle(
       "teams",
@@ -42,6 +40,8 @@ export function startControls() {
     );
     byId("timeline").classList.toggle("doubtful", doubtful);
   });
+  // Each write costs a repaint, and most frames change nothing here.
+  let shown = "";
   on("frame", (playback) => {
     const { scene, cursor, playing, catchingUp, previewing, looking } = playback;
     const atEnd = cursor === lastMinute(scene);

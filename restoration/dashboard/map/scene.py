@@ -35,7 +35,7 @@ class Frame(TypedDict):
     demand: float
     out: int  # customers
     metered: bool  # False if `output` says only which units run
-    figures: dict[str, str]  # those three in words, as the top bar shows them
+    figures: dict[str, str]  # `kw`, `demand` and `out` in words, for the top bar
 
 
 class UncheckedLines(TypedDict):

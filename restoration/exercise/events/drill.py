@@ -141,7 +141,7 @@ class Surprise(DrillUpdate):
 
 class Finish(DrillEvent):
     kind = "finish"
-    graded: bool = False  # as in a stored log, where a preview could count as an unsafe order
+    graded: bool = False  # False in older logs, where a preview could count as an unsafe order
 
     def accept(self, snapshot: Snapshot) -> Self:
         return super().accept(snapshot).model_copy(update={"graded": True})

@@ -56,7 +56,7 @@ class GiveOrder(DrillEvent, OrderFields):
 
     kind = "order"
     blocked: Block | None = None
-    interlocked: bool = False  # as in a stored log, where tags and live islands blocked nothing
+    interlocked: bool = False  # False in older logs, where tags and live islands blocked nothing
 
     def accept(self, snapshot: Snapshot) -> Self:
         super().accept(snapshot)

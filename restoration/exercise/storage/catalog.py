@@ -1,4 +1,4 @@
-"""Stored exercises as the user meets them: exercises, each with an owner and a name."""
+"""The list of stored exercises, each with an owner and a name."""
 
 from collections.abc import Iterable
 from datetime import datetime

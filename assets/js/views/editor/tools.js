@@ -1,5 +1,5 @@
 // @ts-nocheck
-// The editor's tools. Each turns a click on the map into an edit, or into a thing to choose.
+// The editor's tools. Each but Select turns a click on the map into an edit.
 import { distance, nearest } from "../../map/network.js";
 import { byId } from "../../ui/dom.js";
 import { editor } from "./draft.js";

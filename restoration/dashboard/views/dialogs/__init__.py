@@ -1,1 +1,1 @@
-"""The dialogs that open over the page: branches and exercises."""
+"""The dialogs that open over the page: branches, exercises and help."""
