@@ -4,8 +4,8 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 from restoration.case.model import Case
-from restoration.network.phases import phase_letters, phase_mask, phasing_of, reached
-from restoration.powerflow.linear import power_flow
+from restoration.network.phases import ALL, passed, phase_letters, phase_mask, phasing_of
+from restoration.network.zones import per_feeder
 
 
 class ShortOfPhases(NamedTuple):
@@ -22,10 +22,14 @@ def short_of_phases(
     found = ShortOfPhases({}, {})
     if not case.phased:
         return found
-    phasing, live = phasing_of(case), dict[str, int]()
-    for source in (source for source in case.sources if source.id in leaders):
-        feeds = power_flow(case, open_switches, source.bus, {}).feeds
-        live |= reached(source.bus, phasing.of_unit(source), feeds)
+    phasing, ways = phasing_of(case), _ways(case)
+    parted = {case.switch[name].line for name in open_switches}
+    live = {source.bus: phasing.of_unit(source) for source in case.sources if source.id in leaders}
+    for near in (buses := list(live)):
+        for name, far, beyond in ways[near]:
+            if far not in live and name not in parted:
+                live[far] = beyond[live[near]]
+                buses.append(far)
     short = {bus for bus, phases in live.items() if phasing.at_bus[bus] & ~phases}
     found.buses.update({bus: phase_letters(live[bus] & phasing.at_bus[bus]) for bus in short})
     gaps = {(case.switch[name].line, case.switch[name].at) for name in open_switches}
@@ -38,3 +42,15 @@ def short_of_phases(
         if normal & ~fed:
             found.lines[line.id] = phase_letters(fed)
     return found
+
+
+@per_feeder
+def _ways(case: Case) -> dict[str, list[tuple[str, str, list[int]]]]:
+    """By bus: each line, its far bus, and what it passes of each set of phases. A scene walks the
+    feeder once for each step, so this is looked up rather than worked out."""
+    ways: dict[str, list[tuple[str, str, list[int]]]] = {bus: [] for bus in case.bus}
+    for line in case.lines:
+        beyond = [passed(line, live) for live in range(ALL + 1)]
+        ways[line.from_bus].append((line.id, line.to_bus, beyond))
+        ways[line.to_bus].append((line.id, line.from_bus, beyond))
+    return ways
