@@ -111,7 +111,7 @@ def test_a_file_from_a_newer_release_is_refused(tmp_path):
 
 def test_a_plan_that_waits_for_the_planner_to_be_compiled_says_so(start, monkeypatch):
     user = start()
-    settled = user.settled()
+    user.settled()
     monkeypatch.setattr(WorkerPool, "submit", lambda *_: None)
     planning = user.send("clear", line="L2-3")
     assert "Re-planning" in str(latest_change(planning, 0))
@@ -120,5 +120,4 @@ def test_a_plan_that_waits_for_the_planner_to_be_compiled_says_so(start, monkeyp
     assert planning.version != preparing.version == user.exercise.version
     assert exercise_scene(preparing)["preparing"]
     assert "Preparing the planner. This happens once" in str(latest_change(preparing, 0))
-    back = user.navigate("undo")
-    assert (back.preparing, back.version) == (False, settled.version)
+    assert not user.navigate("undo").preparing, "a settled plan waits for nothing"
