@@ -74,6 +74,8 @@
  * @property {string[]} tags The ids of the switches that have a clearance tag.
  * @property {string[]} lockouts The units that a trainee has locked out.
  * @property {number[]} shed The indices of live buses whose load is shed.
+ * @property {Record<"bus" | "line", Record<string, string>>} phases By id, for each that is joined
+ *   to a source and lacks a phase: those that have supply, perhaps none.
  * @property {Record<string, number>} output In kW, by unit id.
  * @property {boolean} metered False if `output` says only which units run.
  */
@@ -150,6 +152,7 @@
  * @property {number} end The minute of the plan's last step.
  * @property {number} horizon The last minute on the time axis.
  * @property {"planning" | "settled" | "failed"} status
+ * @property {boolean} preparing Whether the plan waits for the planner to be compiled.
  * @property {"hold" | "first" | "settled" | "ordered"} stage How far the plan has got.
  * @property {number} seconds What the plan took to find.
  * @property {boolean} scripted Whether the case's patrols report by themselves.

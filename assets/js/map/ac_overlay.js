@@ -8,7 +8,7 @@ import { RAMP_STEPS } from "./stylesheet.js";
 /** @import { Overlay } from "./network_map.js" */
 /** @typedef {"voltage" | "loading"} Mode */
 /**
- * The ramp runs from `calm` to `tight`. A value past a limit by less than the check allows is in it.
+ * The ramp runs from `calm` to `tight`. `breaks` allows the same tolerance as the AC check.
  * @typedef {object} Scale
  * @property {number} calm
  * @property {number} tight
@@ -56,6 +56,7 @@ export function acOverlay(network, values, mode) {
   return {
     look(line, state) {
       // A live line with no flow loses its island's colour, which would pass for one of the scale.
+      if (state === "unfed") return "no-flow";
       if (values.kva[line.index] === null) return state === "live" ? "no-flow" : "";
       const read = mode === "voltage" ? line.ends : [line];
       const step = Math.max(...read.map(({ index }) => readings[index]?.step ?? -1));
