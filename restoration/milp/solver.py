@@ -48,7 +48,10 @@ def new_model(*, presolve: bool = False, heuristics: bool = False) -> mip.Model:
     model.preprocess = -1 if presolve else 0
     # On models this small, cuts and heuristics take longer than the whole tree.
     model.cuts = 0
+    # "heur" leaves the neighbourhood search on, and that alone can take nine tenths of a solve.
     cbc_set_parameter(model.solver, "heur", "on" if heuristics else "off")
+    if not heuristics:
+        cbc_set_parameter(model.solver, "VndVariableNeighborhoodSearch", "off")
     return model
 
 

@@ -1,12 +1,13 @@
 """Zones: what stays joined with every switch open."""
 
 import threading
-from collections.abc import Callable, Collection
+from array import array
+from collections.abc import Callable, Collection, Sequence
 from itertools import chain
 from typing import NamedTuple, TypeVar
 
 import networkx as nx
-from cachetools import LRUCache
+from cachetools import LRUCache, cached
 
 from restoration.case.model import Case
 
@@ -40,22 +41,25 @@ class Zones:
         self.sides = {s.id: (self.of_bus[s.at], self.of_line[s.line]) for s in case.switches}
 
 
+def _tables(case: Case) -> tuple[Sequence[object], ...]:
+    return case.buses, case.lines, case.switches, case.phase_loads, case.regulators, case.capacitors
+
+
+@cached(LRUCache(FEEDERS_KEPT), lambda case: tuple(map(id, _tables(case))), threading.Lock())
+def _rows(case: Case) -> tuple[bytes, Case]:
+    """Rows are frozen, so a copy of a case that shares them has the same wiring. Each cache keeps
+    the case too, so that their ids are not used again."""
+    return array("Q", map(id, chain(*_tables(case)))).tobytes(), case
+
+
 def per_feeder(find: Callable[[Case], Found]) -> Callable[[Case], Found]:
     """Caches what depends only on a case's buses, lines, switches and equipment on phases."""
-    kept: LRUCache[tuple[int, ...], tuple[Case, Found]] = LRUCache(FEEDERS_KEPT)
-    lock = threading.Lock()
 
-    def cached(case: Case) -> Found:
-        # Rows are frozen, so a copy of a case that shares them has the same wiring. The case is
-        # kept too, so that their ids are not used again.
-        on_phases = case.phase_loads, case.regulators, case.capacitors
-        key = tuple(map(id, chain(case.buses, case.lines, case.switches, *on_phases)))
-        with lock:
-            if (found := kept.get(key)) is None:
-                found = kept[key] = case, find(case)
-        return found[1]
+    @cached(LRUCache(FEEDERS_KEPT), lambda case: _rows(case)[0], threading.Lock())
+    def kept(case: Case) -> tuple[Found, Case]:
+        return find(case), case
 
-    return cached
+    return lambda case: kept(case)[0]
 
 
 zones_of = per_feeder(Zones)

@@ -18,6 +18,7 @@ from cachetools import LRUCache, cached
 from restoration.case.model import Case, Source, Storage
 from restoration.network.arrays import Complexes, Floats, Ints
 from restoration.network.phases import phase_letters, phase_mask, phasing_of
+from restoration.network.zones import per_feeder
 from restoration.powerflow.dss_script import DssScript, LoadPart, shunt_element
 from restoration.powerflow.limits import IslandFlow
 
@@ -299,17 +300,16 @@ def _shared(parts: list[LoadPart], kva: complex) -> dict[str, complex]:
     }
 
 
-def _feeder(case: Case) -> tuple[object, ...]:
+@per_feeder
+def _elements(case: Case) -> frozenset[object]:
     """Rows are frozen, so those that are shared are alike. The circuit keeps them alive."""
     rows = chain(case.lines, case.phase_loads, case.regulators, case.capacitors)
-    loads = phasing_of(case).needed
-    return (
-        case.settings.base_kv,
-        case.planning_voltages[1],
-        *map(id, rows),
-        *case.bus,
-        *loads.items(),
-    )
+    # A set of one, since a set remembers its hash and a tuple does not.
+    return frozenset([(*map(id, rows), *case.bus, *phasing_of(case).needed.items())])
+
+
+def _feeder(case: Case) -> tuple[object, ...]:
+    return case.settings.base_kv, case.planning_voltages[1], _elements(case)
 
 
 @cached(LRUCache(CIRCUITS_KEPT), key=_feeder, lock=threading.Lock())
