@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from functools import reduce
+from operator import or_
 from typing import NamedTuple
 
 import numpy as np
@@ -163,9 +165,8 @@ class BranchExchange:
         tries = TRIES
         while tries > 0:
             here = best
-            # Only a move on a feeder that is short, or one that saves switching, can gain.
             undo = (here.closed ^ setting.before) & part.free if setting else 0
-            moves = self._moves(part, here.closed, self.grid.switches_at(here.short) | undo)
+            moves = self._moves(part, here, undo)
             bounds = [(ceiling - self._switching_cost(part, c, setting), c) for c in moves]
             if self.linear:  # an AC flow is run only for what the linear model finds promising
                 worth_trying = [closed for bound, closed in bounds if bound > best.score + 1e-6]
@@ -181,19 +182,26 @@ class BranchExchange:
                 break
         return best
 
-    def _moves(self, part: Part, closed: int, near: int) -> Iterator[int]:
-        for switch in bits(part.free & near):
-            if closed >> switch & 1:
-                yield closed ^ 1 << switch
-        if not (ties := part.free & near & ~closed):
+    def _moves(self, part: Part, here: SwitchChoice, undo: int) -> Iterator[int]:
+        """Those that could gain: they take load off a feeder that is short, move a unit, or
+        `undo` a switch's movement. With phases, any on such a feeder could."""
+        grid, closed = self.grid, here.closed
+        if not (near := part.free & (grid.switches_at(here.short) | undo)):
             return
         path, top = self._paths(part, closed)
-        for switch in bits(ties):
-            a, b = self.grid.sides[switch]
+        units = (path.get(zone, 0) for zone in grid.unit_zone)
+        worth_opening = part.free if grid.phases else reduce(or_, units, undo)
+        for switch in bits(near & closed & worth_opening):
+            yield closed ^ 1 << switch
+        for switch in bits(near & ~closed):
+            a, b = grid.sides[switch]
             if top[a] != top[b]:
                 yield closed | 1 << switch
+            relieved = (path[z] for z in (a, b) if here.short >> z & 1 or undo >> switch & 1)
             # Across two trees this moves the end of one over to the other.
-            for other in bits((path[a] ^ path[b]) & part.free):
+            for other in bits(
+                (path[a] ^ path[b]) & part.free & reduce(or_, relieved, worth_opening)
+            ):
                 yield (closed | 1 << switch) ^ 1 << other
 
     def _paths(self, part: Part, closed: int) -> tuple[dict[int, int], dict[int, int]]:

@@ -1,6 +1,7 @@
 """The planner process. It reads pickled requests from its parent and writes plans back."""
 
 import contextlib
+import gc
 import os
 import pickle
 import queue
@@ -25,6 +26,7 @@ from restoration.planning.request import CancelledError, Request, carry_on
 
 CONTEXTS = 3  # networks whose caches are kept
 LOADING_SECONDS = 2  # between signs of life
+YOUNG_OBJECTS = 20_000  # between garbage collections
 
 
 def main() -> None:
@@ -43,6 +45,9 @@ def main() -> None:
             os._exit(0)  # the parent has gone
 
     _warm_up(lambda compiling: send("loading", compiling))
+    # Or each full collection would walk all the libraries' objects, for a tenth of a second.
+    gc.freeze()
+    gc.set_threshold(YOUNG_OBJECTS)
     send("ready")
     context_for = lru_cache(CONTEXTS)(lambda packed: PlanningContext(pickle.loads(packed)))
     while True:

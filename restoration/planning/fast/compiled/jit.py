@@ -13,15 +13,21 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
-def compiled(function: Function) -> Function:
+def compiled(function: Function, *, inline: bool = False) -> Function:
     """For other compiled functions to call."""
-    dispatcher = numba.jit(no_cpython_wrapper=True, nopython=True, **_OPTIONS)(function)
+    options = {"no_cpython_wrapper": True, "nopython": True, "forceinline": inline}
+    dispatcher = numba.jit(**options, **_OPTIONS)(function)
     # Numba would compile it anew for each constant that it is called with.
     for_types = dispatcher.get_call_template
     dispatcher.get_call_template = lambda args, named: for_types(
         tuple(map(numba.types.unliteral, args)), named
     )
     return cast(Function, dispatcher)
+
+
+def inlined(function: Function) -> Function:
+    """For one that is called for every job, since a call passes every table's every field."""
+    return compiled(function, inline=True)
 
 
 def entry_point(function: Function) -> Function:

@@ -19,7 +19,7 @@ from restoration.planning.fast.compiled.arrays import (
     Scratch,
     Tables,
 )
-from restoration.planning.fast.compiled.jit import compiled
+from restoration.planning.fast.compiled.jit import compiled, inlined
 from restoration.planning.fast.compiled.moves import (
     below,
     copy,
@@ -70,7 +70,7 @@ def change_list(t: Tables, m: MoveTables, s: Scratch, listed: Array, length: int
     return NO_CHANGE if to == at else length
 
 
-@compiled
+@inlined
 def _give(t: Tables, s: Scratch, number: int, ready: float, given: int) -> int:
     """To the crew that can be there soonest, or of those in time, that would wait least."""
     chosen, best = 0, math.inf

@@ -14,7 +14,7 @@ from restoration.planning.fast.compiled.arrays import (
     Scratch,
     Tables,
 )
-from restoration.planning.fast.compiled.jit import compiled
+from restoration.planning.fast.compiled.jit import compiled, inlined
 from restoration.planning.fast.compiled.states import loss, may_be_live, must_wait
 
 EPS = 1e-6  # minutes
@@ -36,7 +36,7 @@ def to_start(t: Tables, s: Scratch) -> None:
             s.stock[crew, material] = t.stock[crew, material]
 
 
-@compiled
+@inlined
 def drive(t: Tables, s: Scratch, crew: int, number: int, by_depot: bool) -> tuple[float, int]:
     """Move a crew to a job, by a depot if its stock demands it. Returns the minutes to the job's
     end, and the place that it heads for first."""
@@ -89,13 +89,13 @@ def _lay_out(t: Tables, s: Scratch, tour: Array, length: int) -> float:
     return paid
 
 
-@compiled
+@inlined
 def _set_out(s: Scratch, crew: int, minute: float) -> None:
     state = s.crews[crew]
     state.due = minute + s.legs[state.leg].minutes if state.leg < state.last else NEVER
 
 
-@compiled
+@inlined
 def _recalled(t: Tables, s: Scratch, state: int, when: int, kind: int, which: int) -> float:
     """For a `DEPOT`, the loss in a spell. For a `REPAIR`, whether a switch may be live. Else,
     whether that job on a switch must wait. Most states come up again and again."""
@@ -112,7 +112,7 @@ def _recalled(t: Tables, s: Scratch, state: int, when: int, kind: int, which: in
     return memo.value
 
 
-@compiled
+@inlined
 def _kw_minutes(t: Tables, s: Scratch, state: int, start: float, end: float) -> float:
     """What the present state loses between these minutes, as the loads follow their profiles."""
     lost = 0.0

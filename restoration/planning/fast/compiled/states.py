@@ -2,12 +2,12 @@
 `ScheduleSimulator` have them."""
 
 from restoration.planning.fast.compiled.arrays import CLOSE_DEAD, OPEN, Scratch, Tables
-from restoration.planning.fast.compiled.jit import compiled
+from restoration.planning.fast.compiled.jit import compiled, inlined
 
 UNSEEN, DEAD = -1, -2
 
 
-@compiled
+@inlined
 def flood(t: Tables, s: Scratch, when: int, zone: int, label: int, remote: bool) -> int:
     """Label the unseen zones that closed manual switches join to this one, and perhaps any remote
     switch. Returns how many they are. They are left in the queue."""
