@@ -1,8 +1,10 @@
 """Play many seeded storms on the case's feeder, and say what coordination and optimization gain."""
 
 import argparse
+import shlex
 import sys
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from restoration.commands.common import (
     CommandError,
@@ -14,6 +16,9 @@ from restoration.commands.common import (
     read_case,
     write_out,
 )
+
+if TYPE_CHECKING:
+    from restoration.case.model import Case
 
 MOST_STORMS = 100_000
 
@@ -80,7 +85,17 @@ def run(args: argparse.Namespace) -> None:
         print(spread_table(storms, gains).to_string(), end="\n\n")
         print(*(f"{name}: {MEANINGS[name]}" for name in gains), sep="\n")
         print(f"\nSaved {table} and {plot}")
+        print(f"To rebuild a row's storm: {_storm_command(args, design.storm(0))}")
     if noticed := sum(bool(storm.notice) for storm in storms):
         print(f"Notice: {noticed} of the storms have a notice in {table}", file=sys.stderr)
     if failed:
         raise CommandError(f"{args.case}: {failed} of {len(storms)} storms failed", status=1)
+
+
+def _storm_command(args: argparse.Namespace, storm: "Case") -> str:
+    """With every size spelt out, since `storm` has other defaults."""
+    words = ["restoration", "storm", args.case]
+    words += ["--faults", len(storm.faults), "--crews", len(storm.crews)]
+    for flag, value in (("--assessors", args.assessors), ("--estimate-error", args.estimate_error)):
+        words += [flag, value] * (value is not None)
+    return shlex.join([*map(str, words), "--seed", "SEED", "--out", "storm.json"])

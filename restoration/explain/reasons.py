@@ -58,7 +58,7 @@ def why_idle(snapshot: Snapshot, crew: str, minute: float) -> list[str]:
     if job and job.arrive <= minute < job.start:
         lines = awaited_repairs(snapshot, job)
         wait = (
-            f"{some(lines, 2)} is repaired"
+            f"{some(lines, 2)} {'are' if lines[1:] else 'is'} repaired"
             if lines
             else "that is safe: beside a live line, not before the step ends"
         )

@@ -30,14 +30,17 @@ def ac_report(case: Case, steps: Sequence[Step]) -> tuple[dict[str, str], list[s
     warned = sum(bool(ac.breaches) for ac in solved)
     facts["Warnings"] = f"in {warned} of {len(steps)} steps" if warned else "none"
     warnings = []
-    for texts, alike in groupby(zip(steps, solved, strict=True), lambda pair: _worst(pair[1])):
+    for texts, alike in groupby(
+        zip(steps, solved, strict=True), lambda pair: worst_breaches(pair[1])
+    ):
         minutes = [step.minute for step, _ in alike]
         when = " to ".join(map(clock, sorted({minutes[0], minutes[-1]})))
         warnings += [f"({when}): {text}" for text in texts]
     return facts, warnings
 
 
-def _worst(ac: AcStep) -> list[str]:
+def worst_breaches(ac: AcStep) -> list[str]:
+    """The worst of each kind."""
     texts = []
     for kind in dict.fromkeys(breach.kind for breach in ac.breaches):
         found = [breach for breach in ac.breaches if breach.kind == kind]

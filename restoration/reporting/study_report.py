@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from html import escape
 
+import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
@@ -40,10 +41,11 @@ def spread_table(storms: Sequence[StormResult], names: Sequence[str]) -> pd.Data
     rows = {}
     for name in names:
         gains = pd.Series([storm.gain(name) for storm in storms if storm.weighted_kwh])
+        low, high = np.quantile(gains, (0.25, 0.75), method="hazen")  # as Plotly draws the box
         rows[name] = {
             "mean": f"{gains.mean():.1%}",
             "median": f"{gains.median():.1%}",
-            "middle half": f"{gains.quantile(0.25):.1%} to {gains.quantile(0.75):.1%}",
+            "middle half": f"{low:.1%} to {high:.1%}",
             "worst": f"{gains.min():.1%}",
             "best": f"{gains.max():.1%}",
             "storms lost": f"{(gains < -1e-9).sum()} of {len(gains)}",

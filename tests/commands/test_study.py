@@ -1,5 +1,6 @@
 import json
 import os
+import shlex
 import signal
 import socket
 import sys
@@ -12,9 +13,12 @@ import pytest
 from restoration.case.run import unserved_kwh
 from restoration.cli import main
 from restoration.commands.common import write_case
+from restoration.formats.case_files import load_case
+from restoration.formats.case_json import dump_case
 from restoration.planning.request import Method
 from restoration.planning.simulate import simulate
 from restoration.planning.workers.worker import Worker
+from restoration.studies.many_storms import StudyDesign
 from restoration.studies.random_feeder import random_feeder
 from restoration.studies.random_storm import add_storm
 from tests.helpers import wait_for
@@ -111,3 +115,15 @@ def test_a_cluster_error_with_no_message_is_named(case, tmp_path, capsys, monkey
     monkeypatch.setitem(sys.modules, "distributed", distributed)
     assert main(["study", case, "--out", str(tmp_path), "--scheduler", "mock"]) == 1
     assert "the cluster failed: TimeoutError." in capsys.readouterr().err
+
+
+def test_the_printed_command_rebuilds_a_storm(case, tmp_path, capsys, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    stormy = add_storm(FEEDER, faults=1, crews=1)  # not the sizes that `storm` would choose
+    write_case(tmp_path / "my case.json", stormy)
+    assert main(["study", "my case.json", "--storms", "1", "--estimate-error", "0.2"]) == 0
+    command = capsys.readouterr().out.split("storm: restoration ")[1].replace("SEED", "0")
+    assert main(shlex.split(command)) == 0
+    assert dump_case(load_case("storm.json")) == dump_case(
+        StudyDesign(stormy, estimate_error=0.2).storm(0)
+    )

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 from restoration.case.run import Visit
 from restoration.exercise.status.crews import awaited_repairs
-from restoration.exercise.text.changes import describe_progress
+from restoration.exercise.text.changes import describe_change, describe_progress
 
 CLOSE = Visit("C3", "close", "MS7-68", 127, 139, 144, 159)
 VISITS = (
@@ -27,3 +27,17 @@ def test_the_news_of_a_plan_gives_way_to_its_progress(start):
         "Under way: the crews have 2 jobs left, to be done by 14:39.",
         "The crews have done every job in this plan.",
     ]
+
+
+def test_the_end_of_a_plan_points_to_the_return_to_normal(start):
+    snapshot = start().settled()
+    known = replace(snapshot.plan.knowledge, unchecked=frozenset())
+    plan = replace(snapshot.plan, visits=VISITS, knowledge=known)
+    assert "return to normal" in describe_progress(snapshot.case, plan, 45, 165)
+
+
+def test_new_jobs_are_told_in_their_order(start):
+    snapshot = start().settled()
+    visits = replace(CLOSE, crew="C1"), Visit("C2", "open", "MS7-68", 0, 15, 15, 30)
+    said = describe_change(snapshot.case, replace(snapshot.plan, visits=visits), None)
+    assert "C2 is to open MS7-68; C1 is to close MS7-68." in said

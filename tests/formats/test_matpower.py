@@ -119,3 +119,12 @@ def test_limits_that_the_healthy_feeder_breaks_are_moved():
 def test_a_loop_is_opened_and_a_lost_bus_is_reported():
     assert "Opened to make the network radial: 3-4" in ring("s.branch(4, BR_STATUS) = 1;")[1]
     assert "Dropped with 300.0 kW" in ring("s.bus(4, BUS_TYPE) = NONE;")[1]
+
+
+@pytest.mark.parametrize("sizes", [(2, 9999), (9999, 2)])
+def test_an_unlimited_generator_leaves_its_substation_unlimited_in_either_order(sizes):
+    def station(*megawatts):
+        rows = "; ".join(f"1 0 0 10 -10 1 100 1 {mw} 0" for mw in megawatts)
+        return ring(f"s.gen = [{rows}];")[0].sources[0].p_max_kw
+
+    assert (station(2, 3), station(*sizes)) == (5000, station(9999))

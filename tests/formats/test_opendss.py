@@ -56,3 +56,19 @@ def test_a_broken_script_is_refused(tmp_path, script, cause):
 def test_an_upload_is_refused_with_advice():
     with pytest.raises(CaseError, match="restoration convert"):
         import_feeder("Master.DSS", SCRIPT.encode())
+
+
+@pytest.mark.parametrize(("watched", "ends"), [("Line", ("a", "b")), ("Transformer", ("c", "d"))])
+def test_a_control_watches_the_right_one_of_two_namesakes(tmp_path, watched, ends):
+    (tmp_path / "master.dss").write_text(f"""
+        New Circuit.small basekv=12.47 bus1=a
+        New Line.twin bus1=a bus2=b r1=0.3 x1=0.6 length=1 units=km
+        New Line.bc bus1=b bus2=c r1=0.3 x1=0.6 length=1 units=km
+        New Transformer.twin buses=(c d) kvs=(12.47 4.16) kvas=(1000 1000)
+        New Load.mill bus1=d kv=4.16 kw=300 kvar=200
+        New Capacitor.bank bus1=c kv=12.47 kvar=150
+        New CapControl.bank capacitor=bank element={watched}.twin type=kvar on=150 off=-100
+        """)
+    case = import_path(tmp_path / "master.dss").case
+    line = case.line[case.capacitors[0].line]
+    assert (line.from_bus, line.to_bus) == ends

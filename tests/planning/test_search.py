@@ -5,11 +5,14 @@ import random
 from dataclasses import replace
 from itertools import pairwise
 
+import numpy as np
 import pytest
 
 from restoration.case.choices import Choices
 from restoration.case.knowledge import scripted_knowledge
 from restoration.formats.case_files import load_case
+from restoration.planning.assessment.damage import SampledDamage
+from restoration.planning.assessment.truck_loads import TruckLoads
 from restoration.planning.context import PlanningContext
 from restoration.planning.costs import DROP_HOURS
 from restoration.planning.fast.search import RouteSearch
@@ -126,3 +129,32 @@ def test_an_idle_crew_waits_near_the_fault_that_a_trip_points_to(play):
         True,
     )
     assert (first_served(run, "1"), first_served(stayed, "1")) == (90, 135)
+
+
+def test_a_truck_at_its_depot_is_loaded_for_the_faults_to_come(play):
+    storm = {"faults": [fault("L4-5", 30, pole=2)], "patrols": [patrol(60, "L4-5")]}
+    materials = [{"id": "pole", "size": 5}, {"id": "wire", "size": 1}]
+    truck = {"id": "C1", "depot": "D", "capacity": 15, "stock": {"pole": 1, "wire": 6}}
+    case = chain(tripped=["CB"], resources=materials, crews=[truck], **storm)
+    run, as_given = play(case), play(case, method=Method(standby=False))
+    assert (run.visits[0].action, run.visits[0].end) == ("restock", 0)
+    assert run.visits[0].stock == {"pole": 2, "wire": 5}
+    stops = [sum(v.action == "restock" and v.end > 0 for v in r.visits) for r in (run, as_given)]
+    assert stops == [0, 1]
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_truck_load_fits_and_keeps_most_of_the_usual_one(seed):
+    draw = np.random.default_rng(seed)
+    sizes = dict(zip("ABCD", draw.integers(0, 6, 4).tolist(), strict=True))
+    stock = dict(zip("ABC", draw.integers(0, 7, 3).tolist(), strict=True))
+    capacity = sum(sizes[kind] * units for kind, units in stock.items()) + int(draw.integers(1, 9))
+    case = chain(
+        resources=[{"id": kind, "size": size} for kind, size in sizes.items()],
+        crews=[{"id": "C1", "depot": "D", "capacity": capacity, "stock": stock}],
+    )
+    shape = 30, seed % 3
+    damage = SampledDamage(np.zeros(shape, int), np.ones(shape), draw.poisson(1, (*shape, 4)))
+    load = TruckLoads(case, damage).best(case.crews[0], stock)
+    assert case.space(load) <= capacity
+    assert all(3 * load[kind] >= 2 * units for kind, units in stock.items())

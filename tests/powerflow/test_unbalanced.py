@@ -89,3 +89,10 @@ def test_names_never_reach_the_parser(tmp_path):
     )
     assert normal_flow(case).voltage[name] == pytest.approx(1, abs=0.01)
     assert list(tmp_path.iterdir()) == []
+
+
+def test_flow_names_what_is_breached(capsys):
+    assert main(["flow", "das70"]) == 0
+    said = capsys.readouterr().out
+    assert "with the generators off" in said
+    assert "Warning: line L" in said

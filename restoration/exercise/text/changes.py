@@ -1,5 +1,7 @@
 """What a re-plan or a what-if changed and what it cost, in a sentence or two."""
 
+import math
+
 from restoration.case.choices import amended
 from restoration.case.model import Case
 from restoration.case.phrases import count, kwh_more, minutes_later
@@ -56,7 +58,11 @@ def describe_progress(case: Case, plan: Plan, made: float, now: float) -> str:
     if not any(job and job.end <= now for job in firsts):
         return ""
     if not (left := [v.end for v in plan.visits if v.action in JOBS and v.end > now]):
-        return "The crews have done every job in this plan."
+        normal = {switch.id for switch in case.switches if not switch.closed}
+        astray = not plan.knowledge.unchecked and set(plan.steps[-1].open_switches) != normal
+        return "The crews have done every job in this plan." + astray * (
+            " The return to normal comes after it: see Hand over."
+        )
     last = case.settings.clock(max(left))
     return f"Under way: the crews have {count(len(left), 'job')} left, to be done by {last}."
 
@@ -72,13 +78,15 @@ def _patrol_news(case: Case, plan: Plan, previous: Plan) -> list[str]:
 
 
 def _crew_news(case: Case, plan: Plan, previous: Plan | None) -> list[str]:
-    now, news = plan.knowledge.minute, []
+    now, timed = plan.knowledge.minute, list[tuple[float, str]]()
     for crew in case.crews:
         new, old = _next_job(plan, crew.id, now), _next_job(previous, crew.id, now)
         if new and not (old and job_text(old) == job_text(new)):
-            news.append(f"{crew.id} is to {job_text(new)}")
+            timed.append((new.start, f"{crew.id} is to {job_text(new)}"))
         elif old and not new:
-            news.append(f"{crew.id} is no longer to {job_text(old)}")
+            timed.append((math.inf, f"{crew.id} is no longer to {job_text(old)}"))
+    # In the order of the work, or a switch's closing could come before its opening.
+    news = [text for _, text in sorted(timed, key=lambda pair: pair[0])]
     if len(news) > CREWS_NAMED + 1:
         news[CREWS_NAMED:] = [f"{count(len(news) - CREWS_NAMED, 'more crew')} change jobs"]
     return ["; ".join(news) + "."] if news else []

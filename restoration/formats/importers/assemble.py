@@ -48,6 +48,7 @@ def assemble(raw: RawFeeder) -> dict[str, Any]:
 
     taken: set[str] = set()
     for branch in raw.branches:
+        branch.merged.append(branch.id)  # a capacitor's control knows it by the file's name
         branch.id = _unique(branch.id, taken)
     data = {
         "format": PHASED_FORMAT if raw.phased else BALANCED_FORMAT,

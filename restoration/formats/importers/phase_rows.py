@@ -1,5 +1,6 @@
 """The rows of a case with phases, and its limits as its own unbalanced flow needs them."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
@@ -60,10 +61,14 @@ def phase_tables(raw: RawFeeder, base_kv: float) -> dict[str, list[Row]]:
 
 
 def _banks(raw: RawFeeder) -> Iterator[Row]:
-    lines = {name: x for x in raw.branches for name in (x.id, *x.merged)}
+    named = defaultdict(list)  # a line and a transformer may share a name
+    for branch in raw.branches:
+        for name in branch.merged:
+            named[name].append(branch)
     for bus, node in raw.nodes.items():
         for bank in node.capacitors:
-            if (line := lines.get(bank.get("line", ""))) is None:
+            lines = named[bank.get("line", "")]
+            if (line := max(lines, key=lambda x: bank["at"] in (x.a, x.b), default=None)) is None:
                 yield {"bus": bus} | {
                     k: v for k, v in bank.items() if k not in ("control", "line", "at", "sensed")
                 }

@@ -60,7 +60,7 @@ class RawBranch:
     b_matrix: Floats | None = None
     connection: str = "wye-wye"
     regulators: list[Row] = field(default_factory=list)  # as case rows, with impedances per unit
-    merged: list[str] = field(default_factory=list)  # the names of those that it has taken in
+    merged: list[str] = field(default_factory=list)  # the names that it stands for in the file
 
     def set_matrix(self, z: NDArray[Any]) -> None:
         # Currents 120 degrees apart: each other phase takes half the mutual impedance off.

@@ -30,15 +30,17 @@ class JobGroups:
         for job in self._jobs.repairs:
             self._repairs.setdefault(self._table[job].where, []).append(job)
         self._faulted = sum(1 << zone for zone in self._repairs)
-        self._hides_fault = cache(self._beyond_is_faulted)
+        self._towards_faults = cache(self._find_towards_faults)
         self._graph: nx.DiGraph[int] = nx.empty_graph(self._grid.zone_count, nx.DiGraph)
+        self._closing: dict[tuple[int, int], int | None] = {}  # the job that an edge needs
         usable = self._grid.remote | self._start.shut
         for switch in (*bits(self._jobs.movable & ~usable), *bits(usable)):
             closing = None if usable >> switch & 1 else self._jobs.opening[switch] + 1
             for near, far in (self._grid.sides[switch], self._grid.sides[switch][::-1]):
                 jobs = [*self._repairs.get(far, ()), *filter(None, [closing])]
                 work = 20 + sum(self._table[job].minutes for job in jobs)
-                self._graph.add_edge(near, far, closing=closing, work=work)
+                self._graph.add_edge(near, far, work=work)
+                self._closing[near, far] = closing
 
     def ranked(self) -> tuple[list[int], list[JobGroup]]:
         """Every repair, group by group: next the one that restores most per minute of work.
@@ -105,13 +107,12 @@ class JobGroups:
     def _along(self, way: list[int]) -> JobGroup:
         """The repairs and closings on the way and, for each fault beside it, the opening of a
         switch between or that repair too."""
-        grid, zones, inside = self._grid, list(way), sum(1 << zone for zone in way)
+        zones, inside = list(way), sum(1 << zone for zone in way)
         isolate, jobs = self._random.random() ** 0.3, list[int]()
         for zone in zones:
             jobs += self._repairs.get(zone, ())
-            for switch in bits(grid.zone_switches[zone] & self._start.shut):
-                beyond = sum(grid.sides[switch]) - zone
-                if inside >> beyond & 1 or not self._hides_fault(switch, beyond):
+            for switch, beyond in self._towards_faults(zone):
+                if inside >> beyond & 1:
                     continue
                 odds = isolate if self._faulted >> beyond & 1 else isolate / 2
                 if switch in self._jobs.opening and self._random.random() < odds:
@@ -120,7 +121,10 @@ class JobGroups:
                     inside |= 1 << beyond
                     zones.append(beyond)
         jobs.sort(key=lambda job: (-self._table[job].minutes, job))
-        return (*jobs, *filter(None, (self._graph[a][b]["closing"] for a, b in pairwise(way))))
+        return (*jobs, *filter(None, map(self._closing.__getitem__, pairwise(way))))
 
-    def _beyond_is_faulted(self, switch: int, zone: int) -> bool:
-        return bool(self._grid.spread(1 << zone, self._start.shut & ~(1 << switch)) & self._faulted)
+    def _find_towards_faults(self, zone: int) -> list[tuple[int, int]]:
+        """Each closed manual switch that joins this zone to a fault, and the zone beyond it."""
+        grid, shut = self._grid, self._start.shut
+        exits = ((s, sum(grid.sides[s]) - zone) for s in bits(grid.zone_switches[zone] & shut))
+        return [(s, z) for s, z in exits if grid.spread(1 << z, shut & ~(1 << s)) & self._faulted]

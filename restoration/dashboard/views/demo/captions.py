@@ -113,7 +113,7 @@ def _ending(snapshot: Snapshot) -> Caption:
         find_outages(snapshot.case, snapshot.plan.steps), customers.by_bus, snapshot.minute
     )
     if back is None:
-        return Caption(f"The work is done, and {count(found.out, 'customer')} are still out.")
+        return Caption(f"The work is done, with {count(found.out, 'customer')} still out.")
     return Caption(
         f"Everyone is back on by {snapshot.case.settings.clock(back)}. "
         f"The average customer was out for {'about ' * customers.estimated}"

@@ -20,8 +20,8 @@ _CURVE_KEY = {"past": "So far", "planned": "Plan", "previous": "Previous plan", 
 _GANTT_KEY = {
     "drive": "Drive",
     "repair": "Repair",
-    "operate": "Work a switch",
-    "moves": "It moves",
+    "operate": "At a switch",
+    "moves": "Switch moves",
     "restock": "Restock",
     "patrol": "Patrol",
 }

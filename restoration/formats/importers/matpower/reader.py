@@ -85,7 +85,7 @@ def _buses(raw: RawFeeder, rows: list[list[float]]) -> set[str]:
 
 
 def _generators(raw: RawFeeder, rows: list[list[float]], isolated: set[str]) -> None:
-    idle, loads = [], []
+    idle, loads, fed = [], [], set[str]()
     # As MATPOWER does, take a reference bus whose generators are all off for a load bus.
     running = {_id(row[0]) for row in rows if row[7] > 0}
     off = [bus for bus in raw.supplies if bus not in running and running & raw.supplies.keys()]
@@ -105,8 +105,10 @@ def _generators(raw: RawFeeder, rows: list[list[float]], isolated: set[str]) -> 
             loads.append(f"G{n}")
         elif supply := raw.supplies.get(bus):
             supply.v_pu = volts or supply.v_pu
-            supply.kw = kw and kw + (supply.kw or 0)
-            supply.kvar = kvar and kvar + (supply.kvar or 0)
+            if bus in fed:  # one with no limit leaves the bus with none
+                kw, kvar = (a and b and a + b for a, b in ((kw, supply.kw), (kvar, supply.kvar)))
+            supply.kw, supply.kvar = kw, kvar
+            fed.add(bus)
         else:
             raw.add_generator(f"G{n}", bus, kw or max(1000 * p, 0), kvar or 1000 * q)
     raw.note("Dropped generators that are out of service", idle)
