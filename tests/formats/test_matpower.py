@@ -121,10 +121,10 @@ def test_a_loop_is_opened_and_a_lost_bus_is_reported():
     assert "Dropped with 300.0 kW" in ring("s.bus(4, BUS_TYPE) = NONE;")[1]
 
 
-@pytest.mark.parametrize("sizes", [(2, 9999), (9999, 2)])
+@pytest.mark.parametrize("sizes", [(2, "Inf"), ("Inf", 2)])
 def test_an_unlimited_generator_leaves_its_substation_unlimited_in_either_order(sizes):
     def station(*megawatts):
         rows = "; ".join(f"1 0 0 10 -10 1 100 1 {mw} 0" for mw in megawatts)
         return ring(f"s.gen = [{rows}];")[0].sources[0].p_max_kw
 
-    assert (station(2, 3), station(*sizes)) == (5000, station(9999))
+    assert (station(2, 3), station(*sizes)) == (5000, station("Inf"))
