@@ -48,8 +48,8 @@ def _islands(case: Case, opened: set[str], buses: set[str]) -> Iterator[LiveIsla
         """The section beyond each of its closed switches."""
         return [beyond for name, beyond in sections.nodes[n]["exits"] if name not in opened]
 
-    for first, own in sections.nodes(data="bus"):
-        if first in seen or own.isdisjoint(buses):
+    for first, section in sections.nodes.items():
+        if first in seen or buses.isdisjoint(section["bus"]):
             continue
         numbers = [first, *(n for _, n in nx.generic_bfs_edges(sections, first, joined))]
         seen.update(numbers)
