@@ -224,7 +224,7 @@ export class NetworkMap {
 
   /** @type {(layout: Layout) => Box} With room for the tools, and for sources at the edge. */
   #box(layout) {
-    const [side, top, bottom] = (layout === "schematic" ? [2, 5.6, 1.4] : [6.3, 5, 3.2]).map(
+    const [side, top, bottom] = (layout === "schematic" ? [2, 5.6, 1.4] : [6.3, 5, 3]).map(
       (size) => size * rem(),
     );
     const { clientWidth, clientHeight } = this.root;
