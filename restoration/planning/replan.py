@@ -9,7 +9,7 @@ from typing import Literal
 from restoration.case.choices import amended, without_loads, without_units
 from restoration.case.knowledge import Knowledge
 from restoration.case.reports import report_minutes
-from restoration.case.run import Plan, Stage, Step, Visit, left_dark
+from restoration.case.run import Plan, Stage, Step, Visit, left_dark, steps_until, unserved_kwh
 from restoration.planning.assessment.routing import PatrolRouter
 from restoration.planning.context import PlanningContext
 from restoration.planning.jobs import Jobs, Routes
@@ -122,21 +122,27 @@ class Replan:
     def settled(
         self, routes: Routes, to_normal: Callable[[Routes], Routes], *, solver: bool
     ) -> Plan:
-        """The routes' plan, going on to the normal configuration if that leaves less dark.
+        """The routes' plan, going on to the normal configuration if that serves more.
 
-        Routes are chosen on the loads as they stand now, which may be far from those at the end.
+        Routes are chosen on limits as they stand now, with every load warm.
         """
         case, plan = self.context.case, self.plan(routes, "settled", solver=solver)
-        if self.present.knowledge.unchecked or not left_dark(case, plan.steps):
+        cold = case.settings.cold_load_factor > 1
+        if self.present.knowledge.unchecked or not (cold or left_dark(case, plan.steps)):
             return plan
         if (further := to_normal(routes)) == routes:
             return plan
+        plans = plan, self.plan(further, "settled", solver=solver)
+        end = max(each.steps[-1].minute for each in plans)
 
-        def served_at_end(each: Plan) -> float:
+        def merit(each: Plan) -> tuple[float, float]:
             buses = (case.bus[name] for name in each.steps[-1].served)
-            return round(sum(bus.p_kw * max(bus.priority, LEAST_PRIORITY) for bus in buses), 6)
+            at_end = sum(bus.p_kw * max(bus.priority, LEAST_PRIORITY) for bus in buses)
+            lost = unserved_kwh(case, steps_until(case, each.steps, end), weighted=True)
+            by_hand = sum(visit.action in ("open", "close") for visit in each.visits)
+            return round(at_end, 6), -lost - by_hand * self.context.costs.manual_job
 
-        return max(plan, self.plan(further, "settled", solver=solver), key=served_at_end)
+        return max(plans, key=merit)
 
     def with_notices(self, plan: Plan) -> Plan:
         """Saying what a full plan leaves undone for good, and why."""

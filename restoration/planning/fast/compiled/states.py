@@ -33,9 +33,23 @@ def forget_labels(s: Scratch) -> None:
 
 
 @compiled
+def _most_served(t: Tables, s: Scratch, part: int, p_max: float, spell: int) -> float:
+    """The weighted kW that a microgrid's units are large enough for."""
+    served = 0.0
+    for n in range(len(t.loads)):
+        load = t.loads[n]
+        if s.zones[load.zone].part == part:
+            factor = t.zone_kw[spell, load.zone] / t.zone_kw[0, load.zone]
+            if factor * load.kw > p_max:
+                return served + load.weighted_kw * p_max / load.kw
+            served, p_max = served + factor * load.weighted_kw, p_max - factor * load.kw
+    return served
+
+
+@compiled
 def loss(t: Tables, s: Scratch, when: int, spell: int) -> float:
-    """The weighted kW unserved. A part serves the same share of its load in every spell as in the
-    first. It leaves each zone that could be live with a label from 0."""
+    """The weighted kW unserved. In every spell a part serves the same share as in the first, of
+    what its sources are large enough for. It leaves each zone that could be live with a label."""
     forget_labels(s)
     for zone in range(len(t.zones)):
         if s.unsafe[when, zone] and s.zones[zone].part == UNSEEN:
@@ -66,16 +80,12 @@ def loss(t: Tables, s: Scratch, when: int, spell: int) -> float:
         if low < len(t.confirmed) and t.confirmed[low].key == key:
             served = t.confirmed[low].weighted_kw
         elif not substations:
-            served = 0.0
-            for n in range(len(t.loads)):
-                load = t.loads[n]
-                if s.zones[load.zone].part == root:
-                    if load.kw > p_max:
-                        served += load.weighted_kw * p_max / load.kw
-                        break
-                    served += load.weighted_kw
-                    p_max -= load.kw
-        lost -= later * served / now if now else later
+            served = _most_served(t, s, root, p_max, 0)
+        most = _most_served(t, s, root, p_max, 0) if spell and not substations else 0.0
+        if most:
+            lost -= _most_served(t, s, root, p_max, spell) * served / most
+        else:
+            lost -= later * served / now if now else later
     return lost if lost > 1e-6 else 0.0
 
 
