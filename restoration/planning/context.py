@@ -1,6 +1,7 @@
 """What outlives a re-plan: one network's zone graph and caches."""
 
 import threading
+from collections.abc import Iterable
 from functools import cached_property
 
 from cachetools import LRUCache
@@ -51,10 +52,12 @@ class PlanningContext:
                 self._variants[key] = PlanningContext(case, self.case)
             return self._variants[key]
 
-    def values(self, minute: float, energy: tuple[float, ...], physics: Physics) -> StateValues:
+    def values(
+        self, minute: float, energy: tuple[float, ...], physics: Physics, cold: Iterable[str] = ()
+    ) -> StateValues:
         """States are valued as the loads and the sun stand now. Storage counts in quarters of
         its power, as far as it could keep that up for an hour."""
-        conditions = conditions_at(self.grid, minute, physics)
+        conditions = conditions_at(self.grid, minute, physics, cold)
         for u, (unit, held) in enumerate(
             zip(self.case.storage, energy, strict=True), len(self.case.sources)
         ):

@@ -17,6 +17,7 @@ from restoration.planning.locks import find_locks
 from restoration.planning.present import find_present, waiting_for_boundary
 from restoration.planning.request import Poll, carry_on
 from restoration.planning.schedule import NetworkState, ScheduleSimulator
+from restoration.planning.switching.state_values import StateValues
 from restoration.planning.switching.steps import StepScheduler
 from restoration.powerflow.conditions import LEAST_PRIORITY
 from restoration.verify.overloads import unservable_loads
@@ -119,20 +120,33 @@ class Replan:
         )
         return self.with_notices(self.verified(self.simulator.visits(schedule), steps, stage))
 
+    def heaviest_values(self, until: float) -> StateValues | None:
+        """At the loads' peak before this minute, with those that are off cold. None if loads
+        are steady."""
+        case, present = self.context.case, self.present
+        if case.settings.cold_load_factor == 1 and not any(bus.profile for bus in case.buses):
+            return None
+        minutes = range(present.boundary, case.settings.boundary(until), case.settings.step_minutes)
+        peak = max(minutes, key=case.demand_kw, default=present.boundary)
+        cold = case.bus.keys() - present.served
+        return self.context.values(peak, present.energy, present.knowledge.physics, cold)
+
     def settled(
-        self, routes: Routes, to_normal: Callable[[Routes], Routes], *, solver: bool
+        self, routes: Routes, to_normal: Callable[[Routes], Routes], *rivals: Routes, solver: bool
     ) -> Plan:
-        """The routes' plan, going on to the normal configuration if that serves more.
+        """The routes' plan, unless a rival's serves more, or going on to the normal state does.
 
         Routes are chosen on limits as they stand now, with every load warm.
         """
         case, plan = self.context.case, self.plan(routes, "settled", solver=solver)
-        cold = case.settings.cold_load_factor > 1
-        if self.present.knowledge.unchecked or not (cold or left_dark(case, plan.steps)):
+        if self.present.knowledge.unchecked:
             return plan
-        if (further := to_normal(routes)) == routes:
+        if case.settings.cold_load_factor > 1 or left_dark(case, plan.steps):
+            rivals = to_normal(routes), *rivals
+        others = [each for each in dict.fromkeys(rivals) if each != routes]
+        if not others:
             return plan
-        plans = plan, self.plan(further, "settled", solver=solver)
+        plans = [plan, *(self.plan(each, "settled", solver=solver) for each in others)]
         end = max(each.steps[-1].minute for each in plans)
 
         def merit(each: Plan) -> tuple[float, float]:

@@ -21,7 +21,9 @@ def test_fast_is_within_one_percent_of_thirty_proven_optima(shared_worker, seed)
     assert found.proved and found.gap <= 0.01
 
 
-@pytest.mark.parametrize(("loads", "seed"), [("profiles", 5014), ("cold", 5041)])
+@pytest.mark.parametrize(
+    ("loads", "seed"), [("profiles", 5014), ("profiles", 6041), ("cold", 5041), ("cold", 6033)]
+)
 def test_fast_allows_for_load_that_outgrows_a_microgrid_or_a_tie(shared_worker, loads, seed):
     found = trial(shared_worker, seed, "highs", NO_HURRY, nodes=5000, physics="linear", loads=loads)
     assert found.proved and found.gap <= 0.01

@@ -8,7 +8,7 @@ from restoration.planning.fast.search import THREADS, RouteSearch
 from restoration.planning.jobs import Routes
 from restoration.planning.replan import Replan
 from restoration.planning.schedule import NetworkState, without
-from restoration.planning.switching.state_values import SOLVER_LOADS, WHOLE_LOADS
+from restoration.planning.switching.state_values import SOLVER_LOADS, WHOLE_LOADS, StateValues
 
 # Effort is counted in moves tried, never in seconds, so that a run repeats exactly.
 FIRST_TRIES = 2000
@@ -35,18 +35,18 @@ def fast_plans(replan: Replan, seed: int, *, solver: bool = True) -> Iterator[Pl
         planner.first_routes(routes)
     planner.improve()
     routes = planner.steadied(planner.confirmed_routes(solver=solver), solver=solver)
-    yield replan.settled(routes, planner.to_normal, solver=solver)
+    rivals = planner.for_heavier_loads(routes, seed)
+    yield replan.settled(routes, planner.to_normal, *rivals, solver=solver)
 
 
 class FastPlanner:
     """The stages of one re-plan's route search, and the routes that they have found."""
 
-    def __init__(self, replan: Replan, seed: int) -> None:
+    def __init__(self, replan: Replan, seed: int, values: StateValues | None = None) -> None:
         self._replan, self._jobs, repairs = replan, replan.jobs, len(replan.jobs.repairs)
         self._simulator = simulator = replan.optimistic_simulator()
-        self._search = RouteSearch(
-            simulator, replan.values, replan.context.costs, seed, replan.poll
-        )
+        self._values = values or replan.values
+        self._search = RouteSearch(simulator, self._values, replan.context.costs, seed, replan.poll)
         self.to_normal = self._search.back_to_normal
         self._share = MANY_REPAIRS / max(MANY_REPAIRS, repairs)
         most = MOST_TRIES_MEANWHILE if replan.present.knowledge.unchecked else MOST_TRIES
@@ -63,7 +63,7 @@ class FastPlanner:
         self._found += search.anneal([self._best()], round(self._share * FIRST_TRIES), heat=0.1)
         # Even the first plan must not end on a tie that proves too weak.
         routes = search.prune(self._best())
-        if self._replan.values.confirm(self._states(routes)[-1:], solver=False):
+        if self._values.confirm(self._states(routes)[-1:], solver=False):
             routes = min(routes, search.back_to_normal(routes), key=search.cost)
             self._found.append(routes)
         return routes
@@ -102,6 +102,19 @@ class FastPlanner:
         if search.cost(kept) < most:
             self._confirm(kept, solver=solver)
         return kept if search.cost(kept) < most else routes
+
+    def for_heavier_loads(self, routes: Routes, seed: int) -> list[Routes]:
+        """Routes from a second search, since a microgrid or a tie that is strong enough now may
+        not be at the peak, or for a cold load. Plans compare only once every line is checked."""
+        if self._size == "large" or self._replan.present.knowledge.unchecked:
+            return []
+        done = max(self._simulator.states(self._simulator.playable(routes)[1]))
+        if (values := self._replan.heaviest_values(done)) is None:
+            return []
+        planner = FastPlanner(self._replan, seed, values)
+        planner.first_routes(routes)
+        planner.improve()
+        return [planner.confirmed_routes(solver=False)]
 
     def best_of(self, *candidates: Routes, solver: bool) -> Routes:
         """With no search. Each is completed and confirmed, and the first wins a tie."""
@@ -169,4 +182,4 @@ class FastPlanner:
         self._replan.poll()
         # On larger parts the solver is slow, and seldom changes which routes are best.
         states = self._states(routes)
-        return self._replan.values.confirm(states, solver=solver, most_loads=WHOLE_LOADS)
+        return self._values.confirm(states, solver=solver, most_loads=WHOLE_LOADS)

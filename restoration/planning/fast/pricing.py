@@ -34,8 +34,10 @@ def priced_plans(
     theirs.improve()
     rival = theirs.confirmed_routes(solver=solver)
     found = ours.best_of(replan.jobs.routes_from(without.jobs, rival), found, solver=solver)
-    plan = replan.settled(found, ours.to_normal, solver=solver)
-    baseline = without.settled(rival, theirs.to_normal, solver=solver)
+    plan, baseline = (
+        each.settled(routes, by.to_normal, *by.for_heavier_loads(routes, seed), solver=solver)
+        for each, by, routes in ((replan, ours, found), (without, theirs, rival))
+    )
     if standing and _alike(plan, baseline):
         yield standing
         return
