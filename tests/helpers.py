@@ -171,7 +171,7 @@ def first_served(run: Run, name: str) -> int:
 
 
 def jobs(run: Run) -> list[tuple[str, str]]:
-    return [(visit.action, visit.target) for visit in run.visits if not visit.standby]
+    return [(visit.action, visit.target) for visit in run.visits]
 
 
 def movements(case: Case, run: Run) -> list[tuple[int, str]]:

@@ -6,7 +6,7 @@ pytestmark = pytest.mark.browser
 
 def test_report_damage_then_the_rest_of_the_area_then_correct_and_undo(screen):
     before = screen["#served"].inner_text()
-    screen.click_line("L10-11", beside=8)  # Cytoscape reaches 8 px beyond an edge
+    screen.click_line("L10-11", beside=9)
     screen["[name=repair_minutes]"].fill("45")
     screen["[name='needs.B']"].fill("2")
     screen.press("Report damaged")

@@ -172,4 +172,4 @@ def test_the_storm_as_reported_is_a_case_that_plays(start, play):
     assert find_mistakes(case) == []
     assert [(each.line, each.repair_minutes) for each in case.faults] == [("L0-1", 20)]
     assert case.patrol_minute == {"L0-1": 15, "L0-2": 30}
-    assert jobs(play(case)) == [("repair", "L0-1")]
+    assert jobs(play(case)) == [("restock", "D"), ("repair", "L0-1")]

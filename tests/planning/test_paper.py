@@ -51,7 +51,8 @@ def test_the_five_node_example_of_section_ii_b(play):
     )
     run = play(case)
     at = {step.minute: step for step in run.steps}
-    assert set(jobs(run)[:2]) == {("repair", "L3-4"), ("open", "MS")}
+    work = [job for job, visit in zip(jobs(run), run.visits, strict=True) if not visit.standby]
+    assert set(work[:2]) == {("repair", "L3-4"), ("open", "MS")}
     # The generator lights 4 and 5 while the rest of the feeder is still unchecked.
     assert first_served(run, "4") == first_served(run, "5") <= 75
     assert (set(at[75].served) - {"0"}, at[75].output["DG"].p_kw) == ({"4", "5"}, 200)

@@ -70,7 +70,7 @@ def test_an_empty_truck(play, seed):
     case = storm(seed, crews=1)
     case = case.replace(crews=[case.crews[0].replace(stock={})])
     run = play(case)
-    actions = [visit.action for visit in run.visits]
+    actions = [action for action, _ in jobs(run)]
     assert actions.index("restock") < actions.index("repair")
     assert dark_at_end(case, run) == set()
 
