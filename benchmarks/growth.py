@@ -18,6 +18,7 @@ from restoration.dashboard.map.exercise_scene import exercise_scene
 from restoration.dashboard.views.dispatch.log_tab import log_tab
 from restoration.exercise.events.field_reports import ReportClear, ReportDamage
 from restoration.exercise.storage.store import ExerciseStore
+from restoration.field.progress import as_followed
 from restoration.formats.case_files import load_case
 from restoration.formats.case_json import dump_case
 from restoration.planning.request import Method
@@ -101,7 +102,9 @@ def by_replans(name: str, count: int, physics: Physics) -> None:
             storm, plan = add_storm(feeder, **size, seed=done), None
             for minute in sorted({0, *storm.patrol_minute.values()}):
                 # As in the dashboard, the planner sees one case, whatever is reported.
-                *_, plan = worker.plans(feeder, scripted_knowledge(storm, minute, physics), plan)
+                *_, plan = worker.plans(
+                    feeder, as_followed(scripted_knowledge(storm, minute, physics), plan), plan
+                )
                 if (done := done + 1) in marks:
                     sizes[done] = f"{memory_mb(worker.pid, 'VmRSS'):.0f}"
                 if minute >= plan.steps[-1].minute:

@@ -11,7 +11,8 @@ from statistics import mean
 
 from measure import FIRST_SEED, IEEE8500, print_table
 
-from restoration.case.run import Step, unserved_kwh
+from restoration.case.run import unserved_kwh
+from restoration.case.timeline import Step
 from restoration.formats.case_files import load_case
 
 ROOT = Path(__file__).resolve().parent.parent

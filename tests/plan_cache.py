@@ -19,7 +19,11 @@ def canonical(value):
     if isinstance(value, BaseModel):
         return value.model_dump_json()
     if dataclasses.is_dataclass(value):
-        return [canonical(item) for name, item in vars(value).items() if name != "seconds"]
+        return [
+            canonical(getattr(value, f.name))
+            for f in dataclasses.fields(value)
+            if f.name != "seconds"
+        ]
     if isinstance(value, dict):
         return [(key, canonical(item)) for key, item in value.items()]
     if type(value) is int:

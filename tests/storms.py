@@ -3,6 +3,7 @@
 from typing import Any
 
 from restoration.case.model import Case
+from restoration.formats.case_files import load_case
 from tests.helpers import bus, chain, fault, line, patrol, switch
 
 
@@ -92,3 +93,10 @@ def back_fed_on_one_phase() -> Case:
         tripped=["CB"],
         faults=[fault("L0-1")],
     )
+
+
+def four_faults() -> Case:
+    """das70, with four faults that are known from the start, and every other line clear."""
+    minutes = {"L5-6": 120, "L25-26": 90, "L37-38": 180, "L41-42": 45}
+    faults = [fault(name, repair, A=1) for name, repair in minutes.items()]
+    return load_case("das70").replace(faults=faults, patrols=[])

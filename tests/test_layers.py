@@ -29,6 +29,7 @@ LAYERS = [
     "studies",
     "planning",
     "milp",
+    "field",
     "formats",
     "verify",
     "powerflow",
@@ -107,6 +108,7 @@ def loaded_by(code: str) -> set[str]:
             {"pandas", "dash", "mip"},
         ),
         ("import restoration.planning.workers.process", {"pandas", "dash"}),
+        ("import restoration.app.services", {"numba"}),
     ],
 )
 def test_slow_libraries_load_only_when_needed(code, unwanted):

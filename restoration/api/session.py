@@ -1,23 +1,25 @@
 """A storm whose reports come one at a time, from another system."""
 
 import operator
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Self
 
 from restoration.api.functions import CaseLike, checked
 from restoration.api.result import Result
-from restoration.case.knowledge import as_physics
+from restoration.case.knowledge import Knowledge, as_physics
 from restoration.case.model import MAX_MINUTES
 from restoration.case.run import Plan, Run, Solve, unserved_kwh
-from restoration.exercise.events.clock import Start
+from restoration.exercise.events.base import Event
+from restoration.exercise.events.clock import Advance, SetScript, Start
+from restoration.exercise.events.crew_reports import SetConfirm
 from restoration.exercise.events.registry import parse_event
 from restoration.exercise.loaded_case import LoadedCase
 from restoration.exercise.log import Entry
 from restoration.exercise.refusal import RefusedError
 from restoration.exercise.reported_state import ReportedState
+from restoration.exercise.session import hold_after
 from restoration.exercise.snapshot import Snapshot
-from restoration.planning.replan import Replan
 from restoration.planning.request import Method
 from restoration.planning.simulate import settled
 from restoration.planning.workers.worker import Worker
@@ -27,27 +29,38 @@ class Session:
     """Takes reports one at a time, and returns each new plan. Use it in a `with` block, which
     ends its planner process.
 
-    Crews and teams are taken to follow the latest plan. A plan keeps unchecked lines dead to its
-    end. Of the case's own faults it knows only those that lie outside every patrol.
+    Crews and teams are taken to follow the latest plan, until a report says otherwise. A plan
+    keeps unchecked lines dead to its end. Of the case's own faults it knows only those that lie
+    outside every patrol.
 
     Args:
         case: A `Case`, a path, or a bundled case's name.
         planner, seed, physics: As for `simulate`.
+        confirm: If true, no crew's job counts as done until `report_done` says so. A job that is
+            late is taken to be still going. Remote switching follows the plan.
 
     Attributes:
         plan: The latest, as a `Result`.
     """
 
     def __init__(
-        self, case: CaseLike, *, planner: str = "fast", seed: int = 0, physics: str = "ac"
+        self,
+        case: CaseLike,
+        *,
+        planner: str = "fast",
+        seed: int = 0,
+        physics: str = "ac",
+        confirm: bool = False,
     ) -> None:
         self._loaded, self._method = LoadedCase(checked(case), ""), Method(planner)
         self._seed, self._solves = operator.index(seed), tuple[Solve, ...]()
-        start = Entry.after(ReportedState(), 0, Start.of(self._loaded, as_physics(physics)))
+        log = [Entry.after(ReportedState(), 0, Start.of(self._loaded, as_physics(physics)))]
+        for event in (SetScript(on=False), SetConfirm(on=bool(confirm))):
+            log.append(Entry.after(log[-1].reported, 0, event))
         self._worker = Worker()
         try:
             self._worker.wait_until_ready()
-            self._replan(start, None)
+            self._replan(tuple(log), None)
         except BaseException:
             self.close()
             raise
@@ -72,6 +85,7 @@ class Session:
         Raises:
             ValueError: The report makes no sense, and nothing has changed.
         """
+        self._check_not_past(minute)
         return self._report(minute, [{"kind": "clear", "line": line} for line in lines])
 
     def report_damage(
@@ -92,34 +106,116 @@ class Session:
         Raises:
             ValueError: The report makes no sense, and nothing has changed.
         """
+        self._check_not_past(minute)
         work = {"repair_minutes": repair_minutes, "needs": dict(needs or {})}
         return self._report(minute, [{"kind": "damage", "line": line, **work}])
 
+    def advance(self, *, minute: float) -> Result:
+        """Move the clock to the step boundary at or after this minute, with no news.
+
+        Raises:
+            ValueError: The clock is past it.
+        """
+        self._check_not_past(minute)
+        return self._report(minute, [])
+
+    def report_progress(
+        self, crew: str, target: str, *, minute: float, until: float | None = None
+    ) -> Result:
+        """The crew is at work there, whether or not it was sent there.
+
+        This report and those below may be for any past minute. If one shows that a line was
+        energized before its repair was over, the record is corrected, and the last row of
+        `solves` has a warning as its notice.
+
+        Args:
+            crew: Its id.
+            target: A damaged line, or a manual switch.
+            minute: When it was at work.
+            until: When it expects to be done. Without it, the crew arrived at `minute`.
+
+        Raises:
+            ValueError: The report makes no sense, and nothing has changed.
+        """
+        status = "arrived" if until is None else "working"
+        job = {"crew": crew, "target": target, "minute": minute, "until": until}
+        return self._report(minute, [{"kind": "job", "status": status, **job}])
+
+    def report_done(self, crew: str, target: str, *, minute: float) -> Result:
+        """The crew ended the job at this minute, whoever was planned for it. The arguments and
+        the errors are those of `report_progress`."""
+        job = {"crew": crew, "target": target, "minute": minute}
+        return self._report(minute, [{"kind": "job", "status": "done", **job}])
+
+    def report_stuck(self, switch: str, *, minute: float) -> Result:
+        """The switch will not move from where it stood just before this minute.
+
+        Raises:
+            ValueError: The report makes no sense, and nothing has changed.
+        """
+        return self._report(minute, [{"kind": "stuck", "switch": switch, "minute": minute}])
+
+    def report_out_of_service(self, crew: str, *, minute: float) -> Result:
+        """The crew stopped at this minute, and gets no more jobs. Another finishes its repair.
+
+        Raises:
+            ValueError: The report makes no sense, and nothing has changed.
+        """
+        return self._report(minute, [{"kind": "out_of_service", "crew": crew, "minute": minute}])
+
+    def _check_not_past(self, minute: float) -> None:
+        now, settings = self._snapshot.minute, self._loaded.case.settings
+        if not 0 <= minute <= MAX_MINUTES or settings.boundary(minute) < now:
+            raise ValueError(f"the minute must be from {now:g} to {MAX_MINUTES}")
+
     def _report(self, minute: float, reports: list[dict[str, object]]) -> Result:
-        entry, plan, settings = self._entry, self._plan, self._loaded.case.settings
-        if not 0 <= minute <= MAX_MINUTES or settings.boundary(minute) < entry.reported.minute:
-            raise ValueError(f"the minute must be from {entry.reported.minute:g} to {MAX_MINUTES}")
-        known = entry.reported.at(settings.boundary(minute))
-        while (after := plan.steps[-1].minute + settings.step_minutes) <= known.minute:
-            plan = Replan(self._loaded.context, known.at(after).knowledge, plan).hold()
-        entry = replace(entry, reported=known)
+        if not 0 <= minute <= MAX_MINUTES:
+            raise ValueError(f"the minute must be from 0 to {MAX_MINUTES}")
+        snapshot, alerts = self._run_clock(self._loaded.case.settings.boundary(minute)), []
         try:
             for report in reports:
-                snapshot = Snapshot(self._loaded, (entry,), plan, None, {}, "settled", "", "")
-                entry = Entry.after(entry.reported, 0, parse_event(report).accept(snapshot))
+                event = parse_event(report).accepted(snapshot)
+                alerts += event.alerts(snapshot.case)
+                snapshot = _with_event(snapshot, event)
         except RefusedError as error:
             raise ValueError(str(error)) from None
-        return self._replan(entry, plan)
+        return self._replan(snapshot.log, snapshot.plan, alerts)
 
-    def _replan(self, entry: Entry, previous: Plan | None) -> Result:
-        case, known = self._loaded.case, entry.reported.knowledge
-        plan, solve = settled(
-            self._loaded.context, self._worker, known, previous, self._seed, self._method
-        )
-        self._entry, self._plan, self._solves = entry, plan, (*self._solves, solve)
+    def _run_clock(self, until: float) -> Snapshot:
+        """Step by step, since the plan may run out, or a job fall due and hold others up."""
+        snapshot = self._snapshot
+        while snapshot.minute < until:
+            step = Advance.with_no_news(snapshot)
+            moved = _with_event(snapshot, step)
+            known = moved.reported.knowledge
+            late = {visit.crew for visit in moved.due_jobs}
+            others_go_on = any(v.crew not in late for v in known.record.rest_of(moved.plan.visits))
+            if step.overdue and known.minute < until and (others_go_on or not snapshot.due_jobs):
+                moved = replace(moved, plan=self._settled(known, snapshot.plan)[0])
+            elif step.overdue or known.minute > snapshot.plan.steps[-1].minute:
+                moved = replace(moved, plan=hold_after(snapshot, known))
+            snapshot = moved
+        return snapshot
+
+    def _settled(self, known: Knowledge, previous: Plan | None) -> tuple[Plan, Solve]:
+        context = self._loaded.context
+        return settled(context, self._worker, known, previous, self._seed, self._method)
+
+    def _replan(
+        self, log: tuple[Entry, ...], previous: Plan | None, alerts: Sequence[str] = ()
+    ) -> Result:
+        case, known = self._loaded.case, log[-1].reported.knowledge
+        plan, solve = self._settled(known, previous)
+        solve = replace(solve, notice=" ".join([*alerts, solve.notice]).strip())
+        self._snapshot = Snapshot(self._loaded, log, plan, None, {}, "settled", "", "")
+        self._solves = (*self._solves, solve)
         kwh, inspections = round(unserved_kwh(case, plan.steps), 3), plan.inspections or None
         run = Run(
             "coordinated", kwh, plan.visits, plan.steps, self._solves, 1, known.physics, inspections
         )
         self.plan = Result(case, run)
         return self.plan
+
+
+def _with_event(snapshot: Snapshot, event: Event) -> Snapshot:
+    return replace(snapshot, log=(*snapshot.log, Entry.after(snapshot.reported, 0, event)))

@@ -169,7 +169,7 @@ def _switches(case: Case) -> Iterator[Mistake]:
 
 def _tripped(case: Case) -> Iterator[Mistake]:
     for n, name in enumerate(case.tripped):
-        if name not in case.switch or case.switch[name].kind == "manual":
+        if name not in case.switch or case.switch[name].hand_operated:
             yield Mistake(f"there is no breaker {name!r}", "tripped", n)
 
 
@@ -290,7 +290,7 @@ def _fixed_loops(case: Case) -> Iterator[Mistake]:
                 cause = f"bus {source.bus!r} already has a substation"
                 yield Mistake(cause, "sources", n, "bus", source.id)
             joined.union(source.bus, grid)
-    parted = {s.line for s in case.switches if s.kind != "manual" or not s.closed}
+    parted = {s.line for s in case.switches if s.remote_controlled or not s.closed}
     for n, line in enumerate(case.lines):
         if line.id not in parted:
             if joined[line.from_bus] == joined[line.to_bus]:

@@ -2,11 +2,12 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Annotated
 
 from pydantic import PlainSerializer
 
-from restoration.case.model import Assessor, Case, Crew
+from restoration.case.model import Assessor, Case, Crew, FixedSwitch, Switch
 
 CRITICAL_PRIORITY = 100
 # Stored in order, so that the same plan is always the same bytes.
@@ -26,6 +27,11 @@ class Choices:
     by_procedure: bool = False
     added_teams: tuple[Assessor, ...] = ()
     sent: Mapping[str, str] = field(default_factory=dict)  # a team does this line's section next
+    confirm: bool = False  # no crew's job counts as done until it is reported
+    stuck: Mapping[str, bool] = field(default_factory=dict)  # whether each switch stands closed
+    out_of_service: IdSet = frozenset()  # crews
+    # By crew: the action and the target of the job that it must do next.
+    kept: Mapping[str, tuple[str, str]] = field(default_factory=dict)
 
     def of_teams(self, case: Case) -> object:
         """Those that bind the assessors, to compare."""
@@ -34,7 +40,9 @@ class Choices:
 
 
 def amended(case: Case, choices: Choices) -> Case:
-    """The case with the added crews and teams, and the critical loads. It may be done twice."""
+    """The case with the added crews and teams, the critical loads and the stuck switches. It may
+    be done twice."""
+    case = with_fixed_switches(case, {name: case.switch[name].closed for name in choices.stuck})
     crews = [crew for crew in choices.added_crews if crew.id not in {c.id for c in case.crews}]
     teams = [t for t in choices.added_teams if t.id not in {team.id for team in case.assessors}]
     raised = {bus for bus in choices.critical if case.bus[bus].priority < CRITICAL_PRIORITY}
@@ -45,6 +53,28 @@ def amended(case: Case, choices: Choices) -> Case:
     return case.replace(
         crews=(*case.crews, *crews), assessors=(*case.assessors, *teams), buses=buses
     )
+
+
+def in_service(case: Case, choices: Choices) -> Case:
+    """The amended case, less the units that are lost and the crews that are out of service."""
+    case = without_units(amended(case, choices), choices.lost)
+    if not choices.out_of_service:
+        return case
+    return case.replace(crews=[c for c in case.crews if c.id not in choices.out_of_service])
+
+
+def with_fixed_switches(case: Case, closed: Mapping[str, bool]) -> Case:
+    """Nothing can move these switches. Each is given the normal position that `closed` has."""
+    if not closed:
+        return case
+    rows = [_fixed(s, closed[s.id]) if s.id in closed else s for s in case.switches]
+    return case.replace(switches=rows)
+
+
+# What is worked out from a feeder is cached by its rows' identity, so equal rows must be one.
+@lru_cache(1024)
+def _fixed(switch: Switch, closed: bool) -> Switch:
+    return FixedSwitch(**dict(switch) | {"closed": closed})
 
 
 def without_units(case: Case, names: Collection[str]) -> Case:

@@ -2,10 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal, get_args
+from typing import Annotated, Literal, get_args
+
+from pydantic import Field
 
 from restoration.case.choices import Choices, IdSet
 from restoration.case.model import Case, Fault
+from restoration.case.timeline import Record
 
 # Under `ac` a step keeps its limits in the linear model and in an AC flow. `linear` is the paper's.
 Physics = Literal["ac", "linear"]
@@ -46,19 +49,27 @@ class Damage:
     needs: Mapping[str, int]
     reported: float
     estimated: bool = False  # its true time will be heard once a crew has begun
+    overrun_minutes: float = 0  # supposed, in a what-if or a surprise
+    # The pauses of the crew that is at work on it, less the work that earlier crews have done.
+    extra_minutes: float = 0
 
     def allowed_minutes(self, case: Case) -> float:
-        """The time that a plan gives it. No work that relies on an estimated repair may begin
-        before its true time is heard: within a step, or two after a re-plan in mid-step."""
+        """The time that a plan gives its repair. No work that relies on an estimated repair may
+        begin before its true time is heard: within a step, or two after a re-plan in mid-step."""
+        minutes = self.repair_minutes
+        if self.overrun_minutes or self.extra_minutes:
+            minutes = max(1, minutes + self.overrun_minutes + self.extra_minutes)
         if not self.estimated:
-            return self.repair_minutes
+            return minutes
         step = case.settings.step_minutes
         heard = step * (1 + any(patrol.minute % step for patrol in case.patrols))
-        return max(self.repair_minutes, heard + max(case.settings.switch_minutes, 1))
+        return max(minutes, heard + max(case.settings.switch_minutes, 1))
 
 
 @dataclass(frozen=True)
 class Knowledge:
+    """All that has been reported and chosen by one minute."""
+
     minute: float
     unchecked: IdSet
     damage: tuple[Damage, ...]  # one a line at most; repaired ones may stay listed
@@ -66,6 +77,8 @@ class Knowledge:
     choices: Choices = field(default_factory=Choices)
     physics: Physics = "linear"  # as in a stored plan that names none
     patrols: PatrolMode = "scripted"
+    # It is folded from the log, so no stored plan repeats it.
+    record: Annotated[Record, Field(exclude=True)] = field(default_factory=Record)
 
 
 def as_found(fault: Fault, minute: float) -> Damage:

@@ -183,6 +183,37 @@ class Switch(Row):
     closed: bool
     can_synchronize: bool | None = None  # whether it may close between two live islands
 
+    @property
+    def remote_controlled(self) -> bool:
+        """Whether the control room can move it."""
+        return self.kind != "manual"
+
+    @property
+    def hand_operated(self) -> bool:
+        """Whether a crew goes there to move it."""
+        return self.kind == "manual"
+
+    @property
+    def protective(self) -> bool:
+        """Whether it opens by itself for a fault behind it."""
+        return self.kind == "breaker"
+
+
+class FixedSwitch(Switch):
+    """A switch that is stuck or locked, so that nothing moves it. No file holds one."""
+
+    @property
+    def remote_controlled(self) -> bool:
+        return False
+
+    @property
+    def hand_operated(self) -> bool:
+        return False
+
+    @property
+    def protective(self) -> bool:
+        return False
+
 
 class Source(Row):
     id: Id
@@ -402,6 +433,11 @@ class Case(Row):
     @cached_property
     def switch(self) -> dict[str, Switch]:
         return {switch.id: switch for switch in self.switches}
+
+    @cached_property
+    def remote_switches(self) -> frozenset[str]:
+        """Those that the control room can move."""
+        return frozenset(switch.id for switch in self.switches if switch.remote_controlled)
 
     @cached_property
     def units(self) -> tuple[Source | Storage, ...]:

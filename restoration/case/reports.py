@@ -1,11 +1,11 @@
-"""When reports come in: on the lines that assessors patrol, and the repairs that crews begin."""
+"""When the reports on the lines that assessors patrol come in."""
 
 from collections import defaultdict
 from collections.abc import Iterable
 
-from restoration.case.knowledge import Damage, Knowledge
-from restoration.case.model import Case, Fault, Patrol
-from restoration.case.run import Inspection, Visit
+from restoration.case.knowledge import Knowledge
+from restoration.case.model import Case, Patrol
+from restoration.case.timeline import Inspection
 
 
 def report_minutes(
@@ -25,16 +25,3 @@ def timetabled(case: Case, inspections: Iterable[Inspection]) -> Case:
         heard[case.settings.boundary(each.end)].append(each.line)
     patrols = [Patrol(id=f"R{at}", minute=at, lines=tuple(heard[at])) for at in sorted(heard)]
     return case.replace(patrols=patrols)
-
-
-def true_times(
-    faults: Iterable[Fault], damage: Iterable[Damage], visits: Iterable[Visit], minute: float
-) -> tuple[Damage, ...]:
-    """The estimated repairs that have begun before this step boundary, with their true times."""
-    truth = {fault.line: fault.repair_minutes for fault in faults}
-    begun = {v.target for v in visits if v.action == "repair" and v.start < minute}
-    return tuple(
-        Damage(each.line, truth[each.line], each.needs, each.reported)
-        for each in damage
-        if each.estimated and each.line in begun
-    )

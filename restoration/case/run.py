@@ -1,64 +1,21 @@
-"""What crews and switches do: visits and steps, as a finished run or as a plan."""
+"""A plan, a finished run, and the figures that are read from their steps."""
 
 from bisect import bisect_right
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Literal, NamedTuple
+from functools import cached_property
+from typing import Any, Literal, NamedTuple
 
 from restoration.case.knowledge import Knowledge, Physics
 from restoration.case.model import Case
 from restoration.case.phrases import some
+from restoration.case.timeline import Inspection, Step, Timeline, Visit, in_order
 
 Stage = Literal["hold", "first", "settled", "ordered"]
 MODEL_NAMES = {"linear": "the linear model", "tightened": "the linear model tightened for AC"}
-Action = Literal["repair", "open", "close", "restock", "divert"]
 # A job waits for a clearance, for a tag's removal and then Control's word, for one live side to
 # be dropped, or for another job.
 Hold = Literal["clearance", "tag", "word", "live", "work"]
-
-
-@dataclass(frozen=True)
-class Visit:
-    """A crew's trip and the job at its end. A `divert` is a trip given up at `arrive`."""
-
-    crew: str
-    action: Action
-    target: str
-    depart: float
-    arrive: float
-    start: float
-    end: float
-    stock: Mapping[str, int] | None = None  # on leaving, for visits that change it
-    standby: bool = False  # it has no job, and goes to be ready for faults not yet found
-
-
-class Inspection(NamedTuple):
-    """A team's drive to a line, and its patrol from one end to the other."""
-
-    assessor: str
-    line: str
-    entry: str  # the bus at which it begins
-    start: float
-    end: float
-    # The drive is straight from here, which is not the last line's end if the team was turned.
-    origin: tuple[float, float]
-    depart: float
-
-
-@dataclass(frozen=True)
-class Output:
-    p_kw: float
-    q_kvar: float
-
-
-@dataclass(frozen=True)
-class Step:
-    """The network from `minute` until the next step. Idle units are left out of `output`."""
-
-    minute: int
-    open_switches: tuple[str, ...]
-    served: tuple[str, ...]
-    output: Mapping[str, Output]
 
 
 @dataclass(frozen=True)
@@ -152,25 +109,59 @@ class Controls:
 
 @dataclass(frozen=True)
 class Plan:
-    """The storm from minute 0: history before `knowledge.minute`, and intention from then on.
+    """What is to happen, given what is known. The past is in the knowledge's record.
 
     Unchecked lines stay dead to the last step. A `hold` plan only makes the present step safe,
     and an `ordered` one is what follows from a person's orders.
     """
 
     knowledge: Knowledge
-    visits: tuple[Visit, ...]
-    steps: tuple[Step, ...]
+    future: Timeline  # with the visits that are under way
     stage: Stage
-    # The visits that had set out before this minute, as they stood. Another re-plan in the
-    # same minute starts from these, so it can take back a diversion.
-    begun: tuple[Visit, ...] = ()
     seconds: float = 0.0  # from the request to this plan
     notice: str = ""  # for the user: a solver failed, or a fault has no crew
     proof: Proof | None = None  # from the exact planner
     running: tuple[str, ...] = ()  # in an `ordered` plan, the generators that are started
     controls: Controls = Controls()  # likewise
-    inspections: tuple[Inspection, ...] = ()
+    keeping_kwh: float | None = None  # what it loses by keeping the crews' assignments
+
+    # Views and the verifier read the whole storm: the record, and then the future.
+    @cached_property
+    def visits(self) -> tuple[Visit, ...]:
+        return in_order((*self.knowledge.record.done, *self.future.visits))
+
+    @cached_property
+    def steps(self) -> tuple[Step, ...]:
+        return self.knowledge.record.steps + self.future.steps
+
+    @cached_property
+    def inspections(self) -> tuple[Inspection, ...]:
+        begun = self.knowledge.record.inspections
+        return tuple(sorted(begun + self.future.inspections, key=lambda each: each.end))
+
+    def revised(self, **changes: Any) -> "Plan":
+        """With other visits, steps or inspections in its future."""
+        return replace(self, future=replace(self.future, **changes))
+
+    def ending_at(self, minute: float) -> "Plan":
+        """Without the steps after this minute, whether they are recorded or to come."""
+        known = self.knowledge
+        past, ahead = (
+            tuple(step for step in each.steps if step.minute <= minute)
+            for each in (known.record, self.future)
+        )
+        known = replace(known, record=replace(known.record, steps=past))
+        return replace(self.revised(steps=ahead), knowledge=known)
+
+    def resting_on(self, knowledge: Knowledge) -> "Plan":
+        """The same storm, with all that this knowledge has no record of as its future."""
+        record, begun = knowledge.record, {each.line for each in knowledge.record.inspections}
+        future = Timeline(
+            tuple(record.rest_of(self.visits)),
+            self.steps[len(record.steps) :],
+            tuple(each for each in self.inspections if each.line not in begun),
+        )
+        return replace(self, knowledge=knowledge, future=future)
 
 
 def step_at(steps: Sequence[Step], minute: int) -> Step:

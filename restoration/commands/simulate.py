@@ -84,7 +84,7 @@ def run(args: argparse.Namespace) -> None:
     from restoration.planning.replan import UnsafePlanError
     from restoration.planning.request import Method
     from restoration.planning.simulate import check_choices, simulate
-    from restoration.planning.workers.worker import Worker
+    from restoration.planning.workers.worker import Worker, WorkerError
 
     try:
         method = Method(args.planner, args.time_limit, args.solver, model_path=args.write_model)
@@ -107,7 +107,7 @@ def run(args: argparse.Namespace) -> None:
                 patrols=args.patrols,
                 progress=progress,
             )
-    except UnsafePlanError as error:
+    except (UnsafePlanError, WorkerError) as error:
         raise CommandError(f"{args.case}: found no safe plan: {error}", status=1) from None
     # Saved first, so that a closed pipe cannot lose the run.
     if args.out:

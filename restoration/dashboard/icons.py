@@ -30,6 +30,9 @@ SYMBOLS = {
     "lock": "lock",
     "critical": "star",
     "pin": "thumbtack",
+    "overrun": "hourglass-half",
+    "stuck": "triangle-exclamation",
+    "out_of_service": "ban",
     "tag": "tag",
 }
 

@@ -5,6 +5,7 @@ from restoration.exercise.events.base import Event
 from restoration.exercise.log import Branch, Entry, EventTree
 from restoration.exercise.refusal import NAME_LENGTH, RefusedError, clean_name
 from restoration.exercise.storage.store import ExerciseStore, StoredExercise
+from restoration.exercise.storage.stored_plan import StoredPlan
 
 
 class History:
@@ -32,7 +33,7 @@ class History:
             self._store.set_branch(self._exercise, branch)
             self._store.set_head(self._exercise, branch.number, id)
             if plan:
-                self._store.set_plan(id, plan, change)
+                self._store.set_plan(id, StoredPlan.of(plan), change)
         self.tree.add(id, head, event)
         self.branches[branch.number] = branch
         self._stand(branch.number, id)

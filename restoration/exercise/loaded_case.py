@@ -5,9 +5,10 @@ from functools import cached_property, lru_cache, partial
 
 from restoration.case.choices import without_units
 from restoration.case.model import Case
-from restoration.case.run import Step
+from restoration.case.timeline import Step
 from restoration.exercise.customers import count_customers
 from restoration.exercise.live_phases import ShortOfPhases, short_of_phases
+from restoration.field.simulated import SimulatedField
 from restoration.network.feeders import NormalTrees
 from restoration.network.islands import live_islands
 from restoration.network.zones import zones_of
@@ -22,7 +23,8 @@ class LoadedCase:
     def __init__(self, case: Case, digest: str, public_id: str = "") -> None:
         self.digest, self.public_id = digest, public_id or digest  # only the second is ever sent
         self.case = case.replace(faults=())
-        self.hidden_faults = case.faults  # for the script alone
+        self.hidden_faults = case.faults
+        self.field = SimulatedField(case.faults)  # it sends the scripted reports
         self.customers = count_customers(case)
         self.zones = zones_of(self.case)
         self._without = lru_cache(4)(partial(without_units, self.case))

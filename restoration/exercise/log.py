@@ -8,6 +8,7 @@ from pydantic import BaseModel, ConfigDict
 
 from restoration.case.knowledge import Knowledge
 from restoration.case.model import Case
+from restoration.case.timeline import RecordUpdate
 from restoration.exercise.reported_state import ReportedState
 
 FIRST_BRANCH = "Main"
@@ -19,10 +20,17 @@ class LoggedEvent(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
     kind: ClassVar[str]
-    # False only if the plan on screen is sure to stay safe until the next one is ready.
-    needs_hold: ClassVar[bool] = True
     in_drill: ClassVar[bool] = False  # a log holds only a drill's events, or none of them
     forks: ClassVar[bool] = False  # starts a branch even at the end of the open one
+
+    # What the field had done by then that the record lacked. Earlier releases did not log it, and
+    # stored each plan with its past instead.
+    progress: RecordUpdate | None = None
+
+    @property
+    def needs_hold(self) -> bool:
+        """False only if the plan on screen is sure to stay safe until the next one is ready."""
+        return True
 
     @property
     def priced(self) -> bool:
@@ -41,6 +49,10 @@ class LoggedEvent(BaseModel):
         """Sentences for the log."""
         raise NotImplementedError
 
+    def alerts(self, case: Case) -> list[str]:
+        """Those of its sentences that the side panel must show too."""
+        return []
+
     def replans(self, before: ReportedState) -> tuple[Knowledge, ...]:
         """What the planner is to be told, in order: nothing if the plan stands."""
         return (self.apply(before).knowledge,)
@@ -57,6 +69,7 @@ class Entry:
 
     @classmethod
     def after(cls, before: ReportedState, id: int, event: LoggedEvent) -> Self:
+        before = before.updated(event.progress)
         return cls(id, event, event.apply(before), event.replans(before))
 
 
@@ -96,7 +109,9 @@ class EventTree:
     def child(self, parent: int, event: LoggedEvent) -> int | None:
         """The same event, if it has followed `parent` before."""
         children = (id for id, up in self._parents.items() if up == parent)
-        return next((id for id in children if self._entries[id].event == event), None)
+        # An event that an earlier release stored has no progress.
+        same = event, event.model_copy(update={"progress": None})
+        return next((id for id in children if self._entries[id].event in same), None)
 
 
 def last_replan(log: Sequence[Entry]) -> Entry:

@@ -19,6 +19,7 @@ from restoration.exercise.storage.catalog import CatalogEntry, ExerciseCatalog
 from restoration.exercise.storage.database import Database
 from restoration.exercise.storage.keys import OWNER, AccessKey, AccessKeys, new_secret
 from restoration.exercise.storage.store import ExerciseStore, public_id
+from restoration.exercise.storage.stored_plan import StoredPlan
 from restoration.exercise.text.changes import describe_change
 from restoration.planning.replan import Replan
 from restoration.planning.workers.pool import WorkerPool
@@ -77,7 +78,7 @@ class ExerciseManager:
         with self.transaction():
             exercise = self._store.add_exercise(owner, digest)
             id = self._store.add_event(exercise, None, root)
-            self._store.set_plan(id, plan, change)
+            self._store.set_plan(id, StoredPlan.of(plan), change)
             self._store.set_branch(exercise, Branch(0, FIRST_BRANCH, id))
             self._store.set_head(exercise, 0, id)
         return exercise

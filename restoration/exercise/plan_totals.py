@@ -4,9 +4,8 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from restoration.case.model import Case
-from restoration.case.run import Plan, Step, served_kw, steps_until, unserved_kwh
-
-JOBS = ("repair", "open", "close")  # a depot stop only serves one of these
+from restoration.case.run import Plan, served_kw, steps_until, unserved_kwh
+from restoration.case.timeline import JOBS, Step
 
 
 class PlanTotals(NamedTuple):

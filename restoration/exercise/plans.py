@@ -2,14 +2,18 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
-from functools import cache, lru_cache, partial
+from functools import cache, partial
+
+from cachetools import LRUCache
 
 from restoration.case.model import Case
 from restoration.case.run import Plan
+from restoration.case.timeline import Record
 from restoration.exercise.log import Entry, last_replan
 from restoration.exercise.plans_ahead import PlansAhead
 from restoration.exercise.snapshot import FINAL_STAGES, PlanStatus, Standing
 from restoration.exercise.storage.store import ExerciseStore
+from restoration.exercise.storage.stored_plan import StoredPlan
 from restoration.exercise.text.changes import describe_change
 from restoration.planning.workers.pool import ReplanTask, WorkerPool
 
@@ -36,8 +40,9 @@ class ExercisePlans:
         planned = store.planned(exercise)
         self._stages = {event: stage for event, stage, _ in planned}
         self.changes = {event: change for event, _, change in planned if change}
-        self._plan = lru_cache(PLANS_KEPT)(lambda event, _revision: store.plan(event))
-        self.stood = cache(lambda event: Standing.of(store.plan(event)))  # a drill's never change
+        self._plans: LRUCache[tuple[int, int], Plan] = LRUCache(PLANS_KEPT)  # by entry and revision
+        # A drill's plans never change, and their present step needs no record.
+        self.stood = cache(lambda event: Standing.of(store.plan(event).after(Record())))
         self._revisions: dict[int, int] = {}
         self._task: tuple[int, ReplanTask] | None = None  # and the entry that it plans for
         self.failure, self.ahead = "", PlansAhead(pool, lock)
@@ -51,7 +56,7 @@ class ExercisePlans:
     def shown(self, log: Sequence[Entry]) -> tuple[Plan, Plan | None]:
         """The plan at the end of this log, and the full plan that it replaced."""
         last = next(n for n in reversed(range(len(log))) if log[n].id in self._stages)
-        return self._stored(log[last].id), self._last_full_plan(log[:last])
+        return self._stored(log[last]), self._last_full_plan(log[:last])
 
     def status(self, log: Sequence[Entry]) -> PlanStatus:
         if self._final(last_replan(log)):
@@ -73,7 +78,8 @@ class ExercisePlans:
         self.stop()
         if not self._final(entry):
             previous, deliver = self._last_full_plan(before), partial(self._deliver, entry)
-            baseline = log[log.index(entry) - 1].reported.knowledge if entry.event.priced else None
+            without = log[log.index(entry) - 1].reported.updated(entry.event.progress)
+            baseline = without.knowledge if entry.event.priced else None
             task = ReplanTask(self._case, entry.replans, previous, deliver, self._fail, baseline)
             self._task = entry.id, task
             if not self.ahead.take(task):
@@ -90,7 +96,7 @@ class ExercisePlans:
         with self._lock:
             if task.cancel.is_set():
                 return
-            self._store.set_plan(entry.id, plan, change)
+            self._store.set_plan(entry.id, StoredPlan.of(plan), change)
             self.note(entry.id, plan, change)
             self._revisions[entry.id] = self._revisions.get(entry.id, 0) + 1
             if self._final(entry):
@@ -106,12 +112,14 @@ class ExercisePlans:
                     "Undo, or enter another report, to plan again."
                 )
 
-    def _stored(self, event: int) -> Plan:
-        return self._plan(event, self._revisions.get(event, 0))
+    def _stored(self, entry: Entry) -> Plan:
+        if (key := (entry.id, self._revisions.get(entry.id, 0))) not in self._plans:
+            self._plans[key] = self._store.plan(entry.id).after(entry.reported.record)
+        return self._plans[key]
 
     def _final(self, entry: Entry) -> bool:
         return self._stages.get(entry.id) in FINAL_STAGES
 
     def _last_full_plan(self, log: Sequence[Entry]) -> Plan | None:
-        full = (e.id for e in reversed(log) if self._stages.get(e.id, "hold") != "hold")
+        full = (e for e in reversed(log) if self._stages.get(e.id, "hold") != "hold")
         return next(map(self._stored, full), None)

@@ -48,7 +48,7 @@ class PlansAhead:
             return
         with suppress(RefusedError):  # the storm is over
             while snapshot.reported.scripted:
-                entry = Entry.after(snapshot.reported, 0, Advance().accept(snapshot))
+                entry = Entry.after(snapshot.reported, 0, Advance().accepted(snapshot))
                 snapshot = replace(snapshot, log=(*snapshot.log, entry))
                 if entry.replans:
                     task = ReplanTask(

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple
 
-from restoration.case.knowledge import Physics
+from restoration.case.knowledge import Knowledge, Physics
 from restoration.case.run import Plan
 from restoration.exercise.events.base import Event
 from restoration.exercise.history import History
@@ -19,6 +19,8 @@ from restoration.exercise.storage.store import ExerciseStore, StoredExercise
 from restoration.exercise.text.changes import describe_change
 from restoration.planning.replan import Replan, UnsafePlanError
 from restoration.planning.workers.pool import WorkerPool
+
+_BEGUN = {"repair": "begun to repair", "open": "moved", "close": "moved"}
 
 
 class Branches(NamedTuple):
@@ -95,7 +97,7 @@ class Exercise:
         with self._lock:
             snapshot = self.snapshot()
             snapshot.admit(request)
-            event, change = request.accept(snapshot), ""
+            event, change = request.accepted(snapshot), ""
             if not self._history.retrace(event):
                 if plan := event.brings(snapshot):
                     change = describe_change(snapshot.case, plan, snapshot.plan)
@@ -126,14 +128,14 @@ class Exercise:
                 raise RefusedError("Only a settled plan can be checked.")
             if snapshot.finished:
                 raise RefusedError("The storm is over: nothing more is planned.")
-            for name, closed in snapshot.reported.choices.locked.items():
-                if snapshot.case.switch[name].kind == "manual" and closed == (
-                    name in snapshot.step.open_switches
-                ):
-                    raise RefusedError(f"The plan can be checked once a crew has moved {name}.")
+            jobs = Replan(self.loaded.context, snapshot.up_to_date.knowledge, None).jobs
+            for job in (jobs.table[number] for number in jobs.required):
+                raise RefusedError(
+                    f"The plan can be checked once a crew has {_BEGUN[job.action]} {job.target}."
+                )
             self.end_check()
             self._checker = new = OptimalityChecker(
-                self.loaded.case, snapshot.reported.knowledge, snapshot.plan, limit
+                self.loaded.case, snapshot.up_to_date.knowledge, snapshot.plan, limit
             )
             self._pool.checks.submit(new.run, new.fail, new.cancel)
 
@@ -179,9 +181,7 @@ class Exercise:
 
     def _hold(self, snapshot: Snapshot, event: Event) -> Plan:
         try:
-            return Replan(
-                self.loaded.context, event.apply(snapshot.reported).knowledge, snapshot.plan
-            ).hold()
+            return hold_after(snapshot, snapshot.after(event).knowledge)
         except UnsafePlanError as error:
             raise RefusedError(f"No safe state was found, so nothing changed: {error}.") from None
 
@@ -200,3 +200,10 @@ class Exercise:
         check = self._checker.check.stage if self._checker else ""
         branches = hash((self._history.branch, *self._history.branches.values()))
         return f"{log[-1].id}.{revision}.{status}.{check}.{branches:x}"
+
+
+def hold_after(snapshot: Snapshot, known: Knowledge) -> Plan:
+    """The plan that keeps the network safe once this is known. Raises `UnsafePlanError`."""
+    replan = Replan(snapshot.loaded.context, known, snapshot.plan)
+    # In a new step, the switching that was planned may rely on a job that is not confirmed.
+    return replan.hold(replan.present.open_switches if known.minute > snapshot.minute else None)

@@ -8,12 +8,14 @@ from typing import Literal, NamedTuple
 from restoration.case.choices import amended
 from restoration.case.model import Assessor, Case, Crew
 from restoration.case.reports import report_minutes
-from restoration.case.run import Controls, Plan, Step, step_at
+from restoration.case.run import Controls, Plan, step_at
+from restoration.case.timeline import RecordUpdate, Step, Visit
 from restoration.exercise.loaded_case import LoadedCase
 from restoration.exercise.log import FIRST_BRANCH, Entry, LoggedEvent
 from restoration.exercise.optimality_check import OptimalityCheck
 from restoration.exercise.refusal import RefusedError
 from restoration.exercise.reported_state import ReportedState
+from restoration.field.progress import as_followed, due_jobs
 from restoration.network.safety import repaired_at
 
 LineState = Literal["unchecked", "damaged", "repaired", "clear"]
@@ -60,6 +62,30 @@ class Snapshot:
     @property
     def reported(self) -> ReportedState:
         return self.log[-1].reported
+
+    @cached_property
+    def up_to_date(self) -> ReportedState:
+        """What is reported, with a record that runs to the clock. It can lag after a report in
+        mid-step, after an order that was carried out at once, and in an earlier release's log."""
+        return self.reported.updated(self.progress_to(self.minute))
+
+    def progress_to(self, minute: float) -> RecordUpdate | None:
+        """What the field adds to the record by following the plan until this minute."""
+        known, assumed = self.reported.at(minute).knowledge, not self.reported.scripted
+        return as_followed(known, self.plan, assumed=assumed).record.since(known.record)
+
+    def after(self, event: LoggedEvent) -> ReportedState:
+        return Entry.after(self.reported, 0, event).reported
+
+    @cached_property
+    def assumed(self) -> set[tuple[object, ...]]:
+        """The keys of the visits that count as done on the plan's word alone."""
+        return {visit.key for visit in self.up_to_date.record.done if visit.assumed}
+
+    @cached_property
+    def due_jobs(self) -> list[Visit]:
+        """The crews' jobs that wait for the user to confirm them."""
+        return due_jobs(self.case, self.reported.knowledge)
 
     @property
     def drill(self) -> bool:

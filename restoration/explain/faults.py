@@ -3,7 +3,8 @@
 from typing import Literal, NamedTuple
 
 from restoration.case.knowledge import Damage
-from restoration.case.run import Visit, step_at
+from restoration.case.run import step_at
+from restoration.case.timeline import Visit
 from restoration.exercise.customers import dark_buses
 from restoration.exercise.loaded_case import LoadedCase
 from restoration.exercise.snapshot import Snapshot

@@ -6,9 +6,10 @@ from functools import cached_property
 
 import networkx as nx
 
-from restoration.case.choices import without_units
+from restoration.case.choices import in_service, without_units
 from restoration.case.phrases import count, some
-from restoration.case.run import Output, Step, Visit, step_at
+from restoration.case.run import step_at
+from restoration.case.timeline import Output, Step, Visit
 from restoration.exercise.snapshot import Snapshot
 from restoration.network.islands import Island, find_islands
 from restoration.network.safety import mends
@@ -27,17 +28,22 @@ class PlanStep:
         self.step = step = step_at(steps, int(minute // length) * length)
         self.later = [each for each in steps if each.minute > step.minute]
         self.known = snapshot.known_at(step.minute)
-        self.locked = self.known.choices.locked
+        self.stuck = self.known.choices.stuck
+        self.locked = {**self.known.choices.locked, **self.stuck}  # the planner can move neither
         self.case = without_units(snapshot.case, self.known.choices.lost)
         self.zones, self.supply = snapshot.loaded.zones, snapshot.supply(step)
         self.unsafe, self.opened = snapshot.unsafe(step.minute), set(step.open_switches)
-        self.remote = {s.id for s in self.case.switches if s.kind != "manual"}
+        self.remote = self.case.remote_switches
         free = {name for name in self.remote if not self.locked.get(name)}
         self._dangers = {
             zone: sorted(section.lines & self.unsafe)
             for section in find_islands(self.case, self.opened | free)
             for zone in section.zones
         }
+
+    def why_fixed(self, switch: str) -> str:
+        """To be followed by "open" or "closed"."""
+        return "which is stuck" if switch in self.stuck else "which you have locked"
 
     def dangers(self, zone: int) -> list[str]:
         """The faulted and unchecked lines in this zone's section."""
@@ -132,6 +138,6 @@ class PlanStep:
             return f"{visit.crew} repairs it by {self.clock(visit.end)}"
         return (
             "no crew is assigned yet"
-            if self.case.repairable(damage.needs)
+            if in_service(self.case, self.known.choices).repairable(damage.needs)
             else "no crew can repair it"
         )

@@ -36,6 +36,8 @@ def why_open(snapshot: Snapshot, name: str, minute: float) -> list[str]:
     at = PlanStep(snapshot, minute)
     if name not in at.opened:
         return []
+    if name in at.stuck:
+        return ["It is stuck open. It stays so until you say that it moves again."]
     if at.locked.get(name) is False:
         return ["You have locked it open. It stays so until you unlock it."]
     closes = next((step.minute for step in at.later if name not in step.open_switches), None)
@@ -55,6 +57,8 @@ def why_open(snapshot: Snapshot, name: str, minute: float) -> list[str]:
 def why_idle(snapshot: Snapshot, crew: str, minute: float) -> list[str]:
     status = {each.crew.id: each for each in crew_statuses(snapshot, minute)}[crew]
     at, job = PlanStep(snapshot, minute), status.current
+    if crew in at.known.choices.out_of_service:
+        return ["It is out of service."]
     if job and job.arrive <= minute < job.start:
         lines = awaited_repairs(snapshot, job)
         wait = (
@@ -109,7 +113,7 @@ def _in_danger(at: PlanStep, zone: int) -> str:
     if visit := next(filter(None, (at.next_visit(name, "open") for name in between)), None):
         return f"{joined}, until {visit.crew} opens {visit.target} at {at.clock(visit.end)}."
     if not (free := [name for name in between if name not in at.locked]):
-        return f"{joined}, through {some(between, 2)}, which you have locked closed."
+        return f"{joined}, through {some(between, 2)}, {at.why_fixed(between[0])} closed."
     return f"{joined}. Only a crew could open {some(free, 2)}, and the plan sends none."
 
 
@@ -120,7 +124,9 @@ def _normal_supply(at: PlanStep, bus: str) -> list[str]:
     while bus in trees.parent:
         line, bus = trees.line_to[bus], trees.parent[bus]
         if line in locked:
-            return [f"Its normal supply is cut by {locked[line]}, which you have locked open."]
+            return [
+                f"Its normal supply is cut by {locked[line]}, {at.why_fixed(locked[line])} open."
+            ]
         if dangers := at.dangers(at.zones.of_line[line]) or at.dangers(at.zones.of_bus[bus]):
             return [f"Its normal supply is cut by {at.danger_text(dangers)}."]
     lost = [s.id for s in case.sources if s.bus == bus and s.id in at.known.choices.lost]

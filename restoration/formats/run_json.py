@@ -19,7 +19,8 @@ def run_to_json(case: Case, run: Run) -> str:
             dict(zip(INSPECTION_COLUMNS, each, strict=False)) for each in run.inspections
         ]
     for visit in data["visits"]:
-        del visit["standby"]
+        for own in ("standby", "abandoned", "entered", "assumed"):
+            del visit[own]
         if visit["action"] != "restock":
             del visit["stock"]
     for row, solve in zip(data["solves"], run.solves, strict=True):

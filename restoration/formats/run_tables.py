@@ -5,7 +5,8 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from restoration.case.model import Case
-from restoration.case.run import Output, Run, served_kw
+from restoration.case.run import Run, served_kw
+from restoration.case.timeline import Output
 from restoration.formats.run_json import INSPECTION_COLUMNS
 
 if TYPE_CHECKING:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from restoration.case.run import Visit
+from restoration.case.timeline import SWITCHING, Visit
 from restoration.exercise.snapshot import Snapshot
 from restoration.exercise.status.teams import exit_bus, stretches
 from restoration.exercise.text.wording import damage_text, hold_text, units_text
@@ -51,7 +51,7 @@ def crew_rows(
         state = RETURN * (visit in returning)
         earlier = (n for n, op in left if op.minute < visit.depart - 1e-6)
         yield from lines_to(max(earlier, default=0))
-        if visit.action == "divert" and not (held and visit is visits[-1]):
+        if visit.action == "divert" and not (visit.abandoned or (held and visit is visits[-1])):
             wait = " Wait there for orders, clear of the line." * visit.standby
             yield row(visit.depart, f"Drive towards {visit.target}, until called off.{wait}")
         elif visit.arrive > visit.depart:
@@ -60,7 +60,9 @@ def crew_rows(
         if visit.action == "restock":
             stock = units_text(snapshot.case, visit.stock or {})
             yield row(visit.start, f"RESTOCK. Leave with {stock}.")
-        elif visit.action == "repair":
+        elif visit.abandoned in SWITCHING:
+            yield row(visit.end, f"{visit.target} was NOT moved.")
+        elif "repair" in (visit.action, visit.abandoned):
             yield from lines_to(last_of(visit, ("ground", "issue"), visit.start))
             yield row(visit.start, _repair(snapshot, visit), visit.end)
             yield from lines_to(last_of(visit, ("amend",), visit.end))
@@ -116,6 +118,8 @@ def _wording(snapshot: Snapshot, op: Operation) -> str:
 
 def _repair(snapshot: Snapshot, visit: Visit) -> str:
     damage, needs = snapshot.reported.damage.get(visit.target), ""
+    if visit.abandoned:
+        return f"REPAIR {visit.target}: {visit.end - visit.start:g} min, and left unfinished."
     if damage and damage.estimated:
         return f"REPAIR {visit.target}: {damage_text(snapshot.case, damage)}. Report the true time."
     if damage and damage.reported <= visit.start:

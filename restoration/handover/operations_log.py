@@ -6,6 +6,12 @@ from typing import NamedTuple
 from restoration.case.model import Case
 from restoration.case.phrases import count, some
 from restoration.exercise.events.clock import Advance, SetScript, Start
+from restoration.exercise.events.crew_reports import (
+    ConfirmJobs,
+    ReportJob,
+    ReportOutOfService,
+    ReportStuck,
+)
 from restoration.exercise.events.field_reports import (
     ReportAreaClear,
     ReportClear,
@@ -19,6 +25,7 @@ from restoration.exercise.text.wording import SWITCH_NOUNS
 from restoration.handover.sequencing.operation import Operation, effect
 from restoration.handover.switching_order import switching_order
 
+_FROM_CREWS = (ReportJob, ConfirmJobs, ReportOutOfService, ReportStuck)
 _REPORTS = (Start, Advance, SetScript, ReportClear, ReportAreaClear, ReportDueClear, ReportDamage)
 _DONE = {
     "open": "opened",
@@ -55,6 +62,8 @@ def operations_log(snapshot: Snapshot) -> list[Happening]:
                 kind = "What-if"
             elif isinstance(event, _REPORTS):
                 kind, by = "Report", "Assessors"
+            elif isinstance(event, _FROM_CREWS):
+                kind, by = "Report", "Crews"
             said, clear = event.describe(case), _only_clear(event) * bool(case.assessors)
             if clear and cleared:
                 found.pop()
@@ -96,10 +105,13 @@ def _done(snapshot: Snapshot, op: Operation) -> Iterator[Happening]:
 
 
 def _repairs(snapshot: Snapshot, *, ended: bool) -> Iterator[Happening]:
-    for visit in (v for v in snapshot.plan.visits if v.action == "repair" and v.start < v.end):
+    repairs = (v for v in snapshot.plan.visits if "repair" in (v.action, v.abandoned))
+    for visit in (v for v in repairs if v.start < v.end):
         damage, verb = snapshot.reported.damage.get(visit.target), "began to repair"
-        if ended:
-            verb = "repaired" if damage and damage.reported < visit.end else "left"
+        if ended and not visit.abandoned and damage and damage.reported < visit.end:
+            verb = "is taken to have repaired" if visit.key in snapshot.assumed else "repaired"
+        elif ended:
+            verb = "left"
         if (minute := visit.end if ended else visit.start) <= snapshot.minute:
             said = [f"{visit.crew} {verb} {visit.target}."]
             yield Happening(minute, "Repair", visit.crew, said, things=(visit.target,))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from restoration.case.cold_load import idle_buses
 from restoration.case.model import Case
-from restoration.case.run import Step
+from restoration.case.timeline import Step
 from restoration.exercise.customers import dark_buses
 
 SUSTAINED_MINUTES = 5  # an interruption must last longer than this to count in the indices

@@ -4,11 +4,12 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from itertools import product
 
-from restoration.case.choices import without_units
+from restoration.case.choices import in_service
 from restoration.case.model import Case
 from restoration.case.phrases import count, some, whole_minute
 from restoration.case.roads import Place, Roads
-from restoration.case.run import Action, Plan, Step, Visit
+from restoration.case.run import Plan
+from restoration.case.timeline import Action, Step, Visit
 from restoration.exercise.customers import count_customers
 from restoration.handover.outages import Outage
 from restoration.handover.return_to_normal import NotYetError, normal_step, verified_step
@@ -87,8 +88,7 @@ def return_visits(case: Case, plan: Plan, order: Sequence[Operation]) -> list[Vi
     """Each crew sets out in time to move its switch at the minute of the order."""
     roads, work, visits = Roads(case), case.settings.switch_minutes, []
     for crew in case.crews:
-        legs = roads.legs(crew, plan.visits)
-        here = legs[-1][2] if legs else crew.depot
+        here = roads.route_end(crew, plan.visits)[1]
         for op in (op for op in order if op.returning and op.crew == crew.id):
             name, start = op.targets[0], op.minute - work
             action: Action = "open" if op.action == "open" else "close"
@@ -101,7 +101,7 @@ def return_visits(case: Case, plan: Plan, order: Sequence[Operation]) -> list[Vi
 def _stages(writer: OrderWriter, plan: Plan, normal: Step) -> Iterator[Step]:
     """With a crew for each manual switch, all move in one minute, and nobody is cut off twice.
     Otherwise one transfer is finished at a time, so that few wait in the dark while crews drive."""
-    grid, case = writer.grid, without_units(writer.grid.case, plan.knowledge.choices.lost)
+    grid, case = writer.grid, in_service(writer.grid.case, plan.knowledge.choices)
     served = tuple(b for b in plan.steps[-1].served if case.bus[b].p_kw or case.bus[b].q_kvar)
     while ((writer.state.closed ^ grid.normal) & grid.manual).bit_count() > len(case.crews) > 0:
         ways = _transfers(writer)[:STAGES_TRIED]
@@ -136,10 +136,10 @@ class _Roster:
     def __init__(self, case: Case, plan: Plan, begin: float) -> None:
         self._case, self._roads, self._clock = case, Roads(case), begin
         self._free: dict[str, tuple[float, Place]] = {}
-        for crew in case.crews:
-            legs = self._roads.legs(crew, plan.visits)
-            ready = max(begin, plan.knowledge.choices.delays.get(crew.id, 0))
-            self._free[crew.id] = ready, legs[-1][2] if legs else crew.depot
+        choices = plan.knowledge.choices
+        for crew in in_service(case, choices).crews:
+            ready = max(begin, choices.delays.get(crew.id, 0))
+            self._free[crew.id] = self._roads.route_end(crew, plan.visits, ready)
 
     def staffed(self, stage: Sequence[Operation]) -> list[Operation]:
         case, free = self._case, self._free
@@ -147,7 +147,7 @@ class _Roster:
         sent: set[str] = set()
         for op in stage:
             name = op.targets[0]
-            if op.action in ("open", "close") and case.switch[name].kind == "manual" and free:
+            if op.action in ("open", "close") and case.switch[name].hand_operated and free:
                 arrivals = {
                     c: at + self._roads.minutes(place, name) for c, (at, place) in free.items()
                 }

@@ -6,7 +6,8 @@ from typing import NamedTuple
 from cachetools import LRUCache, cached
 
 from restoration.case.model import Case
-from restoration.case.run import Output, Plan, Step, Visit
+from restoration.case.run import Plan
+from restoration.case.timeline import Output, Step, Visit
 from restoration.exercise.snapshot import Snapshot
 from restoration.handover.return_order import return_visits
 from restoration.handover.sequencing.operation import Operation, effect, instruction

@@ -5,7 +5,8 @@ from collections.abc import Collection, Iterator, Mapping
 from restoration.case.choices import without_units
 from restoration.case.model import Case
 from restoration.case.phrases import some
-from restoration.case.run import Output, Plan, Step
+from restoration.case.run import Plan
+from restoration.case.timeline import Output, Step
 from restoration.network.islands import Island, find_islands
 from restoration.powerflow.linear import net_demand
 from restoration.verify.step import step_violations
@@ -23,6 +24,8 @@ def normal_step(case: Case, plan: Plan, unsafe: Collection[str]) -> Step:
         raise NotYetError(f"it must wait until every line is checked and repaired ({lines})")
     if held := [s for s, closed in choices.locked.items() if closed != case.switch[s].closed]:
         raise NotYetError(f"it must wait until the lock is taken off {some(sorted(held))}")
+    if stuck := [s for s, closed in choices.stuck.items() if closed != case.switch[s].closed]:
+        raise NotYetError(f"it must wait until {some(sorted(stuck))} can be moved again")
     if off := [s.id for s in case.sources if s.kind == "substation" and s.id in choices.lost]:
         raise NotYetError(f"it must wait until {some(off)} has its supply back")
     case = without_units(case, choices.lost)

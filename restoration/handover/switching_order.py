@@ -29,7 +29,10 @@ from restoration.powerflow.conditions import conditions_at
 
 Unsafe = Callable[[float], Collection[str]]
 ByMinute = Mapping[float, Collection[str]]
+Keys = Collection[tuple[object, ...]]  # of visits
 ORDERS_KEPT = 8
+ASSUMED = "This is taken from the plan: no such report has come in."
+UNFINISHED = "The repair is NOT finished, and the line must stay dead."
 
 
 def switching_order(snapshot: Snapshot) -> list[Operation]:
@@ -46,13 +49,16 @@ def _written(snapshot: Snapshot) -> tuple[Plan, list[Operation]]:
         return plan, [*writer.operations, as_left(writer, plan, snapshot.unsafe(writer.minute))]
     trips = {e.reported.minute: tuple(e.reported.trips.values()) for e in snapshot.log}
     lost = {e.reported.minute: e.reported.choices.lost for e in snapshot.log}
-    return plan, sequence(case, plan, snapshot.unsafe, trips, lost)
+    return plan, sequence(case, plan, snapshot.unsafe, trips, lost, snapshot.assumed)
 
 
 def sequence(
-    case: Case, plan: Plan, unsafe: Unsafe, trips: ByMinute, lost: ByMinute
+    case: Case, plan: Plan, unsafe: Unsafe, trips: ByMinute, lost: ByMinute, assumed: Keys = ()
 ) -> list[Operation]:
-    """By minute: the faulted or unchecked lines, tripped breakers, and units lost so far."""
+    """By minute: the faulted or unchecked lines, tripped breakers, and units lost so far.
+
+    `assumed` are the visits whose ends nobody has reported.
+    """
     writer = OrderWriter(grid := ZoneGraph(case), count_customers(case))
 
     def write(n: int, lines: Collection[str], gone: Collection[str]) -> None:
@@ -71,20 +77,23 @@ def sequence(
                 yield step.minute, SWITCHING, partial(write, n, lines, gone)
             last = this
 
-    _work_through(writer, plan, steps())
+    _work_through(writer, plan, steps(), assumed)
     done = list(writer.operations)
     writer.minute = max(writer.minute, plan.steps[-1].minute) + case.settings.step_minutes
     return done + return_lines(writer, plan, unsafe(writer.minute))
 
 
-def _work_through(writer: OrderWriter, plan: Plan, steps: Iterable[Item]) -> None:
+def _work_through(
+    writer: OrderWriter, plan: Plan, steps: Iterable[Item], assumed: Keys = ()
+) -> None:
     """Write the steps, with the crews' own lines among them."""
     agenda, boundary = list(steps), writer.grid.case.settings.boundary
     automatic = not plan.knowledge.choices.by_procedure
     for visit in sorted(plan.visits, key=lambda visit: visit.action == "close"):
         end = round(visit.end, 6)
-        if visit.action == "repair" and visit.start < visit.end and automatic:
-            agenda.append((end, RELEASES, partial(writer.release, visit.target)))
+        if "repair" in (visit.action, visit.abandoned) and visit.start < visit.end and automatic:
+            remark = UNFINISHED if visit.abandoned else ASSUMED if visit.key in assumed else ""
+            agenda.append((end, RELEASES, partial(writer.release, visit.target, remark)))
             agenda.append(
                 (round(visit.start, 6), ISSUES, partial(writer.issue, visit.target, visit.crew))
             )

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import mip
 
-from restoration.case.run import Action
+from restoration.case.timeline import Action
 
 
 class Task(NamedTuple):
@@ -24,7 +24,6 @@ class Task(NamedTuple):
     needs: Mapping[str, int]
     space: float
     after: int | None  # a switch's second visit follows its first
-    release: float  # it cannot start sooner
     crew: int | None = None  # the only one that may do it
 
 
@@ -127,7 +126,7 @@ def _earliest_ends(work: Work, minutes: Mapping[Arc, float]) -> list[float]:
         for (origin, j, _), length in minutes.items():
             task = work.tasks[j]
             leaves = work.trucks[~origin].free if origin < 0 else earliest[origin]
-            ready = task.release if task.after is None else earliest[task.after]
+            ready = 0 if task.after is None else earliest[task.after]
             if (end := max(leaves + length, ready + task.minutes)) < earliest[j]:
                 earliest[j], changed = end, True
     return earliest

@@ -7,7 +7,7 @@ from functools import lru_cache
 import networkx as nx
 
 from restoration.case.model import Case, Source, Storage
-from restoration.case.run import Step
+from restoration.case.timeline import Step
 from restoration.network.zones import Zone, Zones, breaker_edges, wiring, zones_of
 
 PARTITIONS_KEPT = 64
@@ -71,15 +71,6 @@ def outage_buses(case: Case, open_switches: Collection[str], unsafe: Collection[
     return {bus for part in islands if not part.lines.isdisjoint(unsafe) for bus in part.buses}
 
 
-def hot_substations(
-    case: Case, open_switches: Collection[str], unsafe: Collection[str]
-) -> set[str]:
-    """Their buses. A substation is live unless no remote switching could part it from danger."""
-    remote = {switch.id for switch in case.switches if switch.kind != "manual"}
-    buses = {source.bus for source in case.sources if source.kind == "substation"}
-    return buses - outage_buses(case, remote.union(open_switches), unsafe)
-
-
 def active_buses(case: Case, step: Step) -> set[str]:
     """The buses that the step claims to serve or to take power from."""
     running = (unit for unit in case.units if unit.id in step.output)
@@ -92,8 +83,13 @@ def active_buses(case: Case, step: Step) -> set[str]:
 
 def live_islands(case: Case, step: Step, unsafe: Collection[str]) -> list[Island]:
     """The islands that carry voltage in this step, given the lines unsafe at its minute."""
-    active = active_buses(case, step) | hot_substations(case, step.open_switches, unsafe)
-    return [part for part in find_islands(case, step.open_switches) if part.buses & active]
+    active = active_buses(case, step)
+    # A verified step leaves a substation joined to danger only if no remote switch parts them.
+    return [
+        part
+        for part in find_islands(case, step.open_switches)
+        if part.buses & active or (part.substations and part.lines.isdisjoint(unsafe))
+    ]
 
 
 def upstream_breaker(case: Case, step: Step, unsafe: Collection[str], line: str) -> str | None:

@@ -44,8 +44,9 @@ class ZoneGraph:
         self.line_switches = [0] * len(case.lines)
         for n, line in enumerate(self.switch_line):
             self.line_switches[line] |= 1 << n
-        self.manual = self.switch_mask(s.id for s in case.switches if s.kind == "manual")
-        self.remote = self.switch_mask(s.id for s in case.switches if s.kind != "manual")
+        self.remote = self.switch_mask(case.remote_switches)
+        # Those that the control room cannot move: a crew's, and any that is stuck or locked.
+        self.manual = self.switch_mask(case.switch.keys() - case.remote_switches)
         self.normal = self.switch_mask(s.id for s in case.switches if s.closed)
 
         # The voltage drop in pu is r * kW + x * kvar.

@@ -81,5 +81,5 @@ def wiring(case: Case, open_switches: Collection[str]) -> "nx.Graph[Node]":
 
 def breaker_edges(case: Case) -> dict[frozenset[Node], str]:
     """Each breaker's id, by its edge in the `wiring`."""
-    breakers = (switch for switch in case.switches if switch.kind == "breaker")
+    breakers = (switch for switch in case.switches if switch.protective)
     return {frozenset((("line", each.line), ("bus", each.at))): each.id for each in breakers}

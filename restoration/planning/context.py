@@ -37,7 +37,7 @@ class PlanningContext:
 
     @cached_property
     def walks(self) -> Walks:
-        return Walks(self.grid)
+        return Walks(self.grid, self.roads)
 
     @cached_property
     def supply(self) -> ZoneSupply:

@@ -10,6 +10,9 @@ MANUAL_MINUTES = 2
 REMOTE_MINUTES = 0.5
 # Cutting off a customer who is on counts as this much more outage for them.
 DROP_HOURS = 1.0
+# A crew is turned from its job only for as much as having all the load that the crews can restore
+# back this much sooner. For less, a dispatcher would not make the radio call.
+DIVERSION_MINUTES = 0.5
 
 
 @dataclass(frozen=True)

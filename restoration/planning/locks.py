@@ -1,11 +1,12 @@
 """Switches that the user requires open or closed.
 
-To a planner, each is a manual switch that it may not choose to visit. A remote one already stands
-as required. A manual one that does not is some crew's first job.
+A planner may not choose to move one, nor one that is stuck. A remote one already stands as
+required. A manual one that does not is some crew's first job.
 """
 
 from typing import NamedTuple
 
+from restoration.case.choices import with_fixed_switches
 from restoration.case.model import Case
 from restoration.network.islands import find_islands
 from restoration.network.safety import unsafe_lines
@@ -14,32 +15,26 @@ from restoration.planning.present import PresentState
 
 class Locks(NamedTuple):
     case: Case  # to plan on
-    held: frozenset[str]
     to_move: dict[str, bool]  # by a crew, the openings first: whether each is to be closed
     overruled: list[str]  # required closed, but left to the planner because that is not safe
 
 
 def find_locks(case: Case, present: PresentState) -> Locks:
-    known = present.knowledge
-    if not (locks := dict(known.choices.locked)):
-        return Locks(case, frozenset(), {}, [])
-    remote = {s.id for s in case.switches if s.kind != "manual"}
-    in_hand = {c.job.target: c.job.action for c in present.crews if c.job}
-    standing_open = {s for s in present.open_switches if in_hand.get(s) != "close"}
-    opening = {s for s, action in in_hand.items() if action == "open"}
+    known, remote = present.knowledge, case.remote_switches
+    locks = dict(known.choices.locked)
     to_move = {
         name: shut
         for name, shut in sorted(locks.items(), key=lambda pair: pair[::-1])
-        if name not in remote and shut == (name in standing_open | opening)
+        if name not in remote and shut == (name in present.open_switches)
     }
-    opened = remote | standing_open
+    opened = {*remote, *present.open_switches}
     unsafe = unsafe_lines(known, present.visits, known.minute)
     overruled = []
     # Remote switches stand closed at once. Manual ones close only after those that are to open.
     for name in sorted((s for s in locks if locks[s]), key=lambda s: (s not in remote, s)):
         if name not in remote and name not in to_move:
             continue
-        gaps = opened if name in remote else opened | opening | {s for s in to_move if not locks[s]}
+        gaps = opened if name in remote else opened | {s for s in to_move if not locks[s]}
         island = next(
             i for i in find_islands(case, gaps - {name}) if case.switch[name].line in i.lines
         )
@@ -51,11 +46,4 @@ def find_locks(case: Case, present: PresentState) -> Locks:
             to_move.pop(name, None)
         else:
             opened.discard(name)
-    switches = [
-        s.model_copy(update={"kind": "manual", "closed": locks[s.id]})
-        if s.id in locks and s.id in remote
-        else s
-        for s in case.switches
-    ]
-    planned = case.replace(switches=switches) if remote & locks.keys() else case
-    return Locks(planned, frozenset(locks), to_move, overruled)
+    return Locks(with_fixed_switches(case, {**locks, **known.choices.stuck}), to_move, overruled)

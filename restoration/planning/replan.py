@@ -6,22 +6,24 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Literal
 
-from restoration.case.choices import amended, without_loads, without_units
+from restoration.case.choices import in_service, without_loads
 from restoration.case.knowledge import Knowledge
 from restoration.case.reports import report_minutes
-from restoration.case.run import Plan, Stage, Step, Visit, left_dark, steps_until, unserved_kwh
+from restoration.case.run import Plan, Stage, left_dark, steps_until, unserved_kwh
+from restoration.case.timeline import Step, Timeline, Visit, in_order
 from restoration.planning.assessment.routing import PatrolRouter
+from restoration.planning.assignments import with_assignments
 from restoration.planning.context import PlanningContext
-from restoration.planning.jobs import Jobs, Routes
+from restoration.planning.jobs import Routes
 from restoration.planning.locks import find_locks
-from restoration.planning.present import find_present, waiting_for_boundary
+from restoration.planning.present import find_present
 from restoration.planning.request import Poll, carry_on
 from restoration.planning.schedule import NetworkState, ScheduleSimulator
 from restoration.planning.switching.state_values import StateValues
 from restoration.planning.switching.steps import StepScheduler
 from restoration.powerflow.conditions import LEAST_PRIORITY
 from restoration.verify.overloads import unservable_loads
-from restoration.verify.plan import mid_step_violations, verify_plan
+from restoration.verify.plan import later_rule_violations, verify_plan
 
 # While lines are unchecked, a plan runs at least this far past the present and the last patrol.
 LOOK_AHEAD_MINUTES = 60
@@ -44,25 +46,23 @@ class Replan:
         poll: Poll = carry_on,
         shed: tuple[str, ...] = (),
     ) -> None:
-        """The loads of `shed` buses are planned as if they drew nothing."""
+        """The `previous` plan only gives the search its start. The loads of `shed` buses are
+        planned as if they drew nothing."""
         self._started, self.previous, self.poll = time.perf_counter(), previous, poll
         choices = knowledge.choices
-        case = without_loads(without_units(amended(context.case, choices), choices.lost), shed)
-        self.present = present = find_present(case, context.roads, knowledge, previous)
-        self.locks = locks = find_locks(case, present)
+        case = without_loads(in_service(context.case, choices), shed)
+        self.present = present = find_present(case, context.roads, knowledge)
+        locks = find_locks(case, present)
         case, overruled = locks.case, locks.overruled
         self._notice = " ".join(f"{s} is locked closed, but safety comes first." for s in overruled)
-        key = repr((case.staff, case.units, choices.critical, choices.locked, overruled, shed))
+        fixed = choices.locked, choices.stuck, overruled
+        key = repr((case.staff, case.units, choices.critical, fixed, shed))
         self.context = context = context.variant(case, key)
-        self.jobs = Jobs(context.grid, context.roads, present, locks)
-        self.simulator = ScheduleSimulator(context.grid, self.jobs, {})
-        if late := self.simulator.overtaken():
-            self.present = present = waiting_for_boundary(case, present, late)
-            self.jobs = Jobs(context.grid, context.roads, present, locks)
-            self.simulator = ScheduleSimulator(context.grid, self.jobs, {})
+        self.simulator = with_assignments(context, present, locks)
+        self.jobs = self.simulator.jobs
         self.values = context.values(present.boundary, present.energy, knowledge.physics)
         self._scheduler = StepScheduler(self.values, present, context.costs, poll)
-        self.inspections = previous.inspections if previous else ()
+        self.inspections = previous.resting_on(knowledge).inspections if previous else ()
 
     @cached_property
     def router(self) -> PatrolRouter:
@@ -167,13 +167,17 @@ class Replan:
             said += unservable_loads(case, plan)
         return replace(plan, notice=" ".join([*said, plan.notice]).strip())
 
-    def hold(self) -> Plan:
-        """Make the present step safe, and decide no more."""
+    def hold(self, opened: Collection[str] | None = None) -> Plan:
+        """Make the present step safe, and decide no more. By default the remote switches start
+        from where the previous plan has them in that step."""
         boundary = self.present.boundary
         self.keep_patrols()
         _, schedule = self.simulator.playable(((),) * len(self.present.crews))
-        shown = [s for s in (self.previous.steps if self.previous else ()) if s.minute == boundary]
-        opened = shown[0].open_switches if shown else self.present.open_switches
+        if opened is None:
+            shown = (
+                s for s in (self.previous.steps if self.previous else ()) if s.minute == boundary
+            )
+            opened = next((step.open_switches for step in shown), self.present.open_switches)
         steps = self.held_steps(self.simulator.states(schedule), boundary, opened)
         return self.verified(self.simulator.visits(schedule), steps, "hold")
 
@@ -187,19 +191,13 @@ class Replan:
     def verified(
         self, visits: list[Visit], steps: list[Step], stage: Stage, running: tuple[str, ...] = ()
     ) -> Plan:
-        """The plan that adds these visits and steps to the past. Raises `UnsafePlanError`."""
-        present = self.present
-        in_order = tuple(sorted((*present.visits, *visits), key=lambda v: (v.depart, v.end)))
-        plan = Plan(
-            present.knowledge,
-            in_order,
-            (*present.steps, *steps),
-            stage,
-            present.begun,
-            running=running,
-            inspections=self.inspections,
-        )
-        case = self.context.true_case
-        if broken := verify_plan(case, plan) or list(mid_step_violations(case, plan)):
+        """The plan of these visits and steps, after those in hand. Raises `UnsafePlanError`."""
+        known, case = self.present.knowledge, self.context.true_case
+        in_hand = [state.last for state in self.present.crews if state.last]
+        begun = {each.line for each in known.record.inspections}
+        patrols = tuple(each for each in self.inspections if each.line not in begun)
+        future = Timeline(in_order((*in_hand, *visits)), tuple(steps), patrols)
+        plan = Plan(known, future, stage, running=running)
+        if broken := verify_plan(case, plan) or list(later_rule_violations(case, plan)):
             raise UnsafePlanError("; ".join(broken[:3]))
         return replace(plan, seconds=time.perf_counter() - self._started, notice=self._notice)

@@ -1,11 +1,12 @@
 """Play the crews' routes forward: when each job ends, and the state it leaves the network in."""
 
+import math
 from collections.abc import Mapping
 from functools import lru_cache
 from heapq import heapify, heappop, heappush
 from typing import NamedTuple
 
-from restoration.case.run import Visit
+from restoration.case.timeline import Visit
 from restoration.network.zone_graph import ZoneGraph, mask_of
 from restoration.planning.jobs import DEPOT, Job, Jobs, Kind, Leg, Routes
 
@@ -29,7 +30,7 @@ class Schedule(NamedTuple):
 
     legs: list[tuple[Leg, ...]]
     events: list[ScheduleEvent]
-    stuck: list[int]  # switching jobs that would wait for ever
+    stuck: list[int]  # the jobs at which crews would wait for ever
 
 
 class ScheduleSimulator:
@@ -47,30 +48,22 @@ class ScheduleSimulator:
             self.dangers[zone(damage.line)] += 1
         unchecked: dict[int, float] = {}
         for line in present.knowledge.unchecked:
-            unchecked[zone(line)] = max(
-                unchecked.get(zone(line), 0), clear_at.get(line, float("inf"))
-            )
+            unchecked[zone(line)] = max(unchecked.get(zone(line), 0), clear_at.get(line, math.inf))
         self.unchecked = sum(1 << z for z in unchecked)
-        # What happens whatever the routes: jobs in progress, and the supposed reports.
-        given = [(minute, Job(Kind.REPAIR, "", 0, z)) for z, minute in sorted(unchecked.items())]
-        for visit in (state.job for state in present.crews if state.job):
-            kind = Kind(visit.action)
-            index = zone(visit.target) if kind is Kind.REPAIR else grid.switch_index[visit.target]
-            given.append((visit.end, Job(kind, visit.target, 0, index)))
-        for _, job in given:
-            if job.kind is Kind.REPAIR:
-                self.dangers[job.where] += 1
-        # Opening sorts first, so that a transfer of load never passes through a loop.
-        self.given = sorted(
-            ((minute, job) for minute, job in given if minute < float("inf")),
-            key=lambda pair: (pair[0], pair[1].kind is Kind.CLOSE),
-        )
+        # What makes a zone safer whatever the routes: the supposed reports, and repairs in hand.
+        given = [(minute, z) for z, minute in sorted(unchecked.items())]
+        for visit in (state.last for state in present.crews):
+            if visit and visit.action == "repair" and visit.end > present.knowledge.minute:
+                given.append((visit.end, zone(visit.target)))
+        for _, z in given:
+            self.dangers[z] += 1
+        self.given = sorted((each for each in given if each[0] < math.inf), key=lambda g: g[0])
         self.start = NetworkState(
             sum(1 << z for z, count in enumerate(self.dangers) if count),
             grid.manual & grid.closed_mask(present.open_switches),
         )
         self._could_be_live = lru_cache(10_000)(self._reach)
-        self.beside_live = lru_cache(20_000)(self._may_be_live)
+        self._beside_live = lru_cache(20_000)(self._may_be_live)
         self._blocks: dict[tuple[int, int], tuple[int, int] | None] = {}
 
     def play(self, routes: Routes) -> Schedule | None:
@@ -88,48 +81,60 @@ class ScheduleSimulator:
         events: list[ScheduleEvent] = []
         waiting: list[tuple[int, int, Job]] = []
         moved: dict[int, float] = {}
-        repair, opening = Kind.REPAIR, Kind.OPEN
         boundary, ahead = self.grid.case.settings.boundary, self.jobs.present.boundary
-        by_procedure = self.jobs.present.knowledge.choices.by_procedure
         standing = None  # the state as the step that ends at `ahead` began
         while queue:
             minute, crew, n = heappop(queue)
-            job = given[n][1] if crew == NO_CREW else table[legs[crew][n].job]
             before = (unsafe, shut)
             if minute > ahead + EPS:
                 ahead, standing = boundary(minute), before
-            if job.kind is repair:
-                if by_procedure and crew != NO_CREW:
-                    due = boundary(minute - job.minutes) + job.minutes
-                    if due > minute + EPS:
-                        heappush(queue, (due, crew, n))
-                        continue
+            if crew == NO_CREW:
+                job = Job(Kind.REPAIR, "", 0, given[n][1])
+            elif self.must_wait(job := table[legs[crew][n].job], unsafe, shut):
+                waiting.append((crew, n, job))
+                continue
+            elif (later := self._put_off(job, minute, ahead, standing, moved)) > minute + EPS:
+                heappush(queue, (later, crew, n))
+                continue
+            if job.kind is Kind.REPAIR:
                 dangers[job.where] -= 1
                 if not dangers[job.where]:
                     unsafe ^= 1 << job.where
-            elif crew != NO_CREW and self._must_wait(job, unsafe, shut):
-                waiting.append((crew, n, job))
-                continue
-            elif crew != NO_CREW and minute < ahead - EPS and self.beside_live(job.where, standing):
-                heappush(queue, (ahead, crew, n))
-                continue
-            elif moved.get(job.where) == minute:  # the order of two moves must show in their times
-                heappush(queue, (minute + max(job.minutes, 1), crew, n))
-                continue
-            else:
-                moved[job.where] = minute
-                shut = shut & ~(1 << job.where) if job.kind is opening else shut | 1 << job.where
+            elif job.kind is not Kind.DEPOT:
+                moved[job.where], shut = minute, shut ^ 1 << job.where
             events.append((minute, crew, n, unsafe, shut))
             if crew != NO_CREW and n + 1 < len(legs[crew]):
                 heappush(queue, (minute + legs[crew][n + 1].minutes, crew, n + 1))
             if waiting and before != (unsafe, shut):
-                for ready in [w for w in waiting if not self._must_wait(w[2], unsafe, shut)]:
+                for ready in [w for w in waiting if not self.must_wait(w[2], unsafe, shut)]:
                     waiting.remove(ready)
                     heappush(queue, (minute, ready[0], ready[1]))
         return Schedule(legs, events, [legs[crew][n].job for crew, n, _ in waiting])
 
-    def _must_wait(self, job: Job, unsafe: int, shut: int) -> bool:
+    def _put_off(
+        self,
+        job: Job,
+        minute: float,
+        step_end: int,
+        standing: tuple[int, int] | None,
+        moved: Mapping[int, float],
+    ) -> float:
+        """The next minute at which a job that is otherwise ready might end."""
+        if job.earliest_end > minute + EPS or job.kind is Kind.DEPOT:
+            return job.earliest_end
+        if job.kind is Kind.REPAIR:
+            if not self.jobs.present.knowledge.choices.by_procedure:
+                return minute
+            return self.grid.case.settings.boundary(minute - job.minutes) + job.minutes
+        if minute < step_end - EPS and self._beside_live(job.where, standing):
+            return step_end
+        # The order of two moves of one switch must show in their times.
+        return minute + max(job.minutes, 1) if moved.get(job.where) == minute else minute
+
+    def must_wait(self, job: Job, unsafe: int, shut: int) -> bool:
         """A crew never closes a switch onto danger or into a loop, even within one step."""
+        if job.held or job.kind in (Kind.REPAIR, Kind.DEPOT):
+            return job.held
         is_shut = bool(shut >> job.where & 1)
         if job.kind is Kind.OPEN:
             return not is_shut
@@ -142,9 +147,11 @@ class ScheduleSimulator:
             self._blocks[key] = None if self.grid.would_loop(job.where, shut) else (a, b)
         if (blocks := self._blocks[key]) is None:
             return True
+        near, far = bool(blocks[0] & unsafe), bool(blocks[1] & unsafe)
+        if job.kind is Kind.CLOSE_ALIKE:
+            return near != far
         if (blocks[0] | blocks[1]) & unsafe & self.unchecked:
             return True  # the report may make it worth keeping open
-        near, far = bool(blocks[0] & unsafe), bool(blocks[1] & unsafe)
         if job.kind is not Kind.CLOSE_DEAD:
             return near or far
         return near != far and bool(blocks[near] & self._could_be_live(unsafe, shut))
@@ -156,21 +163,6 @@ class ScheduleSimulator:
             return True
         sides = mask_of(self.grid.sides[switch]) & ~self.grid.spread(*state)
         return bool(sides and sides & self._could_be_live(*state))
-
-    def overtaken(self) -> list[Visit]:
-        """Switching in progress that was to end in mid-step, but may now be beside a live line."""
-        settings, first = self.grid.case.settings, self.jobs.present.boundary
-        state = self.states(self.playable(((),) * len(self.jobs.present.crews))[1])[first]
-        late = []
-        for job in (crew.job for crew in self.jobs.present.crews):
-            if (
-                job
-                and job.action != "repair"
-                and first < job.end < settings.boundary(job.end) - EPS
-            ):
-                known = state if job.end < first + settings.step_minutes else None
-                late += [job] * self._may_be_live(self.grid.switch_index[job.target], known)
-        return late
 
     def _reach(self, unsafe: int, shut: int) -> int:
         grid = self.grid
@@ -187,11 +179,15 @@ class ScheduleSimulator:
             assert schedule is not None
             if not schedule.stuck:
                 return routes, schedule
-            # Only another closing can be in the way of one that the user requires.
+            # Only other switching can be in the way of a job that is required.
             chosen = [job for job in schedule.stuck if job not in self.jobs.required]
-            fewer = without(routes, *(chosen[:1] or self.jobs.closings))
+            switching = range(self.jobs.repairs.stop, self.jobs.required.start)
+            fewer = without(routes, *(chosen[:1] or switching))
             assert fewer != routes
             routes = fewer
+
+    def last_state(self, schedule: Schedule) -> NetworkState:
+        return NetworkState(*schedule.events[-1][3:]) if schedule.events else self.start
 
     def states(self, schedule: Schedule) -> dict[int, NetworkState]:
         """The state from each step boundary at which it may change, starting with the present."""

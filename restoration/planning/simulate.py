@@ -15,9 +15,12 @@ from restoration.case.knowledge import (
     start_unchecked,
 )
 from restoration.case.model import ASSESSORS, Case
-from restoration.case.reports import report_minutes, timetabled, true_times
-from restoration.case.run import Inspection, Plan, Run, Solve, Visit, unserved_kwh
+from restoration.case.reports import report_minutes, timetabled
+from restoration.case.run import Plan, Run, Solve, unserved_kwh
 from restoration.case.strategies import as_reported, first_move, scale_repairs
+from restoration.case.timeline import Inspection, Visit
+from restoration.field.progress import as_followed
+from restoration.field.simulated import SimulatedField
 from restoration.formats.files import check_writable
 from restoration.milp.solver import SolverError, joint_model
 from restoration.planning.assessment.outlook import Outlook
@@ -74,23 +77,24 @@ def simulate(
         scaled, mode = timetabled(scaled, inspections), "scripted"
     start, told = first_move(scaled, strategy), as_reported(scaled, strategy)
     context = PlanningContext(told)
-    plan = _waiting(context, told, start, physics)
-    if plan and strategy == "isolate-first":
-        plan = replace(plan, visits=_isolation(scaled, start))
-    worker.wait_until_ready()
-    solves: list[Solve] = []
+    field, plan = SimulatedField(told.faults), _waiting(context, told, start, physics)
     known = (
         _at_start(told, mode, physics) if start == 0 else scripted_knowledge(told, start, physics)
     )
+    known = as_followed(known, plan)
+    if plan and strategy == "isolate-first":
+        known = replace(known, record=replace(known.record, done=_isolation(scaled, start)))
+    worker.wait_until_ready()
+    solves: list[Solve] = []
     later = report_minutes(told, known, ()).values()
     due: list[float] = sorted({start, *later})
     while due:
         progress(len(solves), len(solves) + len(due))
         if solves and plan:
-            known = _news(told, plan, due[0])
+            known = field.known_at(told, plan, due[0])
         plan, solve = settled(context, worker, known, plan, seed, method, cancel)
         solves.append(solve)
-        due = _news_minutes(told, plan)
+        due = field.news_minutes(told, plan)
     progress(len(solves), len(solves))
     assert plan is not None
     unserved = round(unserved_kwh(case, plan.steps), 3)
@@ -145,28 +149,6 @@ def _at_start(case: Case, patrols: PatrolMode, physics: Physics) -> Knowledge:
     return Knowledge(0, unchecked, damage, physics=physics, patrols=patrols)
 
 
-def _news_minutes(case: Case, plan: Plan) -> list[float]:
-    """When lines will be reported and true repair times heard, if this plan stands."""
-    known, step = plan.knowledge, case.settings.step_minutes
-    estimated = {damage.line for damage in known.damage if damage.estimated}
-    starts = (v.start for v in plan.visits if v.action == "repair" and v.target in estimated)
-    reports = report_minutes(case, known, plan.inspections).values()
-    return sorted({*reports, *((start // step + 1) * step for start in starts)})
-
-
-def _news(case: Case, plan: Plan, minute: float) -> Knowledge:
-    """What is known by this minute, which is the next with any news."""
-    known = plan.knowledge
-    due = report_minutes(case, known, plan.inspections)
-    heard = {line for line, at in due.items() if at <= minute}
-    damage = {each.line: each for each in known.damage}
-    boundary = minute - minute % case.settings.step_minutes
-    damage |= {d.line: d for d in true_times(case.faults, known.damage, plan.visits, boundary)}
-    damage |= {f.line: as_found(f, minute) for f in case.faults if f.line in heard}
-    in_order = tuple(damage[line] for line in sorted(damage))
-    return replace(known, minute=minute, unchecked=known.unchecked - heard, damage=in_order)
-
-
 def _fixed_routes(case: Case, patrols: PatrolMode) -> tuple[Inspection, ...]:
     """Crews wait for the last report, so planned teams sweep if that brings it sooner."""
     context, found = PlanningContext(case), []
@@ -179,7 +161,8 @@ def _waiting(context: PlanningContext, case: Case, until: float, physics: Physic
     """The steps before minute `until`, in which the network is only kept safe."""
     plan = None
     for minute in range(0, case.settings.boundary(until), case.settings.step_minutes):
-        plan = Replan(context, scripted_knowledge(case, minute, physics), plan).hold()
+        known = scripted_knowledge(case, minute, physics)
+        plan = Replan(context, as_followed(known, plan), plan).hold()
     return plan
 
 
@@ -189,5 +172,5 @@ def _isolation(case: Case, end: float) -> tuple[Visit, ...]:
     return tuple(
         Visit(ASSESSORS, "open", switch.id, start, start, start, end)
         for switch in case.switches
-        if switch.kind == "manual" and switch.closed and switch.line in case.patrol_minute
+        if switch.hand_operated and switch.closed and switch.line in case.patrol_minute
     )

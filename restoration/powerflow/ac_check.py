@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from restoration.case.model import Case
-from restoration.case.run import Output, Step
+from restoration.case.timeline import Output, Step
 from restoration.network.islands import active_buses, find_islands
 from restoration.network.phases import phasing_of
 from restoration.powerflow.ac_islands import Breach, LoadedIsland, find_breaches, solve_islands

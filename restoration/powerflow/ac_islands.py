@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from restoration.case.model import Case, Source, Storage
-from restoration.case.run import Output, Step
+from restoration.case.timeline import Output, Step
 from restoration.network.arrays import Floats
 from restoration.network.phases import phasing_of, reached
 from restoration.network.zones import per_feeder

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from restoration.case.model import Case
-from restoration.case.run import Step
+from restoration.case.timeline import Step
 from restoration.powerflow.ac_check import AcCheck, AcStep, normal_flow
 
 VOLTAGE_COLUMNS = ("bus", "phase", "v_pu")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from restoration.case.cold_load import cold_buses
 from restoration.case.model import Case, Line
-from restoration.case.run import Step
+from restoration.case.timeline import Step
 from restoration.network.islands import leading_source
 from restoration.network.phases import phasing_of
 from restoration.network.zones import per_feeder

@@ -6,8 +6,8 @@ from typing import Any
 
 from restoration.case.model import Case
 from restoration.case.phrases import some
-from restoration.case.run import Inspection, Visit
-from restoration.exercise.text.wording import SWITCHING, job_text
+from restoration.case.timeline import SWITCHING, Inspection, Visit
+from restoration.exercise.text.wording import job_text
 from restoration.network.zones import zones_of
 from restoration.reporting.axes import FAINT, Figure, figure, plain
 
@@ -26,7 +26,7 @@ def crew_gantt(
 ) -> Figure:
     row, clock = {each.id: n for n, each in enumerate(case.staff)}, case.settings.clock
     trips = [visit for visit in visits if visit.arrive > visit.depart]
-    jobs = [visit for visit in visits if visit.action in COLOURS]
+    jobs = [visit for visit in visits if (visit.abandoned or visit.action) in COLOURS]
     driving = _bars([(row[v.crew], v.depart, v.arrive) for v in trips], 0.14) | {
         "marker": {"color": FAINT},
         "hovertext": [
@@ -37,7 +37,7 @@ def crew_gantt(
     spans = [(row[v.crew], v.start, max(v.end, v.start + end / 250)) for v in jobs]
     working = _bars(spans, 0.74) | {
         "marker": {
-            "color": [COLOURS[visit.action] for visit in jobs],
+            "color": [COLOURS[visit.abandoned or visit.action] for visit in jobs],
             "opacity": [0.55 if visit.end <= now else 1 for visit in jobs],
             "line": {"width": 0},
         },

@@ -6,6 +6,7 @@ from plotly.subplots import make_subplots
 from restoration.case.knowledge import Knowledge
 from restoration.case.model import ASSESSORS, Case
 from restoration.case.run import Plan, Run
+from restoration.case.timeline import Timeline
 from restoration.reporting.axes import plain
 from restoration.reporting.gantt import crew_gantt
 from restoration.reporting.served_curve import served_curve
@@ -13,7 +14,7 @@ from restoration.reporting.served_curve import served_curve
 
 def run_figure(case: Case, run: Run) -> go.Figure:
     end = run.steps[-1].minute + case.settings.step_minutes
-    plan = Plan(Knowledge(0, frozenset(), ()), run.visits, run.steps, "hold")
+    plan = Plan(Knowledge(0, frozenset(), ()), Timeline(run.visits, run.steps), "hold")
     visits = [visit for visit in run.visits if visit.crew != ASSESSORS]
     charts = (
         served_curve(case, plan, None, end, end),

@@ -5,7 +5,8 @@ from typing import Any
 
 from restoration.case.model import Case
 from restoration.case.phrases import share_served
-from restoration.case.run import Plan, Step, served_kw, step_at
+from restoration.case.run import Plan, served_kw, step_at
+from restoration.case.timeline import Step
 from restoration.planning.assessment.outlook import Outlook
 from restoration.reporting.axes import FAINT, LIVE, Figure, figure, plain
 

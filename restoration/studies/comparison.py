@@ -14,7 +14,7 @@ from restoration.planning.replan import UnsafePlanError
 from restoration.planning.request import FAST, CancelledError, Method
 from restoration.planning.simulate import simulate
 from restoration.planning.workers.pool import map_on_workers
-from restoration.planning.workers.worker import Worker
+from restoration.planning.workers.worker import Worker, WorkerError
 
 SCALES = (0.5, 1, 1.5, 2)
 MOST_PROCESSES = 4
@@ -84,7 +84,7 @@ def compare(
 
         try:
             outcome: Run | str = _play(begun, trial, worker, replanned, stop)
-        except (UnsafePlanError, ValueError) as error:  # repairs may be too long at this scale
+        except (UnsafePlanError, WorkerError, ValueError) as error:  # or repairs are too long
             outcome = str(error)
         with lock:
             playing.pop(trial, None)

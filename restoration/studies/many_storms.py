@@ -13,7 +13,7 @@ from restoration.planning.assessment.damage import usual_faults
 from restoration.planning.replan import UnsafePlanError
 from restoration.planning.request import Method
 from restoration.planning.simulate import simulate
-from restoration.planning.workers.worker import Worker
+from restoration.planning.workers.worker import Worker, WorkerError
 from restoration.studies.random_storm import add_storm, usual_crews
 
 
@@ -102,7 +102,7 @@ class StudyDesign:
                 )
                 for approach in approaches
             }
-        except UnsafePlanError as error:
+        except (UnsafePlanError, WorkerError) as error:
             return StormResult(seed, {}, f"No safe plan was found: {error}.")
         # Load that stays dark counts for equally long in every run.
         end = max(run.steps[-1].minute for run in runs.values())

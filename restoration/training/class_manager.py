@@ -5,7 +5,9 @@ from typing import Any, NamedTuple
 
 from restoration.case.model import MAX_MINUTES, Case
 from restoration.exercise.events.drill import News, Surprise, ended, events_of
+from restoration.exercise.events.field_reports import ReportDamage
 from restoration.exercise.events.registry import parse_event
+from restoration.exercise.events.what_if import Overrun
 from restoration.exercise.manager import ExerciseManager
 from restoration.exercise.refusal import NAME_LENGTH, RefusedError, clean_name
 from restoration.exercise.snapshot import Snapshot
@@ -33,6 +35,7 @@ class Classroom(NamedTuple):
     surprises: list[tuple[float, Surprise]]
     others: list[TrainingClass]  # of the same instructor
     capacity_note: str
+    faulted: list[str]  # lines
 
 
 class ClassManager:
@@ -95,16 +98,29 @@ class ClassManager:
         """Each trainee gets it at that minute, or at once if their clock is there or past it."""
         news = parse_event(request)
         if not isinstance(news, News):
-            raise RefusedError("A surprise is a new fault, a lost generator or a delayed crew.")
+            raise RefusedError(
+                "A surprise is a new fault, a lost generator, a delayed crew, a repair that "
+                "overruns or a stuck switch."
+            )
         if not str(minute).isdecimal() or len(str(minute)) > 9 or int(str(minute)) > MAX_MINUTES:
             raise RefusedError("A surprise comes at a whole minute of the storm.")
-        news.accept(opening(self._manager.loaded_case(group.digest), group.root))
+        if not isinstance(news, Overrun):
+            news.accept(opening(self._manager.loaded_case(group.digest), group.root))
+        elif news.line not in self._faulted(group):  # it comes once the trainee knows of the fault
+            raise RefusedError(f"This lesson has no fault on {news.line!r:.60}.")
         with self._manager.transaction():
             taken = [each.number for _, each in self.store.surprises(group.id)]
             surprise = Surprise(number=max(taken, default=-1) + 1, news=news)
             self.store.add_surprise(group.id, int(str(minute)), surprise)
         for exercise in self.store.trainees(group.id):
             self._drills.deliver(self._manager.load(exercise))
+
+    def _faulted(self, group: TrainingClass) -> list[str]:
+        """The lines that the lesson damages, or a surprise."""
+        own = self._manager.loaded_case(group.digest).hidden_faults
+        sprung = (each.news for _, each in self.store.surprises(group.id))
+        added = (news.line for news in sprung if isinstance(news, ReportDamage))
+        return list(dict.fromkeys([*(fault.line for fault in own), *added]))
 
     def cancel_surprise(self, group: TrainingClass, number: object) -> None:
         """Raises `RefusedError` once it has reached anyone, since scores would not compare."""
@@ -126,7 +142,8 @@ class ClassManager:
             self._manager.loaded_case(group.digest).case,
             [c for c in own if c is not group],
         )
-        return Classroom(group, case, self.store.surprises(group.id), others, self.capacity_note)
+        surprises = self.store.surprises(group.id)
+        return Classroom(group, case, surprises, others, self.capacity_note, self._faulted(group))
 
     def delete_class(self, group: TrainingClass) -> None:
         trainees = self.store.trainees(group.id)

@@ -127,9 +127,10 @@ class Drills:
         """One piece of advice serves until there is news, or a waiting crew has done its job."""
         since = snapshot.plan
         for entry in (entry for entry in reversed(snapshot.log) if entry.replans):
-            if (plan := exercise.at(entry.id).plan).begun != since.begun:
+            there = exercise.at(entry.id)
+            if there.up_to_date.record.done != snapshot.up_to_date.record.done:
                 break
-            since = plan
+            since = there.plan
             if isinstance(entry.event, DrillUpdate):
                 break
         return since

@@ -10,6 +10,7 @@ from restoration.case.knowledge import Knowledge
 from restoration.case.run import Plan
 from restoration.exercise.loaded_case import LoadedCase
 from restoration.exercise.refusal import RefusedError
+from restoration.field.progress import as_followed
 from restoration.planning.request import Method
 from restoration.planning.workers.pool import ReplanTask, WorkerPool
 
@@ -32,8 +33,8 @@ class HintPlanner:
         patience: float | None = None,
     ) -> Plan:
         """Waits for the pool, up to `patience` seconds. Raises `RefusedError`."""
-        past = previous.visits, previous.begun, previous.steps, previous.inspections
-        state = loaded.digest, knowledge, past
+        knowledge = as_followed(knowledge, previous)
+        state = loaded.digest, knowledge, previous.resting_on(knowledge).future
         key = hashlib.sha256(repr(state).encode()).digest()
         with self._lock:
             if self._closed:

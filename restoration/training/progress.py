@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from restoration.case.run import Step
+from restoration.case.timeline import Step
 from restoration.exercise.events.drill import Surprise, Tick, events_of, under_exam
 from restoration.exercise.events.orders import GiveOrder, TakeHint
 from restoration.exercise.snapshot import Snapshot
@@ -73,8 +73,7 @@ def without_look_ahead(snapshot: Snapshot) -> Snapshot:
     """In an exam, the steps end at the clock. Crews still say when they will be done."""
     if not under_exam(snapshot):
         return snapshot
-    steps = tuple(step for step in snapshot.plan.steps if step.minute <= snapshot.minute)
-    return replace(snapshot, plan=replace(snapshot.plan, steps=steps), previous=None)
+    return replace(snapshot, plan=snapshot.plan.ending_at(snapshot.minute), previous=None)
 
 
 def waiting_for_orders(snapshot: Snapshot) -> list[str]:

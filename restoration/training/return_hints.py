@@ -29,7 +29,7 @@ def return_hint(snapshot: Snapshot) -> Hint:
 
 
 def _pending(snapshot: Snapshot) -> set[str]:
-    queues = queued(snapshot.plan, snapshot.minute, in_hand=True)
+    queues = queued(snapshot.plan)
     return {job.target for jobs in queues.values() for job in jobs}
 
 
@@ -79,11 +79,10 @@ def _hints(snapshot: Snapshot) -> Iterator[Hint]:
 
 def _crews(snapshot: Snapshot, order: Order) -> list[str | None]:
     """For a manual switch, the crew that can be there first."""
-    if order.action == "pick up" or snapshot.case.switch[order.target].kind != "manual":
+    if order.action == "pick up" or snapshot.case.switch[order.target].remote_controlled:
         return [None]
     roads, there = snapshot.loaded.context.roads, []
     for crew in snapshot.case.crews:
-        legs = roads.legs(crew, snapshot.plan.visits)
-        free, place = (legs[-1][1].end, legs[-1][2]) if legs else (0, crew.depot)
-        there.append((max(free, snapshot.minute) + roads.minutes(place, order.target), crew.id))
+        free, place = roads.route_end(crew, snapshot.plan.visits, snapshot.minute)
+        there.append((free + roads.minutes(place, order.target), crew.id))
     return [min(there)[1]] if there else []

@@ -9,6 +9,7 @@ from pydantic import BaseModel
 from restoration.case.model import Case
 from restoration.case.run import Plan, served_kw, steps_until, unserved_kwh
 from restoration.exercise.customers import dark_buses
+from restoration.exercise.events.base import Event
 from restoration.exercise.events.drill import DrillUpdate, Surprise, Tick, events_of, followed
 from restoration.exercise.log import Entry
 from restoration.exercise.plan_totals import all_served_from
@@ -78,7 +79,7 @@ def _before_return(last: Snapshot, plan: Plan) -> Plan:
     whole = [n for n, s in enumerate(plan.steps) if s.minute >= done and loads.issubset(s.served)]
     if len(plan.steps) - 1 not in whole:
         return plan
-    return replace(plan, steps=plan.steps[: whole[0] + 1])
+    return plan.ending_at(plan.steps[whole[0]].minute)
 
 
 def cost(case: Case, plan: Plan, window: int) -> float:
@@ -126,7 +127,7 @@ def played_on(snapshot: Snapshot, news: DrillUpdate) -> Snapshot:
 def _hear(snapshot: Snapshot, request: DrillUpdate) -> Snapshot:
     """Judged anew, since the breaker that a fault trips depends on who has been switching."""
     try:
-        event = request.accept(snapshot)
+        event = request.accepted(snapshot)
     except RefusedError:
         if isinstance(request, Surprise):
             return snapshot
@@ -136,7 +137,7 @@ def _hear(snapshot: Snapshot, request: DrillUpdate) -> Snapshot:
     return replace(snapshot, log=(*snapshot.log, Entry.after(snapshot.reported, 0, event)))
 
 
-def _corrects(event: DrillUpdate) -> bool:
+def _corrects(event: Event) -> bool:
     return isinstance(event, Surprise) and getattr(event.news, "corrects", False)
 
 

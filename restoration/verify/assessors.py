@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from restoration.case.model import Case
-from restoration.case.run import Inspection
+from restoration.case.timeline import Inspection
 
 SLACK = 0.005  # minutes, for times that are rounded
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from restoration.case.model import Case, Row
-from restoration.case.run import Step
+from restoration.case.timeline import Step
 from restoration.network.islands import Island, find_islands
 from restoration.network.trees import TreeBuilder
 from restoration.network.zone_graph import ZoneGraph

@@ -7,7 +7,7 @@ import networkx as nx
 
 from restoration.case.knowledge import Knowledge
 from restoration.case.model import Case
-from restoration.case.run import Visit
+from restoration.case.timeline import Visit
 from restoration.network.islands import Island, find_islands
 from restoration.network.safety import unsafe_lines
 from restoration.network.zones import Node, wiring

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import networkx as nx
 
 from restoration.case.model import Case, Source
-from restoration.case.run import Step
+from restoration.case.timeline import Step
 from restoration.network.zones import per_feeder
 
 
@@ -66,9 +66,8 @@ def energized(case: Case, step: Step, unsafe: Collection[str]) -> list[LiveIslan
     live unless no remote switching could part it from an unsafe line."""
     output = {name: abs(out.p_kw) + abs(out.q_kvar) for name, out in step.output.items()}
     active = {*step.served, *(unit.bus for unit in case.units if output.get(unit.id, 0) > 1e-6)}
-    remote = (switch.id for switch in case.switches if switch.kind != "manual")
     stations = {source.bus for source in case.sources if source.kind == "substation"}
-    for island in _islands(case, {*remote, *step.open_switches}, stations):
+    for island in _islands(case, {*case.remote_switches, *step.open_switches}, stations):
         if island.lines.isdisjoint(unsafe):
             active |= stations & island.buses
     return list(_islands(case, set(step.open_switches), active))

@@ -11,7 +11,8 @@ from restoration.case.cold_load import cold_buses
 from restoration.case.knowledge import Physics
 from restoration.case.model import Case
 from restoration.case.phrases import some
-from restoration.case.run import Plan, Step, left_dark
+from restoration.case.run import Plan, left_dark
+from restoration.case.timeline import Step
 from restoration.network.islands import find_islands
 from restoration.network.phases import phase_letters, phasing_of, reached
 from restoration.network.safety import unsafe_lines

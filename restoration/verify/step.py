@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Sequence
 
 from restoration.case.knowledge import Physics
 from restoration.case.model import Case, Source
-from restoration.case.run import Step
+from restoration.case.timeline import Step
 from restoration.network.phases import ALL, phasing_of, reached
 from restoration.powerflow.ac_islands import LoadedIsland, find_breaches, solve_islands
 from restoration.powerflow.limits import KVA, PU, loading_kva

@@ -1,6 +1,8 @@
+import numpy as np
+
 from restoration.case.knowledge import scripted_knowledge
-from restoration.case.roads import Roads
-from restoration.case.run import Visit
+from restoration.case.roads import Roads, Roadside, TripTimes
+from restoration.case.timeline import Visit
 from tests.helpers import bus, chain, fault, patrol
 
 
@@ -26,8 +28,21 @@ def test_trips():
     assert roads.minutes("D", "MS") == roads.minutes("MS", "D") == 40
     assert roads.minutes("D", "CB") == 0
     assert roads.minutes("D", "L2-3") == 10
-    assert roads.minutes((0.1, 0), "L2-3") == 10
-    assert roads.after("D", Visit("C", "divert", "MS", 0, 10, 10, 10)) == (0.75, 0)
+    assert roads.minutes(Roadside((0.1, 0)), "L2-3") == 10
+    assert roads.after("D", Visit("C", "divert", "MS", 0, 10, 10, 10)).point == (0.75, 0)
+
+
+def test_turning_round_does_not_escape_the_travel_table():
+    roads = Roads(chain(travel=[{"from": "D", "to": "L4-5", "minutes": 240}]))
+    spot = roads.after("D", Visit("C", "divert", "MS", 0, 6, 6, 6))
+    further = roads.after(spot, Visit("C", "divert", "L2-3", 6, 9, 9, 9))
+    assert [roads.minutes(place, "L4-5") for place in (spot, further)] == [234, 231]
+    back = roads.after("L4-5", Visit("C", "divert", "L3-4", 0, 7, 7, 7))
+    assert roads.minutes(back, "D") == 233
+
+    places, targets = [spot, further, back, "D", "L4-5", "MS"], np.arange(3, 6)
+    table = TripTimes(roads, places).between(np.arange(6)[:, None], targets)
+    assert table.tolist() == [[roads.minutes(a, places[b]) for b in targets] for a in places]
 
 
 def test_a_fault_is_known_from_its_patrol_or_else_from_the_start():

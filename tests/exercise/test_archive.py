@@ -46,6 +46,10 @@ def last(file):
     return file["events"][-1]["plan"]
 
 
+def progress(file):
+    return [e["event"]["progress"] for e in file["events"] if e["event"]["kind"] == "advance"][1]
+
+
 def hurry_a_repair(file):
     visit = next(v for v in last(file)["visits"] if v["action"] == "repair")
     visit["end"] = visit["start"] + 1
@@ -54,14 +58,15 @@ def hurry_a_repair(file):
 @pytest.mark.parametrize(
     ("doctor", "cause"),
     [
-        (lambda f: f.update(format=5), "reads formats 1 to 4"),
+        (lambda f: f.update(format=6), "reads formats 1 to 5"),
         (lambda f: f["case"]["lines"].pop(), "Its case"),
         (lambda f: last(f)["steps"][-1].update(open_switches=[]), "breaks a rule"),
-        (lambda f: last(f)["steps"][0].update(open_switches=[]), "rewrites the past"),
+        (lambda f: progress(f)["steps"][0].update(open_switches=[]), "rewrites the past"),
+        (lambda f: progress(f)["under_way"][0].update(start=0), "rewrites the past"),
         (lambda f: last(f)["steps"][0].update(served=["nowhere"]), "does not have"),
         (lambda f: last(f)["knowledge"].update(damage=[]), "not for what the log"),
         (lambda f: last(f)["visits"][0].update(end="NaN"), "finite"),
-        (lambda f: last(f).update(begun=[]), "had begun"),
+        (lambda f: last(f)["visits"][-1].update(depart=0), "breaks a rule"),
         (hurry_a_repair, "breaks a rule"),
         (lambda f: f["events"][-1].update(plan=None), "has no plan"),
         (lambda f: f["events"][0]["event"].update(unchecked=[]), "this case's start"),

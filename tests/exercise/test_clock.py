@@ -7,6 +7,7 @@ from restoration.case.run import Run, served_kw, unserved_kwh
 from restoration.exercise.refusal import RefusedError
 from restoration.exercise.status.crews import restored_at
 from restoration.formats.case_files import load_case
+from restoration.planning.workers.worker import Worker
 from restoration.verify.islands import energized
 from restoration.verify.plan import verify_run
 from tests.helpers import wait_for
@@ -73,6 +74,7 @@ def test_plans_made_ahead_of_the_clock_are_the_same_and_stay_unseen(start, tmp_p
 
     expected = played(start(assessed()))
     monkeypatch.setattr("restoration.exercise.plans_ahead.FEWEST_BUSES", 0)
+    monkeypatch.setattr("restoration.planning.workers.pool.Worker", Worker)  # it has no cache
     with Services(tmp_path) as services:
         user = start(assessed(), services)
         early = user.exercise._plans.ahead

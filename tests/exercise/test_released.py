@@ -14,6 +14,7 @@ from restoration.exercise.refusal import RefusedError
 from restoration.exercise.status.ac_check import ac_step, unasked_warnings
 from restoration.exercise.storage.archive import EXERCISE_FORMAT
 from restoration.exercise.storage.database import FILE_NAME
+from restoration.formats.case_files import load_case
 from restoration.handover.sheets import work_sheets
 from restoration.training.progress import tally
 from tests.helpers import ROOT
@@ -22,7 +23,8 @@ from tests.training.trainee import Trainee
 RELEASED = ROOT / "tests" / "released"
 STORED = sorted(path for path in RELEASED.rglob("*.*") if path.suffix != ".md")
 FILES = [path for path in STORED if ".json" in path.suffixes]
-DATABASES = [path for path in STORED if path not in FILES]
+DATABASES = [path for path in STORED if ".sqlite3" in path.suffixes]
+WORKBOOKS = [path for path in STORED if path.suffix == ".xlsx"]
 
 
 def each(paths):
@@ -82,6 +84,32 @@ def test_a_data_folder_opens_whole(path, tmp_path):
     with Services(tmp_path, workers=0) as services:
         for id, events in stored.items():
             assert_kept(events, exported(services.exercises, id)["events"])
+
+
+@each(WORKBOOKS)
+def test_a_workbook_holds_its_case_still(path):
+    assert load_case(path) == load_case(path.stem)
+
+
+@each([path for path in FILES if "86fad7c" in path.parts or "exercise-" in path.name])
+def test_a_stored_storm_can_be_played_on_and_exported_again(path, shared_services, start):
+    manager, user = shared_services.exercises, start()
+    id = manager.import_file("owner", content(path))
+    manager.open(manager.keys.find(user.secret), id)
+    if (before := user.settled()).drill:
+        user.navigate("go_back", 30)
+        before = user.settled()
+        Trainee(shared_services, exercise=user.exercise).wait(2)
+    else:
+        user.navigate("go_back", before.minute - 1)
+        before = user.settled()
+        user.send("confirm_mode", on=True)
+        user.advance(2)
+    after, past = user.settled(), before.plan.steps.index(before.step)
+    assert after.minute == before.minute + 2 * before.case.settings.step_minutes
+    assert after.status == "settled" and after.plan.steps[:past] == before.plan.steps[:past]
+    copy = manager.import_file("another", manager.export(manager.catalog.find(None, id)))
+    assert manager.load(copy).snapshot().plan == after.plan
 
 
 def test_branches_keep_their_names_and_ends(tmp_path):

@@ -31,9 +31,8 @@ def test_an_area_report_keeps_the_damage_found_there_and_brings_the_rest_back(st
     assert after.line_state("L10-11") == "damaged"
     assert after.reported.damage["L10-11"].needs == {"A": 1}
     assert "L2-3" in live_lines(after) - live_lines(before)
-    assert [status.current.target for status in crew_statuses(after) if status.current] == [
-        "L10-11"
-    ]
+    current = filter(None, (status.current for status in crew_statuses(after)))
+    assert [visit.target for visit in current if not visit.standby] == ["L10-11"]
     assert "kWh more" in after.changes[after.log[-1].id]
 
 
@@ -74,8 +73,9 @@ def test_a_correction_lengthens_the_repair_under_way(start):
 def test_a_repaired_line_can_fail_again(start):
     user = start()
     user.send("script", on=False)
-    user.send("damage", line="L10-11", repair_minutes=5)
+    crew = user.send("damage", line="L10-11", repair_minutes=5).case.crews[0].id
     assert user.advance(2).line_state("L10-11") == "repaired"
+    user.send("job", crew=crew, target="L10-11", status="done", minute=20)
     user.send("damage", line="L10-11", repair_minutes=5)
     snapshot = user.settled()
     assert snapshot.line_state("L10-11") == "damaged"

@@ -119,8 +119,8 @@ def test_work_in_hand_cannot_be_locked_or_unmade(start):
 def test_a_what_if_that_binds_nothing_leaves_the_plan_as_it_was(start):
     user = start(KNOWN)
     before = user.advance(2)
-    busy = next(v for v in before.plan.visits if v.start < before.minute < v.end - 5)
-    user.send("delay", crew=busy.crew, minutes=5)
+    ahead = next(v for v in before.plan.visits if v.action == "repair" and v.start > before.minute)
+    user.send("pin", target=ahead.target, crew=ahead.crew)
     after = user.settled()
     assert after.changes[after.log[-1].id] == "This makes no difference: the plan stays as it was."
     assert (after.plan.visits, after.plan.steps) == (before.plan.visits, before.plan.steps)

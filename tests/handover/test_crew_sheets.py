@@ -4,6 +4,7 @@ import pytest
 
 from restoration.case.knowledge import scripted_knowledge
 from restoration.case.run import Plan
+from restoration.case.timeline import Timeline
 from restoration.dashboard.map.exercise_scene import exercise_scene
 from restoration.exercise.events.clock import Start
 from restoration.exercise.loaded_case import LoadedCase
@@ -25,7 +26,7 @@ def played(case, run):
     damage = {each.line: each for each in known.damage}
     told = ReportedState(run.steps[-1].minute, checked=case.patrol_minute, damage=damage)
     log = (Entry(0, Start(), ReportedState(), ()), Entry(1, Start(), told, ()))
-    plan = Plan(known, run.visits, run.steps, "settled")
+    plan = Plan(known, Timeline(run.visits, run.steps), "settled")
     return Snapshot(LoadedCase(case, ""), log, plan, None, {}, "settled", "", "")
 
 

@@ -1,6 +1,6 @@
 import pytest
 
-from restoration.case.run import Step
+from restoration.case.timeline import Step
 from restoration.exercise.customers import count_customers
 from restoration.formats.case_files import load_case
 from restoration.handover.outages import find_outages, indices

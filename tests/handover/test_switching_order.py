@@ -8,6 +8,7 @@ import pytest
 from restoration.case.choices import Choices
 from restoration.case.knowledge import scripted_knowledge
 from restoration.case.run import Plan
+from restoration.case.timeline import Timeline
 from restoration.formats.case_files import load_case
 from restoration.handover.switching_order import sequence, switching_order
 from restoration.network.islands import find_islands
@@ -99,7 +100,7 @@ def replay(case, plan, order, unsafe):
 
 def written(case, run, **choices):
     known = replace(scripted_knowledge(case, math.inf), choices=Choices(**choices))
-    plan = Plan(known, run.visits, run.steps, "settled")
+    plan = Plan(known, Timeline(run.visits, run.steps), "settled")
 
     def unsafe(minute):
         return unsafe_lines(scripted_knowledge(case, minute), run.visits, minute)

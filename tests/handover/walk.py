@@ -8,7 +8,7 @@ import io
 import re
 
 from restoration.case.roads import Roads
-from restoration.case.run import Output, Step
+from restoration.case.timeline import Output, Step
 from restoration.handover.sheets import FILES, as_one_csv
 from restoration.network.islands import find_islands
 from restoration.powerflow.ac_check import AcCheck
@@ -85,7 +85,7 @@ class ControlRoom:
         for unit, setting in UNIT.findall(text):
             assert (unit in self.running) != text.startswith("START")
             self.running[unit] = setting
-            if text.startswith("STOP"):
+            if text.startswith("STOP") or "has tripped" in text:
                 del self.running[unit]
         assert tagged.isdisjoint(self.running) or "RELEASE" in text, "a locked-out source runs"
         unsafe = self.faulted | {line for line, at in case.patrol_minute.items() if at > minute}

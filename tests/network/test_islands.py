@@ -4,7 +4,7 @@ from itertools import product
 
 import pytest
 
-from restoration.case.run import Step
+from restoration.case.timeline import Step
 from restoration.formats.case_files import load_case
 from restoration.network.islands import find_islands, outage_buses, upstream_breaker
 from restoration.network.zone_graph import ZoneGraph

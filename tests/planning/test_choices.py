@@ -7,6 +7,7 @@ from restoration.case.knowledge import Damage, scripted_knowledge
 from restoration.case.model import Crew
 from restoration.case.run import served_kw, step_at
 from restoration.case.strategies import as_reported
+from restoration.field.progress import as_followed
 from restoration.formats.case_files import load_case
 from restoration.planning.context import PlanningContext
 from restoration.planning.planners import make_plans
@@ -23,7 +24,7 @@ CONTEXT = PlanningContext(CASE)
 
 def planned(minute, previous, planner="fast", **choices):
     known = replace(scripted_knowledge(CASE, minute), choices=Choices(**choices))
-    request = Request(known, previous, method=Method(planner), solver=False)
+    request = Request(as_followed(known, previous), previous, method=Method(planner), solver=False)
     *_, plan = make_plans(CONTEXT, request)
     assert verify_plan(CASE, plan) == []
     return plan
@@ -69,7 +70,7 @@ def test_locked_switches_stay_put(start, planner):
 
 def test_safety_overrules_a_breaker_locked_closed(start):
     line = CASE.switch["CB51-70"].line
-    known = scripted_knowledge(CASE, 15)
+    known = as_followed(scripted_knowledge(CASE, 15), start)
     known = replace(known, damage=(*known.damage, Damage(line, 60, {}, 15)))
     plan = Replan(CONTEXT, replace(known, choices=Choices(locked={"CB51-70": True})), start).hold()
     assert "CB51-70" in plan.steps[-1].open_switches

@@ -53,3 +53,20 @@ def test_each_depot_sends_its_crew_to_the_near_fault(play):
     crews = [{"id": name, "depot": name, "capacity": 10} for name in "WE"]
     run = play(fork(depots=depots, crews=crews))
     assert {visit.crew: visit.target for visit in run.visits} == {"W": "L0-west", "E": "L0-east"}
+
+
+def test_a_crew_that_turns_round_and_the_ranges_keep_to_the_travel_table(play):
+    slow = [{"from": place, "to": "L0-2", "minutes": 240} for place in ("D", "L0-1")]
+    case = chain(
+        buses=[bus("0", 0, kw=0), bus("1", 30, kw=10), bus("2", -1, kw=900)],
+        lines=[line("L0-1"), line("L0-2")],
+        switches=[switch("CB1", "L0-1", "0"), switch("CB2", "L0-2", "0")],
+        tripped=["CB1", "CB2"],
+        faults=[fault("L0-1"), fault("L0-2")],
+        patrols=[patrol(15, "L0-2")],
+        travel=slow,
+    )
+    run = play(case)
+    turn, trip, _ = (visit for visit in run.visits if visit.action != "restock")
+    assert (turn.action, trip.target, trip.arrive) == ("divert", "L0-2", 240)
+    assert run.solves[0].restored_between[0] > 240

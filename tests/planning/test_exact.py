@@ -8,6 +8,7 @@ import pytest
 
 from benchmarks.optimality import small_storm
 from restoration.case.knowledge import Damage, scripted_knowledge
+from restoration.field.progress import as_followed
 from restoration.formats.case_files import load_case
 from restoration.milp.solver import SolveOutcome, joint_model, prove
 from restoration.planning.context import PlanningContext
@@ -84,6 +85,7 @@ def test_a_claim_that_the_plan_does_not_bear_out_is_no_proof(monkeypatch, bound)
 def test_a_previous_plan_that_news_has_made_unsafe_is_not_kept():
     stale = settled(CASE, KNOWN)
     news = replace(KNOWN, minute=15, damage=(*KNOWN.damage, Damage("L0-1", 30, {}, 15)))
+    news = as_followed(news, stale)
     request = Request(news, stale, method=Method("exact", 1e-6, start="previous"))
     for plan in make_plans(PlanningContext(CASE), request):
         assert (plan.knowledge, verify_plan(CASE, plan)) == (news, [])

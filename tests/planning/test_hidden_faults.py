@@ -9,10 +9,10 @@ from tests.helpers import play_afresh
 
 
 def before(run, minute):
-    """All that has happened by `minute`. A trip under way may yet end in any way."""
+    """All that has happened by `minute`. A crew on a trip or at a switch may yet be sent on."""
     return (
         [step for step in run.steps if step.minute < minute],
-        [visit for visit in run.visits if visit.start < minute],
+        [v for v in run.visits if v.repairing_at(minute) or v.end < minute],
         sorted((v.crew, v.target, v.depart) for v in run.visits if v.depart < minute),
     )
 

@@ -3,6 +3,7 @@ import pytest
 from restoration.case.knowledge import scripted_knowledge
 from restoration.case.run import served_kw, step_at, unserved_kwh
 from restoration.case.strategies import as_reported
+from restoration.field.progress import as_followed
 from restoration.formats.case_files import load_case
 from restoration.planning.context import PlanningContext
 from restoration.planning.manual.hints import next_hint
@@ -135,11 +136,11 @@ def test_following_every_hint_matches_the_planner(seed):
     context, plan = PlanningContext(case), None
     *_, best = make_plans(context, Request(scripted_knowledge(case, 0), None))
     for step in best.steps:
-        plan = follow(context, known := scripted_knowledge(case, step.minute), plan)
-        *_, advice = make_plans(context, Request(known, plan))
+        plan = follow(context, scripted_knowledge(case, step.minute), plan)
+        *_, advice = make_plans(context, Request(known := as_followed(plan.knowledge, plan), plan))
         while order := next_hint(context, plan, advice).order:
-            before, plan = plan, carry_out(context, plan, order).plan
-            if plan.begun != before.begun:
+            before, plan = known, carry_out(context, plan, order).plan
+            if (known := as_followed(plan.knowledge, plan)).record.done != before.record.done:
                 *_, advice = make_plans(context, Request(known, plan))
     assert served_kw(case, plan.steps[-1]) == case.total_kw
     ours, theirs = (unserved_kwh(case, p.steps, weighted=True) for p in (plan, best))

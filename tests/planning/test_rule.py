@@ -1,7 +1,17 @@
 """The rule planner takes the most weighted load per minute, and looks no further."""
 
 from restoration.planning.request import Method
-from tests.helpers import bus, chain, dark_at_end, fault, first_served, jobs, line, switch
+from tests.helpers import (
+    bus,
+    chain,
+    dark_at_end,
+    fault,
+    first_served,
+    jobs,
+    line,
+    play_afresh,
+    switch,
+)
 
 RULE = Method("rule")
 
@@ -36,7 +46,7 @@ def test_it_isolates_before_a_long_repair_and_closes_after(play):
 def test_two_crews_take_different_jobs_and_the_run_repeats(play):
     crews = [{"id": name, "depot": "D", "capacity": 10} for name in "AB"]
     case = fork(60).replace(crews=crews)
-    run, again = play(case, method=RULE), play(case, method=RULE)
+    run, again = play(case, method=RULE), play_afresh(case, method=RULE)
     assert [(v.crew, v.depart) for v in sorted(run.visits, key=lambda v: v.crew)] == [
         ("A", 0),
         ("B", 0),

@@ -10,13 +10,15 @@ import pytest
 
 from restoration.case.choices import Choices
 from restoration.case.knowledge import scripted_knowledge
+from restoration.field.progress import as_followed
 from restoration.formats.case_files import load_case
 from restoration.planning.assessment.damage import SampledDamage
+from restoration.planning.assessment.rollout import Rollout
 from restoration.planning.assessment.truck_loads import TruckLoads
 from restoration.planning.context import PlanningContext
 from restoration.planning.costs import DROP_HOURS
 from restoration.planning.fast.search import RouteSearch
-from restoration.planning.fast.tables import HORIZON_HOURS
+from restoration.planning.fast.tables import HORIZON_HOURS, diversion_prices
 from restoration.planning.jobs import DEPOT
 from restoration.planning.planners import make_plans
 from restoration.planning.replan import Replan
@@ -36,27 +38,42 @@ from tests.helpers import (
 )
 
 
-def played(replan, simulator, routes):
+def played(replan, simulator, routes, diversions):
     """The cost, but for the small prices of haste."""
     schedule, jobs = simulator.play(routes), replan.jobs
     if schedule is None or schedule.stuck:
         return math.inf
     states = simulator.states(schedule)
     losses = [replan.values.loss(*state) for state in states.values()]
-    minutes = [*states, replan.present.boundary + 60 * HORIZON_HOURS]
-    cost = sum(kw * (b - a) / 60 for kw, (a, b) in zip(losses, pairwise(minutes), strict=True))
+    values, now, case = replan.values, replan.present.boundary, replan.context.case
+    changes = {case.settings.boundary(p.minute) for p in case.profiles if p.profile == "all"}
+    changes = {minute for minute in changes if minute > now}
+    minutes = sorted({*states, *changes, max([now, *changes]) + 60 * HORIZON_HOURS})
+    cost = 0
+    for start, end in pairwise(minutes):
+        state = states[max(minute for minute in states if minute <= start)]
+        factor = case.factor("all", start) / case.factor("all", now)
+        cost += factor * values.loss(*state) * (end - start) / 60
     cost += DROP_HOURS * sum(max(0, after - before) for before, after in pairwise(losses))
-    extra = sum(leg.job not in jobs.repairs for legs in schedule.legs for leg in legs)
-    for state, legs in zip(replan.present.crews, schedule.legs, strict=True):
+    extra = sum(jobs.table[leg.job].action != "repair" for legs in schedule.legs for leg in legs)
+    for state, legs, price in zip(replan.present.crews, schedule.legs, diversions, strict=True):
         heading = legs and (legs[0].depot or jobs.table[legs[0].job].target)
-        extra += bool(state.trip and heading != state.trip.target)
+        cost += price * bool(state.trip and heading != state.trip.target)
     return cost + extra * replan.context.costs.manual_job
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(14))
 def test_any_routes_cost_what_the_simulator_says(seed):
     feeder = load_case("das70") if seed == 0 else random_feeder(seed, 24)
     case, draw = add_storm(feeder, faults=4, crews=3, seed=seed), random.Random(seed)
+    if seed > 9:  # with no microgrids, what a state loses is in proportion to the profile
+        factors = ((0, 0.5), (30, 0.9), (100, 0.3), (200, 0.7))
+        case = case.replace(
+            buses=[each.replace(profile="all") for each in case.buses],
+            sources=[each for each in case.sources if each.kind == "substation"],
+            storage=[],
+            profiles=[{"profile": "all", "minute": m, "factor": f} for m, f in factors],
+        )
     manual = [each for each in case.switches if each.kind == "manual" and each.closed]
     choices = Choices(
         by_procedure=seed % 3 == 1, locked={manual[0].id: False} if seed % 4 == 2 else {}
@@ -64,12 +81,13 @@ def test_any_routes_cost_what_the_simulator_says(seed):
     context, plan, finite = PlanningContext(case), None, 0
     for minute in (0, 15, 30, 45):
         known = replace(scripted_knowledge(case, minute, "linear"), choices=choices)
-        replan = Replan(context, known, plan)
+        replan = Replan(context, known := as_followed(known, plan), plan)
         simulator, jobs = replan.optimistic_simulator(), replan.jobs
         search = RouteSearch(simulator, replan.values, context.costs, seed, carry_on)
         search.tables._tables = (t := search.tables.current)._replace(
             prices=t.prices._replace(haste=0.0)
         )
+        diversions = diversion_prices(simulator, replan.values, context.costs)
         for n in range(60):
             switching = range(jobs.repairs.stop, jobs.required.start)
             chosen = [*jobs.repairs, DEPOT, *draw.sample(switching, min(len(switching), n % 5))]
@@ -81,10 +99,53 @@ def test_any_routes_cost_what_the_simulator_says(seed):
                 replan.values.confirm(
                     simulator.states(simulator.play(routes)).values(), solver=False
                 )
-            assert search.cost(routes) == pytest.approx(played(replan, simulator, routes), abs=0.01)
+            expected = played(replan, simulator, routes, diversions)
+            assert search.cost(routes) == pytest.approx(expected, abs=0.01)
             finite += search.cost(routes) < math.inf
         *_, plan = make_plans(context, Request(known, plan, solver=False))
+        if seed % 5 == 3:
+            repairs = (v for v in known.record.to_do(plan.visits) if v.action == "repair")
+            choices = replace(choices, kept={v.crew: (v.action, v.target) for v in repairs})
     assert finite > 150
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_ranges_stand_in_times_a_route_as_the_simulator_does(seed):
+    case = add_storm(random_feeder(seed, 24), faults=5, crews=1, seed=seed)
+    lines, depot = [each.line for each in case.faults], case.depots[0].id
+    slow = [(depot, lines[0]), (depot, lines[1]), *pairwise(lines)]
+    case = case.replace(patrols=[], travel=[{"from": a, "to": b, "minutes": 90} for a, b in slow])
+    context = PlanningContext(case)
+    replan = Replan(context, scripted_knowledge(case, 0, "linear"), None)
+    none = SampledDamage(
+        *(np.zeros(shape, int) for shape in ((1, 0), (1, 0), (1, 0, len(case.resources))))
+    )
+    none = none._replace(minutes=np.zeros((1, 0)))
+    rollout = Rollout(context, replan.present, none, np.ones((1, 5)), {lines[0]: 0})
+    [ends] = rollout._repair_ends(np.zeros((1, 5)), np.zeros(1, int))
+    schedule = replan.simulator.play((tuple((1 + ends.argsort()).tolist()),))
+    assert sorted(ends) == [minute for minute, *_ in schedule.events]
+
+
+def test_a_crew_is_not_turned_round_for_a_trifle():
+    def turned(kw):
+        buses = [bus("0", 0, kw=0), bus("1", 20, kw=5000), bus("2", -5, kw=kw)]
+        small = [bus(f"s{n}", 0, 1, kw=1) for n in range(50)]
+        case = two_feeders(
+            buses=[*buses, *small],
+            lines=[line("L0-1"), line("L0-2"), *(line(f"L0-{each['id']}") for each in small)],
+            sources=[substation(kw=50_000)],
+            faults=[fault("L0-1"), fault("L0-2")],
+            patrols=[patrol(15, "L0-2")],
+        )
+        context, plan = PlanningContext(case), None
+        for minute in (0, 15):
+            known = as_followed(scripted_knowledge(case, minute, "linear"), plan)
+            *_, plan = make_plans(context, Request(known, plan, solver=False))
+        return any(visit.action == "divert" for visit in plan.visits)
+
+    # Turning costs the east 105 minutes and gains the west 75, so it pays from 7,000 kW.
+    assert (turned(7040), turned(7300)) == (False, True)
 
 
 def two_feeders(**tables):

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from restoration.case.knowledge import scripted_knowledge
-from restoration.case.run import Output, Step
 from restoration.case.strategies import STRATEGIES
+from restoration.case.timeline import Output, Step
 from restoration.handover.return_to_normal import NotYetError, normal_step
 from restoration.network.trees import TreeBuilder
 from restoration.network.zone_graph import ZoneGraph

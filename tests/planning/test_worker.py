@@ -12,9 +12,10 @@ from restoration.formats.case_files import load_case
 from restoration.planning.context import PlanningContext
 from restoration.planning.replan import Replan
 from restoration.planning.simulate import simulate
-from restoration.planning.workers.worker import Worker
+from restoration.planning.workers.worker import Worker, WorkerError
 from restoration.verify.plan import verify_plan
 from tests.helpers import (
+    NO_HURRY,
     assert_valid,
     chain,
     dark_at_end,
@@ -62,12 +63,49 @@ def test_a_bad_solver_still_gives_a_safe_run_with_a_notice(tmp_path, monkeypatch
         with monkeypatch.context() as patch:
             if "sleep" in body:
                 patch.setattr("restoration.planning.workers.worker.SILENCE_SECONDS", 1)
+                restore_patience_on_restart(worker, patch)
             run = simulate(CASE, worker)
         assert run.solves[0].notice.startswith(notice)
         assert_valid(CASE, run)
         assert dark_at_end(CASE, run) == set()
-        if "answering" in notice or "crashed" in notice:
-            assert simulate(CASE, worker).solves[0].notice == "", "a fresh process takes over"
+        assert simulate(CASE, worker).solves[0].notice == "", "a fresh process takes over"
+
+
+def test_a_search_that_crashes_is_never_run_in_the_callers_process(tmp_path, monkeypatch):
+    crash = (
+        "import os, restoration.planning.fast.planner as p; p.FastPlanner = lambda *_: os._exit(1)"
+    )
+    (tmp_path / "sitecustomize.py").write_text(crash)
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    with Worker() as worker:
+        with pytest.raises(WorkerError, match="crashed, with and without the solver"):
+            list(worker.plans(CASE, KNOWN, None))
+        monkeypatch.delenv("PYTHONPATH")
+        *_, plan = worker.plans(CASE, KNOWN, None)
+        assert (plan.stage, verify_plan(CASE, plan)) == ("settled", [])
+
+
+@pytest.mark.skipif(not hasattr(signal, "SIGSTOP"), reason="no way to freeze a process")
+def test_a_process_that_reads_no_more_is_replaced(monkeypatch):
+    large = CASE.replace(name="x" * 2_000_000)  # more than a pipe holds
+    with Worker() as worker:
+        worker.wait_until_ready()
+        os.kill(frozen := worker.pid, signal.SIGSTOP)
+        monkeypatch.setattr("restoration.planning.workers.worker.SILENCE_SECONDS", 1)
+        restore_patience_on_restart(worker, monkeypatch)
+        *_, plan = worker.plans(large, KNOWN, None)
+        assert plan.notice.startswith("The solver stopped answering") and worker.pid != frozen
+
+
+def restore_patience_on_restart(worker, patch):
+    """Only the process that hangs is given up on quickly, so the machine's speed has no say."""
+    restart = worker._restart
+
+    def patient_restart():
+        patch.setattr("restoration.planning.workers.worker.SILENCE_SECONDS", NO_HURRY)
+        restart()
+
+    patch.setattr(worker, "_restart", patient_restart)
 
 
 def test_a_process_killed_between_requests_is_replaced():

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from restoration.case.run import Output, Step
+from restoration.case.timeline import Output, Step
 from restoration.cli import main
 from restoration.formats.importers.feeder_file import import_path
 from restoration.planning.request import Method

@@ -3,7 +3,7 @@ import math
 
 import pytest
 
-from restoration.case.run import Step
+from restoration.case.timeline import Step
 from restoration.cli import main
 from restoration.formats.case_files import load_case
 from restoration.powerflow.ac_check import AcCheck, normal_flow

@@ -4,14 +4,15 @@ import plotly.graph_objects as go
 import pytest
 
 from restoration.case.knowledge import Knowledge
-from restoration.case.run import Plan, Step, Visit
+from restoration.case.run import Plan
+from restoration.case.timeline import Step, Timeline, Visit
 from restoration.formats.case_files import load_case
 from restoration.reporting.gantt import crew_gantt
 from restoration.reporting.served_curve import served_curve
 
 CASE = load_case("das70")
-DARK = Plan(Knowledge(15, frozenset(), ()), (), (Step(0, (), (), {}),), "settled")
-PLAN = replace(DARK, steps=(*DARK.steps, Step(15, (), (), {}), Step(30, (), tuple(CASE.bus), {})))
+DARK = Plan(Knowledge(15, frozenset(), ()), Timeline(steps=(Step(0, (), (), {}),)), "settled")
+PLAN = DARK.revised(steps=(*DARK.steps, Step(15, (), (), {}), Step(30, (), tuple(CASE.bus), {})))
 
 
 def test_the_curve_is_solid_until_now_and_dashed_from_then_on():

@@ -150,6 +150,29 @@ def test_giving_up_is_priced(shared_services):
     assert [(d.until, round(d.points)) for d in found.decisions] == [(None, 100)]
 
 
+@pytest.mark.parametrize("level", ["assisted", "procedure"])
+def test_an_overrun_and_a_stuck_switch_are_surprises(shared_services, level):
+    classes, [fault] = shared_services.classes, FIRST.case.faults
+    classes.open_class(level, on_terms(FIRST, {"level": level}), "Monday")
+    [group] = classes.store.of(level)
+    tie = next(switch.id for switch in FIRST.case.switches if not switch.closed)
+    classes.surprise(group, 0, {"kind": "overrun", "line": fault.line, "minutes": 45})
+    classes.surprise(group, 0, {"kind": "stuck", "switch": tie})
+    with pytest.raises(RefusedError, match="no fault on 'L0'"):
+        classes.surprise(group, 0, {"kind": "overrun", "line": "L0", "minutes": 45})
+    exercise = shared_services.exercises.opened_by(classes.join(group.code, "Ana"))
+    trainee = Trainee(shared_services, exercise=exercise)
+    with pytest.raises(RefusedError, match="is stuck"):
+        trainee.order("close", tie)
+    score = trainee.follow_hints().finish().score
+    [repair] = (visit for visit in exercise.snapshot().plan.visits if visit.action == "repair")
+    assert repair.end - repair.start == fault.repair_minutes + 45
+    assert score.points == pytest.approx(100, abs=2)
+    manager = shared_services.exercises
+    copy = manager.import_file("other", manager.export(manager.catalog.find(None, exercise.id)))
+    assert manager.load(copy).snapshot().plan == exercise.snapshot().plan
+
+
 def test_the_planner_gets_the_same_surprises_and_all_survives_a_restart(tmp_path):
     with Services(tmp_path, workers=1) as services:
         classes = services.classes

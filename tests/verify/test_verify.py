@@ -5,7 +5,8 @@ from dataclasses import replace
 import pytest
 
 from restoration.case.knowledge import scripted_knowledge
-from restoration.case.run import Output, Plan, Run, Step, Visit
+from restoration.case.run import Plan, Run
+from restoration.case.timeline import Output, Step, Timeline, Visit
 from restoration.verify.plan import verify_plan, verify_run
 from tests.helpers import (
     assert_valid,
@@ -120,7 +121,7 @@ def test_a_plan_is_judged_by_what_is_known():
     known = scripted_knowledge(CASE, 15)
 
     def verdict(**changes):
-        plan = Plan(replace(known, **changes), RUN.visits, RUN.steps, "settled")
+        plan = Plan(replace(known, **changes), Timeline(RUN.visits, RUN.steps), "settled")
         return "\n".join(verify_plan(CASE, plan))
 
     assert verdict() == ""

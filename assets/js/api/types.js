@@ -165,6 +165,7 @@
  * @property {number} branches How many there are.
  * @property {number} unchecked How many lines are.
  * @property {string[]} due The lines that have been patrolled, and wait for the user's report.
+ * @property {string[]} dueJobs The lines and switches whose jobs wait to be confirmed.
  * @property {boolean} doubtful Whether restoration times are ranges.
  * @property {number | null} restored The minute at which all load is back, if the plan gets there.
  * @property {string | null} restoredAt The same, on the clock.

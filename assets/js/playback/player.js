@@ -94,8 +94,9 @@ function receive(scene) {
   else if (scene.minute !== before?.minute || scene.case !== before.case) {
     Object.assign(player, STOPPED);
   }
-  // In a drill the clock stops whenever there is something to decide.
-  if (scene.drill?.pauses && scene.entry !== before?.entry) player.playing = false;
+  // The clock stops for a job to be confirmed, and in a drill whenever there is something to decide.
+  const pauses = scene.drill?.pauses || scene.dueJobs.length > 0;
+  if (pauses && scene.entry !== before?.entry) player.playing = false;
   if (!player.catchingUp) {
     player.cursor = looking ? Math.min(player.cursor, lastMinute(scene)) : scene.minute;
     emit("arrived", scene);

@@ -4,7 +4,7 @@ import hashlib
 
 from restoration.case.choices import CRITICAL_PRIORITY
 from restoration.case.model import Case
-from restoration.case.run import Step
+from restoration.case.timeline import Step
 from restoration.dashboard.map.scene import Scene, WhatIfMark, crew_marks, fault_mark, frame
 from restoration.exercise.loaded_case import LoadedCase
 

@@ -7,7 +7,8 @@ from dataclasses import replace
 from typing import Any
 
 from restoration.case.model import Case
-from restoration.case.run import Stage, Step, Visit
+from restoration.case.run import Stage
+from restoration.case.timeline import SWITCHING, Step, Visit
 from restoration.dashboard.map.drill_scene import drill_scene
 from restoration.dashboard.map.scene import (
     FaultMark,
@@ -26,7 +27,7 @@ from restoration.exercise.log import Entry
 from restoration.exercise.snapshot import PlanStatus, Snapshot
 from restoration.exercise.status.crews import restored_at
 from restoration.exercise.status.outlook import has_outlook, likely_end
-from restoration.exercise.text.wording import SWITCHING, job_text
+from restoration.exercise.text.wording import job_text
 from restoration.handover.return_playback import ReturnPlayback, return_playback
 from restoration.network.safety import repaired_at
 from restoration.training.progress import tags
@@ -59,6 +60,7 @@ class ExerciseScene(Scene):
     branches: int
     unchecked: int
     due: list[str]
+    dueJobs: list[str]
     doubtful: bool
     restored: int | None
     restoredAt: str | None
@@ -103,6 +105,7 @@ def exercise_scene(snapshot: Snapshot) -> ExerciseScene:
         "lifted": [_mark(span) for span in spans if span.lifted is not None],
         "unchecked": len(snapshot.reported.unchecked),
         "due": list(snapshot.due_lines()),
+        "dueJobs": [visit.target for visit in snapshot.due_jobs],
         "doubtful": has_outlook(snapshot),
         "restored": back,
         "restoredAt": None if back is None else case.settings.clock(back),

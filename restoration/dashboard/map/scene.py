@@ -11,7 +11,8 @@ from restoration.case.knowledge import Damage
 from restoration.case.model import Case, Fault
 from restoration.case.phrases import share_served
 from restoration.case.roads import Point
-from restoration.case.run import Inspection, Step, served_kw
+from restoration.case.run import served_kw
+from restoration.case.timeline import Inspection, Step
 from restoration.dashboard.map.island_colours import island_colours
 from restoration.exercise.customers import dark_buses
 from restoration.exercise.loaded_case import LoadedCase

@@ -17,7 +17,7 @@ from restoration.case.knowledge import (
 )
 from restoration.case.model import MAX_MINUTES, Case
 from restoration.case.phrases import count
-from restoration.case.reports import true_times
+from restoration.case.timeline import JOBS, RecordUpdate
 from restoration.exercise.events.base import Event
 from restoration.exercise.loaded_case import LoadedCase
 from restoration.exercise.refusal import RefusedError
@@ -51,9 +51,7 @@ def due_reports(snapshot: Snapshot, until: float) -> tuple[PatrolReport, ...]:
     for area, at, patrolled in due:
         if lines := tuple(line for line in patrolled if line in known.unchecked):
             minute = max(at, known.minute)
-            damage = tuple(
-                as_found(f, minute) for f in snapshot.loaded.hidden_faults if f.line in lines
-            )
+            damage = snapshot.loaded.field.found_on(lines, minute)
             reports.append(PatrolReport(area=area, minute=minute, lines=lines, damage=damage))
     return tuple(reports)
 
@@ -61,7 +59,7 @@ def due_reports(snapshot: Snapshot, until: float) -> tuple[PatrolReport, ...]:
 def crews_news(snapshot: Snapshot, until: float) -> tuple[Damage, ...]:
     """The true times of the repairs that begin before this minute."""
     known = snapshot.reported.damage.values()
-    return true_times(snapshot.loaded.hidden_faults, known, snapshot.plan.visits, until)
+    return snapshot.loaded.field.true_times(known, snapshot.plan.visits, until)
 
 
 def _heard(known: ReportedState, reports: tuple[PatrolReport, ...]) -> list[ReportedState]:
@@ -116,12 +114,16 @@ class Advance(Event):
     """The clock moves on one step."""
 
     kind = "advance"
-    # Every plan keeps unchecked lines dead, and a repair's line too until its true time is heard.
-    needs_hold = False
     minute: float = 0
     reports: tuple[PatrolReport, ...] = ()
     extends: bool = False  # the plan has run out with lines still unchecked
     confirmed: tuple[Damage, ...] = ()  # estimated repairs that have begun, with their true times
+    overdue: bool = False  # a job should be done by then, and counts only once it is confirmed
+
+    @property
+    def needs_hold(self) -> bool:
+        # Every plan keeps unchecked lines dead, and a repair's line until its true time is heard.
+        return self.overdue
 
     @property
     def silent(self) -> bool:
@@ -137,14 +139,37 @@ class Advance(Event):
         waiting = len(known.unchecked) > sum(len(report.lines) for report in reports)
         # After a report in mid-step, nobody knows yet how far the plan will reach.
         extends = waiting and (bool(reports) or minute >= snapshot.plan.steps[-1].minute)
-        confirmed = crews_news(snapshot, min([minute, *(report.minute for report in reports)]))
-        return type(self)(minute=minute, reports=reports, extends=extends, confirmed=confirmed)
+        step = self.with_no_news(snapshot).model_copy(
+            update={"reports": reports, "extends": extends}
+        )
+        confirmed = crews_news(snapshot, step.first_news(snapshot.reported))
+        return step.model_copy(update={"confirmed": confirmed})
+
+    @classmethod
+    def with_no_news(cls, snapshot: Snapshot) -> Self:
+        minute = snapshot.minute + snapshot.case.settings.step_minutes
+        progress = snapshot.progress_to(minute)
+        under_way = progress.under_way if progress and snapshot.reported.choices.confirm else ()
+        overdue = any(visit.action in JOBS and visit.end <= minute for visit in under_way)
+        return cls(minute=minute, overdue=overdue, progress=progress)
+
+    def first_news(self, before: ReportedState) -> float:
+        """The minute of the first re-plan that it may bring. Where jobs are confirmed, the crews
+        report only as the step ends, so no plan can be made sooner."""
+        if before.choices.confirm:
+            return self.minute
+        return min([self.minute, *(report.minute for report in self.reports)])
+
+    def progress_in(self, snapshot: Snapshot) -> RecordUpdate | None:
+        return snapshot.progress_to(self.first_news(snapshot.reported))
 
     def apply(self, before: ReportedState) -> ReportedState:
         return [before, *_heard(before, self.reports)][-1].at(self.minute).told((), self.confirmed)
 
     def replans(self, before: ReportedState) -> tuple[Knowledge, ...]:
         stages = {known.minute: known for known in _heard(before, self.reports)}
+        if before.choices.confirm and (stages or self.overdue):
+            return (self.apply(before).knowledge,)
         if self.extends or self.confirmed:
             stages[self.minute] = self.apply(before)
         return tuple(known.knowledge for known in stages.values())
@@ -163,9 +188,12 @@ class SetScript(Event):
     """Scripted reports are switched on or off. Those overdue arrive at once."""
 
     kind = "script"
-    needs_hold = False
     on: bool
     reports: tuple[PatrolReport, ...] = ()
+
+    @property
+    def needs_hold(self) -> bool:
+        return False
 
     def accept(self, snapshot: Snapshot) -> Self:
         overdue = due_reports(snapshot, snapshot.minute) if self.on else ()

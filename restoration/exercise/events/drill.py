@@ -10,8 +10,9 @@ from restoration.case.model import MAX_MINUTES, Case
 from restoration.case.run import Plan
 from restoration.exercise.events.base import Event
 from restoration.exercise.events.clock import Advance, Start, crews_news, due_reports
+from restoration.exercise.events.crew_reports import ReportStuck
 from restoration.exercise.events.field_reports import ReportDamage
-from restoration.exercise.events.what_if import DelayCrew, LoseGenerator
+from restoration.exercise.events.what_if import DelayCrew, LoseGenerator, Overrun
 from restoration.exercise.loaded_case import LoadedCase
 from restoration.exercise.log import Entry
 from restoration.exercise.refusal import RefusedError
@@ -24,7 +25,7 @@ Text = Annotated[str, Field(max_length=2000)]
 # Assisted: clearances are automatic. Procedure: the trainee tags, grounds, issues and releases.
 Level = Literal["assisted", "procedure"]
 USUAL_PASS_MARK = 70
-News = ReportDamage | LoseGenerator | DelayCrew
+News = ReportDamage | LoseGenerator | DelayCrew | Overrun | ReportStuck
 Kind = TypeVar("Kind", bound=Event)
 
 
@@ -81,7 +82,10 @@ class DrillEvent(Event):
     """By default it only leaves a line in the log."""
 
     in_drill = True
-    needs_hold = False
+
+    @property
+    def needs_hold(self) -> bool:
+        return False
 
     def accept(self, snapshot: Snapshot) -> Self:
         if ended(snapshot):
@@ -102,7 +106,7 @@ class DrillUpdate(DrillEvent):
         return (self.apply(before).knowledge,)
 
     def brings(self, snapshot: Snapshot) -> Plan:
-        return followed(snapshot.loaded, self.apply(snapshot.reported).knowledge, snapshot.plan)
+        return followed(snapshot.loaded, snapshot.after(self).knowledge, snapshot.plan)
 
 
 class Tick(DrillUpdate, Advance):
@@ -118,6 +122,9 @@ class Tick(DrillUpdate, Advance):
         reports, confirmed = due_reports(snapshot, minute), crews_news(snapshot, minute)
         return type(self)(minute=minute, reports=reports, confirmed=confirmed)
 
+    def first_news(self, before: ReportedState) -> float:
+        return self.minute
+
     def apply(self, before: ReportedState) -> ReportedState:
         return Advance.apply(self, before)
 
@@ -131,6 +138,10 @@ class Surprise(DrillUpdate):
 
     def accept(self, snapshot: Snapshot) -> Self:
         return super().accept(snapshot).model_copy(update={"news": self.news.accept(snapshot)})
+
+    def replay(self, snapshot: Snapshot) -> None:
+        super().accept(snapshot)
+        self.news.replay(snapshot)
 
     def apply(self, before: ReportedState) -> ReportedState:
         return self.news.apply(before)

@@ -1,4 +1,4 @@
-"""Reports that the user enters by hand."""
+"""Reports on lines that the user enters by hand."""
 
 from dataclasses import replace
 from typing import Annotated, Self
@@ -6,15 +6,22 @@ from typing import Annotated, Self
 from pydantic import Field
 
 from restoration.case.choices import without_units
-from restoration.case.knowledge import Damage
+from restoration.case.knowledge import Damage, Knowledge
 from restoration.case.model import Case, Units
 from restoration.case.phrases import count
+from restoration.case.timeline import Step, Visit
 from restoration.exercise.events.base import Event
+from restoration.exercise.events.correction import Correction
+from restoration.exercise.events.crew_reports import ReportJob
 from restoration.exercise.refusal import RefusedError
 from restoration.exercise.reported_state import ReportedState
 from restoration.exercise.snapshot import Snapshot
-from restoration.exercise.text.wording import repair_text
-from restoration.network.islands import upstream_breaker
+from restoration.exercise.status.crews import crew_statuses
+from restoration.exercise.text.wording import repair_text, trip_text
+from restoration.field.corrections import called_off, with_damage
+from restoration.field.progress import damage_in_hand
+from restoration.network.islands import find_islands, upstream_breaker
+from restoration.network.safety import mends
 
 MAX_REPAIR_MINUTES = 48 * 60
 
@@ -90,7 +97,7 @@ class ReportDueClear(Event):
         return [f"{count(len(self.lines), 'patrolled line')} reported clear."]
 
 
-class ReportDamage(Event):
+class ReportDamage(Correction):
     """A line is faulted. On a line already reported and not yet repaired, a correction."""
 
     kind = "damage"
@@ -99,12 +106,25 @@ class ReportDamage(Event):
     needs: Units = Field(default_factory=dict)
     corrects: bool = False
     breaker: str | None = None  # that it tripped
+    generators: tuple[str, ...] = ()  # and the units that tripped too
 
     @property
     def priced(self) -> bool:
         return self.corrects
 
-    def accept(self, snapshot: Snapshot) -> Self:
+    def accepted(self, snapshot: Snapshot) -> Event:
+        """If a repair was only taken to be over, and its line has carried no load since, then
+        this says that its crew needs that much longer."""
+        damage, done = snapshot.reported.damage.get(self.line), snapshot.up_to_date.record.done
+        visit = next((v for v in done if damage and v.assumed and mends(v, damage)), None)
+        needs = {name: units for name, units in self.needs.items() if units}
+        if damage and visit and needs in ({}, damage.needs) and not _fed_since(snapshot, visit):
+            until = snapshot.minute + self.repair_minutes
+            working = ReportJob(crew=visit.crew, target=self.line, status="working", until=until)
+            return working.accepted(snapshot)
+        return super().accepted(snapshot)
+
+    def checked(self, snapshot: Snapshot) -> Self:
         case, corrects = snapshot.case, snapshot.line_state(self.line) == "damaged"
         needs = {name: units for name, units in self.needs.items() if units}
         if unknown := needs.keys() - {resource.id for resource in case.resources}:
@@ -115,22 +135,43 @@ class ReportDamage(Event):
         pinned = snapshot.reported.choices.pins.get(self.line) if corrects else None
         if pinned and case.space(needs) > snapshot.crew(pinned).capacity:
             raise RefusedError(f"{self.line} is pinned to {pinned}, whose truck is too small.")
-        case = without_units(case, snapshot.reported.choices.lost)
-        breaker = upstream_breaker(case, snapshot.step, snapshot.unsafe(snapshot.minute), self.line)
-        return self.model_copy(update={"needs": needs, "corrects": corrects, "breaker": breaker})
+        breaker, generators = _protection(snapshot, self.line)
+        tripped = {"breaker": breaker, "generators": generators}
+        return self.model_copy(update={"needs": needs, "corrects": corrects, **tripped})
+
+    def corrected(self, snapshot: Snapshot, case: Case, known: Knowledge) -> Knowledge:
+        """A crew that turns out to lack the materials has to stop."""
+        if not self.corrects:
+            return known
+        known = with_damage(known, self._damage(snapshot.reported))
+        for status in crew_statuses(snapshot):
+            damage = damage_in_hand(known, known.record.current(status.crew.id))
+            short = any(status.stock.get(r, 0) < units for r, units in self.needs.items())
+            if damage and damage.line == self.line and short:
+                return called_off(case, known, status.crew.id, known.minute)
+        return known
 
     def replay(self, snapshot: Snapshot) -> None:
-        # Which breaker tripped depended on the plan then on screen, which may have improved since.
-        breakers = {None, *(s.id for s in snapshot.case.switches if s.kind == "breaker")}
-        accepted = self.accept(snapshot).model_copy(update={"breaker": self.breaker})
-        if accepted != self or self.breaker not in breakers:
+        # What tripped depended on the plan then on screen, which may have improved since.
+        breakers = {None, *(s.id for s in snapshot.case.switches if s.protective)}
+        tripped = {"breaker": self.breaker, "generators": self.generators}
+        if (
+            self.checked(snapshot).model_copy(update=tripped) != self
+            or self.breaker not in breakers
+        ):
             raise RefusedError("It does not follow from the events before it.")
+        if self.update or self.damage:  # an earlier release stopped no crew
+            super().replay(snapshot)
+
+    def _damage(self, before: ReportedState) -> Damage:
+        new = Damage(self.line, self.repair_minutes, self.needs, before.minute)
+        if not self.corrects:
+            return new
+        old = before.damage[self.line]
+        return replace(new, reported=old.reported, extra_minutes=old.extra_minutes)
 
     def apply(self, before: ReportedState) -> ReportedState:
-        reported = before.damage[self.line].reported if self.corrects else before.minute
-        after = before.told(
-            [self.line], [Damage(self.line, self.repair_minutes, self.needs, reported)]
-        )
+        after = super().apply(before.told([self.line], [self._damage(before)]))
         after = after if self.corrects else after.unpinned(self.line)
         if self.breaker is None:
             return after
@@ -139,4 +180,45 @@ class ReportDamage(Event):
     def describe(self, case: Case) -> list[str]:
         verb = "corrected" if self.corrects else "reported damaged"
         report = f"{self.line} {verb}: {repair_text(case, self.repair_minutes, self.needs)}."
-        return [report, f"Breaker {self.breaker} tripped."] if self.breaker else [report]
+        return [report, *self.alerts(case)]
+
+    def alerts(self, case: Case) -> list[str]:
+        if self.breaker or self.generators:
+            return [f"{trip_text(case, self.breaker, self.generators)}."]
+        stopped = self.update.done if self.update else ()
+        return [
+            f"{v.crew} lacks those materials, and has stopped work." for v in stopped if v.abandoned
+        ]
+
+
+def _fed_since(snapshot: Snapshot, repair: Visit) -> bool:
+    zone, steps = snapshot.loaded.zones.of_line[repair.target], snapshot.up_to_date.record.steps
+    return any(step.minute >= repair.end and snapshot.supply(step)[zone] for step in steps)
+
+
+def supply_before_fault(snapshot: Snapshot, line: str) -> Step | None:
+    """The step in which a new fault on this line would draw current, if any. The planner's
+    switching of this minute is decided again after a report, so it cannot have fed the fault."""
+    zone, step = snapshot.loaded.zones.of_line[line], snapshot.step
+    if not snapshot.supply(step)[zone]:
+        return None
+    if snapshot.drill:
+        return step
+    if steps := snapshot.up_to_date.record.steps:
+        return steps[-1] if snapshot.supply(steps[-1])[zone] else None
+    at_start = Step(0, tuple(snapshot.case.open_at_start), (), {})
+    return at_start if snapshot.supply(at_start)[zone] else None
+
+
+def _protection(snapshot: Snapshot, line: str) -> tuple[str | None, tuple[str, ...]]:
+    """The breaker that a fault on this line trips, and the running units that would feed it."""
+    if (step := supply_before_fault(snapshot, line)) is None:
+        return None, ()
+    case = without_units(snapshot.case, snapshot.out_of_service(step))
+    breaker = upstream_breaker(case, step, snapshot.unsafe(step.minute), line)
+    opened = {*step.open_switches, *filter(None, [breaker])}
+    island = next(each for each in find_islands(case, opened) if line in each.lines)
+    if island.substations:
+        return breaker, ()
+    running = {*step.output, *snapshot.supply(step), *snapshot.plan.running}
+    return breaker, tuple(u.id for u in case.units if u.bus in island.buses and u.id in running)

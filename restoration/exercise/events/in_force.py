@@ -1,6 +1,7 @@
 """The what-ifs that are in force, when each was, and lifting one."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Literal, NamedTuple, Self, TypeVar
 
 from restoration.case.model import Case
@@ -10,7 +11,11 @@ from restoration.exercise.reported_state import ReportedState
 from restoration.exercise.snapshot import Snapshot
 from restoration.network.safety import repaired_at
 
-Choice = Literal["add_crew", "add_team", "send", "delay", "lose", "lock", "critical", "pin"]
+Choice = Literal[
+    "add_crew", "add_team", "send", "delay", "lose", "lock", "critical", "pin",
+    "overrun", "stuck", "out_of_service", "keep",
+]  # fmt: skip
+EVERY_CREW = "all"  # stands as the id of the kept assignments
 Value = TypeVar("Value")
 _LIFTED: dict[Choice, str] = {
     "add_crew": "Crew {} withdrawn.",
@@ -21,6 +26,10 @@ _LIFTED: dict[Choice, str] = {
     "lock": "{} unlocked.",
     "critical": "Bus {} is no longer critical.",
     "pin": "{} is open to any crew again.",
+    "overrun": "The repair of {} no longer overruns.",
+    "stuck": "{} moves again.",
+    "out_of_service": "{} is back in service.",
+    "keep": "The planner may change the crews' assignments again.",
 }
 
 
@@ -60,7 +69,23 @@ def active_what_ifs(snapshot: Snapshot, known: ReportedState | None = None) -> l
             found.append(ActiveWhatIf("pin", "switch", name, text))
         elif name in known.damage and repaired_at(known.damage[name], snapshot.plan.visits) > now:
             found.append(ActiveWhatIf("pin", "line", name, text))
-    return found
+    if chosen.kept:
+        found.append(ActiveWhatIf("keep", "crews", EVERY_CREW, "Assignments kept"))
+    return [*found, *_setbacks(snapshot, known)]
+
+
+def _setbacks(snapshot: Snapshot, known: ReportedState) -> Iterator[ActiveWhatIf]:
+    chosen = known.choices
+    for line, damage in known.damage.items():
+        if damage.overrun_minutes and repaired_at(damage, snapshot.plan.visits) > known.minute:
+            text = f"{line} overruns by {damage.overrun_minutes:g} min"
+            yield ActiveWhatIf("overrun", "line", line, text)
+    for name, closed in chosen.stuck.items():
+        yield ActiveWhatIf(
+            "stuck", "switch", name, f"{name} stuck {'closed' if closed else 'open'}"
+        )
+    for crew in sorted(chosen.out_of_service):
+        yield ActiveWhatIf("out_of_service", "crew", crew, f"{crew} out of service")
 
 
 class WhatIfSpan(NamedTuple):
@@ -107,6 +132,8 @@ class Lift(WhatIf):
                     added_crews=tuple(crew for crew in chosen.added_crews if crew.id != id),
                     delays=_without(chosen.delays, id),
                     pins={job: crew for job, crew in chosen.pins.items() if crew != id},
+                    kept=_without(chosen.kept, id),
+                    out_of_service=chosen.out_of_service - {id},
                 )
             case "add_team":
                 return before.choosing(
@@ -117,7 +144,7 @@ class Lift(WhatIf):
             case "send":
                 return before.choosing(sent=_without(chosen.sent, id))
             case "delay":
-                return before.choosing(delays=_without(chosen.delays, id))
+                return before.delayed(id, None)
             case "lose":
                 return before.choosing(lost=chosen.lost - {id})
             case "lock":
@@ -125,7 +152,15 @@ class Lift(WhatIf):
             case "critical":
                 return before.choosing(critical=chosen.critical - {id})
             case "pin":
-                return before.unpinned(id)
+                return before.choosing(pins=_without(chosen.pins, id))
+            case "overrun":
+                return before.told((), [replace(before.damage[id], overrun_minutes=0)])
+            case "stuck":
+                return before.choosing(stuck=_without(chosen.stuck, id))
+            case "out_of_service":
+                return before.choosing(out_of_service=chosen.out_of_service - {id})
+            case "keep":
+                return before.choosing(kept={})
 
     def describe(self, case: Case) -> list[str]:
         return [_LIFTED[self.choice].format(self.id)]

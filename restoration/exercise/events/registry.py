@@ -8,6 +8,13 @@ from pydantic import ValidationError
 from restoration.exercise.events.adopt_plan import AdoptPlan
 from restoration.exercise.events.base import Event
 from restoration.exercise.events.clock import Advance, SetScript, Start
+from restoration.exercise.events.crew_reports import (
+    ConfirmJobs,
+    ReportJob,
+    ReportOutOfService,
+    ReportStuck,
+    SetConfirm,
+)
 from restoration.exercise.events.drill import Finish, Practise, StartDrill, Surprise, Tick
 from restoration.exercise.events.field_reports import (
     ReportAreaClear,
@@ -22,10 +29,12 @@ from restoration.exercise.events.what_if import (
     AddCrew,
     AddTeam,
     DelayCrew,
+    KeepAssignments,
     LockSwitch,
     LoseGenerator,
     LoseUnit,
     MarkCritical,
+    Overrun,
     PinJob,
     PlanUnderAc,
     SendTeam,
@@ -40,11 +49,18 @@ _EVENTS: tuple[type[Event], ...] = (
     ReportAreaClear,
     ReportDueClear,
     ReportDamage,
+    ReportJob,
+    ReportStuck,
+    ReportOutOfService,
+    SetConfirm,
+    ConfirmJobs,
     AdoptPlan,
     AddCrew,
     AddTeam,
     SendTeam,
     DelayCrew,
+    Overrun,
+    KeepAssignments,
     LoseGenerator,
     LoseUnit,
     LockSwitch,

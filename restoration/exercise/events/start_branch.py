@@ -13,8 +13,11 @@ class StartBranch(Event):
     """Changes nothing. What follows it stays apart from the branch that it leaves."""
 
     kind = "new_branch"
-    needs_hold = False
     forks = True
+
+    @property
+    def needs_hold(self) -> bool:
+        return False
 
     def accept(self, snapshot: Snapshot) -> Self:
         return self

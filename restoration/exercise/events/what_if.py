@@ -1,13 +1,14 @@
 """What the user supposes or decides besides reports. The planner works around each choice."""
 
 from dataclasses import replace
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, StringConstraints
 
 from restoration.case.choices import CRITICAL_PRIORITY, without_units
 from restoration.case.model import ASSESSORS, Amount, Assessor, Case, Crew, Units
 from restoration.case.phrases import some
+from restoration.case.timeline import JOBS
 from restoration.exercise.events.base import Event
 from restoration.exercise.refusal import RefusedError
 from restoration.exercise.reported_state import ReportedState
@@ -98,23 +99,86 @@ class SendTeam(WhatIf):
 
 
 class DelayCrew(WhatIf):
-    """The crew or team finishes the job in hand, and sets out no sooner than `minutes` from now."""
+    """The crew stops for `minutes`, even in a repair. A team finishes the line that it is on."""
 
     kind = "delay"
     crew: str
     minutes: Annotated[int, Field(ge=1, le=MAX_DELAY_MINUTES)]
+    pauses: bool = False  # False in older logs, where a crew first finished its repair
 
     def accept(self, snapshot: Snapshot) -> Self:
         if not snapshot.is_team(self.crew):
-            snapshot.crew(self.crew)
-        return self
+            _crew_on_duty(snapshot, self.crew)
+        return self.model_copy(update={"pauses": True})
+
+    def replay(self, snapshot: Snapshot) -> None:
+        self.accept(snapshot)
 
     def apply(self, before: ReportedState) -> ReportedState:
-        until = before.minute + self.minutes
-        return before.choosing(delays={**before.choices.delays, self.crew: until})
+        return before.delayed(self.crew, before.minute + self.minutes, pauses=self.pauses)
 
     def describe(self, case: Case) -> list[str]:
         return [f"{self.crew} delayed by {self.minutes} min."]
+
+
+class Overrun(WhatIf):
+    """The repair takes `minutes` longer than was reported, whether or not it has begun."""
+
+    kind = "overrun"
+    line: str
+    minutes: Annotated[int, Field(ge=1, le=MAX_DELAY_MINUTES)]
+
+    def accept(self, snapshot: Snapshot) -> Self:
+        if snapshot.line_state(self.line) != "damaged":
+            raise RefusedError(f"{self.line} needs no repair.")
+        if snapshot.reported.damage[self.line].overrun_minutes + self.minutes > MAX_DELAY_MINUTES:
+            raise RefusedError("A repair can overrun by two days at most.")
+        return self
+
+    def apply(self, before: ReportedState) -> ReportedState:
+        damage = before.damage[self.line]
+        longer = replace(damage, overrun_minutes=damage.overrun_minutes + self.minutes)
+        return before.told((), [longer])
+
+    def describe(self, case: Case) -> list[str]:
+        return [f"The repair of {self.line} overruns by {self.minutes} min."]
+
+
+class KeepAssignments(WhatIf):
+    """Each crew keeps the job that it is heading for, or has next, until that is in hand."""
+
+    kind = "keep"
+    jobs: dict[str, tuple[Literal["repair", "open", "close"], str]] = Field(default_factory=dict)
+
+    def accept(self, snapshot: Snapshot) -> Self:
+        if snapshot.plan.stage == "hold":
+            raise RefusedError("The crews have no assignments until the new plan is ready.")
+        if not (jobs := next_jobs(snapshot)):
+            raise RefusedError("No crew has a job that a new plan could take from it.")
+        return self.model_copy(update={"jobs": jobs})
+
+    def replay(self, snapshot: Snapshot) -> None:
+        # The jobs are those of the plan then on screen, which may have improved since.
+        for crew, (action, target) in self.jobs.items():
+            snapshot.crew(crew)
+            if target not in (snapshot.case.line if action == "repair" else snapshot.case.switch):
+                raise RefusedError("It does not follow from the events before it.")
+
+    def apply(self, before: ReportedState) -> ReportedState:
+        return before.choosing(kept=self.jobs)
+
+    def describe(self, case: Case) -> list[str]:
+        jobs = [f"{crew} to {action} {target}" for crew, (action, target) in self.jobs.items()]
+        return [f"Assignments kept: {some(jobs, 8)}."]
+
+
+def next_jobs(snapshot: Snapshot) -> dict[str, tuple[str, str]]:
+    """By crew: the action and the target of its first job that a new plan could change."""
+    jobs: dict[str, tuple[str, str]] = {}
+    for visit in snapshot.up_to_date.record.to_do(snapshot.plan.visits):
+        if visit.action in JOBS:
+            jobs.setdefault(visit.crew, (visit.action, visit.target))
+    return dict(sorted(jobs.items()))
 
 
 class LoseGenerator(WhatIf):
@@ -169,16 +233,21 @@ class LockSwitch(WhatIf):
             raise RefusedError(f"This feeder has no switch {name!r:.60}.")
         if name in snapshot.reported.choices.locked:
             raise RefusedError(f"{name} is already locked.")
+        if name in snapshot.reported.choices.stuck:
+            raise RefusedError(f"{name} is stuck, so it stays as it is.")
         _refuse_if_at_work(snapshot, name)
         if self.closed == (name in snapshot.step.open_switches):  # it would have to move
-            if snapshot.case.switch[name].kind == "manual" and not snapshot.case.crews:
+            if snapshot.case.switch[name].hand_operated and not snapshot.case.crews:
                 raise RefusedError(f"{name} is moved by hand, and there is no crew to send.")
             if self.closed and (reason := _against_closing(snapshot, name)):
                 raise RefusedError(f"{name} cannot be closed now: {reason}.")
         return self
 
     def apply(self, before: ReportedState) -> ReportedState:
-        return before.choosing(locked={**before.choices.locked, self.switch: self.closed})
+        kept = {crew: job for crew, job in before.choices.kept.items() if job[1] != self.switch}
+        return before.choosing(
+            locked={**before.choices.locked, self.switch: self.closed}, kept=kept
+        )
 
     def describe(self, case: Case) -> list[str]:
         return [f"{self.switch} locked {'closed' if self.closed else 'open'}."]
@@ -212,10 +281,10 @@ class PinJob(WhatIf):
 
     def accept(self, snapshot: Snapshot) -> Self:
         case, known, name = snapshot.case, snapshot.reported, self.target
-        crew = snapshot.crew(self.crew)
+        crew = _crew_on_duty(snapshot, self.crew)
         if name in case.switch:
-            if case.switch[name].kind != "manual" or name in known.choices.locked:
-                raise RefusedError(f"No crew visits {name}: it is remote or locked.")
+            if not case.switch[name].hand_operated or name in known.choices.locked:
+                raise RefusedError(f"No crew visits {name}: it is remote, locked or stuck.")
         elif snapshot.line_state(name) != "damaged":
             raise RefusedError(f"{name} needs no repair.")
         elif (space := case.space(known.damage[name].needs)) > crew.capacity:
@@ -228,7 +297,8 @@ class PinJob(WhatIf):
         return self
 
     def apply(self, before: ReportedState) -> ReportedState:
-        return before.choosing(pins={**before.choices.pins, self.target: self.crew})
+        pins = {**before.choices.pins, self.target: self.crew}
+        return before.unpinned(self.target).choosing(pins=pins)
 
     def describe(self, case: Case) -> list[str]:
         return [f"{self.target} pinned to {self.crew}."]
@@ -251,6 +321,12 @@ class PlanUnderAc(WhatIf):
         return ["Re-planned under AC power flow."]
 
 
+def _crew_on_duty(snapshot: Snapshot, name: str) -> Crew:
+    if name in snapshot.reported.choices.out_of_service:
+        raise RefusedError(f"{name} is out of service.")
+    return snapshot.crew(name)
+
+
 def _check_newcomer(case: Case, name: str, depot: str) -> None:
     if name.lower() in (ASSESSORS, *(each.id.lower() for each in case.staff)):
         raise RefusedError(f"The name {name} is in use.")
@@ -266,8 +342,10 @@ def _against_closing(snapshot: Snapshot, name: str) -> str:
     if name in known.trips.values():
         return "it has just tripped"
     locked, bus = known.choices.locked, case.switch[name].at
-    remote = {switch.id for switch in case.switches if switch.kind != "manual"}
-    opened = remote.union(snapshot.step.open_switches, locked) - {name, *filter(locked.get, locked)}
+    opened = case.remote_switches.union(snapshot.step.open_switches, locked) - {
+        name,
+        *filter(locked.get, locked),
+    }
     if hazard := danger(case, opened, bus, known.knowledge, snapshot.plan.visits, known.minute):
         return f"it could {hazard.reason}"
     if hazard := loop(case, opened, bus):

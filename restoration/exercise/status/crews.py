@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from restoration.case.model import Crew
-from restoration.case.run import Visit
+from restoration.case.timeline import Visit
 from restoration.exercise.plan_totals import all_served_from
 from restoration.exercise.snapshot import Snapshot
 

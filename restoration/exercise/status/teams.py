@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from restoration.case.model import Case
-from restoration.case.run import Inspection
+from restoration.case.timeline import Inspection
 from restoration.exercise.snapshot import Snapshot
 
 

@@ -11,15 +11,15 @@ from pydantic_core import from_json
 from restoration.case.checks import CaseError
 from restoration.case.model import Case
 from restoration.case.parse import parse_stored
-from restoration.case.run import Plan
 from restoration.exercise.events.registry import parse_event
 from restoration.exercise.log import Branch
 from restoration.exercise.refusal import NAME_LENGTH, RefusedError, clean_name
-from restoration.exercise.storage.audit import Record, audit
+from restoration.exercise.storage.audit import StoredEvent, audit
 from restoration.exercise.storage.store import ExerciseStore
+from restoration.exercise.storage.stored_plan import StoredPlan
 from restoration.formats.case_json import dump_case
 
-EXERCISE_FORMAT = 4  # the earlier ones are the same, with fewer fields and kinds of event
+EXERCISE_FORMAT = 5  # the earlier ones are the same, with fewer fields and kinds of event
 MAX_FILE_BYTES = 64 << 20
 MAX_UNPACKED_BYTES = 256 << 20
 MAX_EVENTS = 20_000
@@ -35,7 +35,7 @@ class _Part(BaseModel):
 class _Event(_Part):
     parent: Position | None
     event: dict[str, Any]
-    plan: Plan | None = None
+    plan: StoredPlan | None = None
     change: Annotated[str, Field(max_length=2000)] = ""
 
 
@@ -59,7 +59,7 @@ class Archive(NamedTuple):
 
     name: str
     case: Case
-    records: list[Record]
+    records: list[StoredEvent]
     branches: list[Branch]
     branch: int
     head: int
@@ -99,7 +99,9 @@ def read_archive(content: bytes) -> Archive:
     try:
         file = _parse(_unpack(content))
         case = parse_stored(file.case, "Its case")
-        records = [Record(e.parent, parse_event(e.event), e.plan, e.change) for e in file.events]
+        records = [
+            StoredEvent(e.parent, parse_event(e.event), e.plan, e.change) for e in file.events
+        ]
         branches = [Branch(n, clean_name(b.name), b.tip) for n, b in enumerate(file.branches)]
         audit(case, records, branches, file.branch, file.head)
         return Archive(clean_name(file.name), case, records, branches, file.branch, file.head)

@@ -57,6 +57,7 @@ MIGRATIONS = (
     "",  # the tables stay, but events and plans may name their physics
     "",  # and there are more kinds of event
     "",  # and assessors' routes, and estimated repair times
+    "",  # and events hold the record, so that plans hold only the future
 )
 
 

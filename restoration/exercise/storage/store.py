@@ -5,18 +5,16 @@ import json
 import zlib
 from typing import NamedTuple
 
-from pydantic import TypeAdapter
-
 from restoration.case.model import CASE_FORMAT, Case
 from restoration.case.parse import parse_stored
 from restoration.case.run import Plan
+from restoration.case.timeline import Record
 from restoration.exercise.events.base import Event
 from restoration.exercise.events.registry import KINDS
 from restoration.exercise.log import Branch
 from restoration.exercise.storage.database import NOW, Database
+from restoration.exercise.storage.stored_plan import StoredPlan
 from restoration.formats.case_json import dump_case
-
-_PLAN = TypeAdapter(Plan)
 
 
 def digest_of(case: Case) -> str:
@@ -98,13 +96,14 @@ class ExerciseStore:
         update = f"UPDATE storms SET branch = ?, head = ?, touched = {NOW} WHERE id = ?"
         self._db.rows(update, branch, event, exercise)
 
-    def set_plan(self, event: int, plan: Plan, change: str) -> None:
-        row = (event, plan.stage, plan.notice, change, zlib.compress(_PLAN.dump_json(plan), 3))
+    def set_plan(self, event: int, plan: StoredPlan, change: str) -> None:
+        body = zlib.compress(plan.model_dump_json().encode(), 3)
+        row = (event, plan.stage, plan.notice, change, body)
         self._db.rows("INSERT OR REPLACE INTO plans VALUES (?, ?, ?, ?, ?)", *row)
 
-    def plan(self, event: int) -> Plan:
+    def plan(self, event: int) -> StoredPlan:
         [(body,)] = self._db.rows("SELECT body FROM plans WHERE event = ?", event)
-        return _PLAN.validate_json(zlib.decompress(body))
+        return StoredPlan.model_validate_json(zlib.decompress(body))
 
     def planned(self, exercise: int) -> list[tuple[int, str, str]]:
         """The event, stage and change of each of the exercise's plans."""
@@ -122,4 +121,4 @@ class ExerciseStore:
                 digest,
                 start.model_dump_json(),
             )
-            return self.plan(rows[0][0]) if rows else None
+            return self.plan(rows[0][0]).after(Record()) if rows else None

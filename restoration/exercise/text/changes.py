@@ -1,13 +1,15 @@
 """What a re-plan or a what-if changed and what it cost, in a sentence or two."""
 
 import math
+from dataclasses import replace
 
 from restoration.case.choices import amended
 from restoration.case.model import Case
 from restoration.case.phrases import count, kwh_more, minutes_later
 from restoration.case.reports import report_minutes
-from restoration.case.run import Plan, Visit, left_dark, served_kw
-from restoration.exercise.plan_totals import JOBS, common_end, plan_totals, true_from
+from restoration.case.run import Plan, left_dark, served_kw
+from restoration.case.timeline import JOBS, Record, Visit
+from restoration.exercise.plan_totals import common_end, plan_totals, true_from
 from restoration.exercise.text.wording import job_text
 
 CREWS_NAMED = 2
@@ -54,7 +56,8 @@ def describe_change(
 
 def describe_progress(case: Case, plan: Plan, made: float, now: float) -> str:
     """What is left of a plan, once the clock has overtaken the news of it. Until then, empty."""
-    firsts = (_next_job(plan, crew.id, made) for crew in case.crews)
+    record = replace(plan.knowledge.record, minute=made)
+    firsts = (_next_job(plan, crew.id, record) for crew in case.crews)
     if not any(job and job.end <= now for job in firsts):
         return ""
     if not (left := [v.end for v in plan.visits if v.action in JOBS and v.end > now]):
@@ -78,9 +81,12 @@ def _patrol_news(case: Case, plan: Plan, previous: Plan) -> list[str]:
 
 
 def _crew_news(case: Case, plan: Plan, previous: Plan | None) -> list[str]:
-    now, timed = plan.knowledge.minute, list[tuple[float, str]]()
+    record, timed = (
+        replace(plan.knowledge.record, minute=plan.knowledge.minute),
+        list[tuple[float, str]](),
+    )
     for crew in case.crews:
-        new, old = _next_job(plan, crew.id, now), _next_job(previous, crew.id, now)
+        new, old = (_next_job(each, crew.id, record) for each in (plan, previous))
         if new and not (old and job_text(old) == job_text(new)):
             timed.append((new.start, f"{crew.id} is to {job_text(new)}"))
         elif old and not new:
@@ -92,9 +98,9 @@ def _crew_news(case: Case, plan: Plan, previous: Plan | None) -> list[str]:
     return ["; ".join(news) + "."] if news else []
 
 
-def _next_job(plan: Plan | None, crew: str, now: float) -> Visit | None:
-    jobs = (v for v in (plan.visits if plan else ()) if v.crew == crew and v.action in JOBS)
-    return next((visit for visit in jobs if visit.start >= now), None)
+def _next_job(plan: Plan | None, crew: str, record: Record) -> Visit | None:
+    jobs = record.to_do(v for v in (plan.visits if plan else ()) if v.crew == crew)
+    return next((visit for visit in jobs if visit.action in JOBS), None)
 
 
 def _kwh_lost(case: Case, plan: Plan, other: Plan, end: int) -> int:

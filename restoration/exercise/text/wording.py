@@ -1,12 +1,12 @@
 """Phrases that the log and the panels share."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from restoration.case.knowledge import Damage
 from restoration.case.model import Case, Switch
-from restoration.case.run import HeldJob, Visit
+from restoration.case.run import HeldJob
+from restoration.case.timeline import Visit
 
-SWITCHING = ("open", "close")  # the switch moves as the job ends
 SWITCH_NOUNS = {"breaker": "breaker", "remote": "remote switch", "manual": "manual switch"}
 UNIT_NOUNS = {
     "substation": "substation",
@@ -39,12 +39,23 @@ def damage_text(case: Case, damage: Damage) -> str:
 def job_text(visit: Visit) -> str:
     if visit.standby and visit.action == "divert":
         return f"wait near {visit.target}"
+    if visit.abandoned:
+        return f"{_JOBS[visit.abandoned].format(visit.target)} (left undone)"
     return _JOBS[visit.action].format(visit.target)
 
 
 def switch_text(switch: Switch, *, closed: bool) -> str:
     noun = SWITCH_NOUNS[switch.kind].capitalize()
     return f"{noun} at bus {switch.at}, {'closed' if closed else 'open'} now."
+
+
+def trip_text(case: Case, breaker: str | None, units: Sequence[str], verb: str = "tripped") -> str:
+    """What protection did, with no full stop."""
+    kinds = {unit.id: UNIT_NOUNS[unit.kind] for unit in case.units}
+    named = ", ".join(f"{kinds.get(name, 'unit')} {name}" for name in units)
+    if breaker is None:
+        return f"Protection {verb} {named}"
+    return f"Breaker {breaker} {verb}" + (f", and with it {named}" if units else "")
 
 
 def hold_text(job: HeldJob) -> str:

@@ -52,7 +52,7 @@ class DrillRecorder:
         writer, grid, step = self._writer, self._grid, standing.step
         new = self._state(standing, lost)
         self._ordered(order, standing.controls, new)
-        writer.trip(new, trips, lost)
+        writer.trip(new, trips, lost, grid.zone_mask(self._snapshot.unsafe(step.minute)))
         for unit in bits(writer.state.running & ~new.running):
             name = grid.units[unit].id
             why = "it is out of service" if name in lost else "its island is faulted"

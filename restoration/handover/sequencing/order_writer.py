@@ -5,8 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from restoration.case.run import Plan, Visit
+from restoration.case.run import Plan
+from restoration.case.timeline import Visit
 from restoration.exercise.customers import Customers
+from restoration.exercise.text.wording import trip_text
 from restoration.handover.sequencing.operation import Action, Operation, freeing
 from restoration.handover.sequencing.state import SwitchingState, leaders, live_zones
 from restoration.network.trees import TreeBuilder
@@ -87,10 +89,26 @@ class OrderWriter:
         name = self.grid.case.switches[switch].id
         self.write(action, [name], self.moved(switch), crew=crew, note=note)
 
-    def trip(self, new: SwitchingState, breakers: Collection[str], lost: Collection[str]) -> None:
-        """The breakers and substations that protection has taken off."""
-        for switch in bits(self.state.closed & ~new.closed & self.grid.switch_mask(breakers)):
-            self.move("trip", switch)
+    def trip(
+        self, new: SwitchingState, breakers: Collection[str], lost: Collection[str], unsafe: int
+    ) -> int:
+        """The breakers and substations that protection has taken off, and the units that would
+        feed a fault in the `unsafe` zones. Returns the zones of those units' islands."""
+        grid, dropped = self.grid, 0
+        tripping = self.state.closed & ~new.closed & grid.switch_mask(breakers)
+        faulted = grid.islands(unsafe & self.live, self.state.closed & ~tripping)
+        islands = [
+            zones
+            for zones, _ in faulted
+            if not self.units_in(zones) & self.state.running & self.substations
+        ]
+        for switch in bits(tripping):
+            behind = sum(z for z in islands if z & mask_of(grid.sides[switch]) & ~dropped)
+            self._trip_units(behind, self.moved(switch), grid.case.switches[switch].id)
+            dropped |= behind
+        for zones in (zones for zones in islands if zones & ~dropped):
+            self._trip_units(zones, self.state, None)
+            dropped |= zones
         for unit in bits(self.state.running & ~new.running & self.substations):
             name, after = self.grid.units[unit].id, self.state.running ^ 1 << unit
             why = (
@@ -100,6 +118,17 @@ class OrderWriter:
             )
             note = f"Substation {name} is off: {why}."
             self.write("trip", [name], self.state._replace(running=after), note=note)
+        return dropped
+
+    def _trip_units(self, zones: int, state: SwitchingState, breaker: str | None) -> None:
+        """On one line with their breaker, since they trip for the same fault at the same time."""
+        units = state.running & self.units_in(zones)
+        if not (breaker or units):
+            return
+        said = trip_text(self.grid.case, breaker, self.names(units), "has tripped")
+        after = state._replace(running=state.running & ~units)
+        targets = [breaker] if breaker else self.names(units)
+        self.write("trip", targets, after, note=f"{said}." if units else "")
 
     def in_mid_step(self, visit: Visit) -> None:
         """A crew moves a dead switch. In a plan of the first release it may be live, and is then
@@ -113,9 +142,10 @@ class OrderWriter:
     def issue(self, line: str, crew: str) -> None:
         self._tag("issue", line, self._limits(line, crew, self.state.closed))
 
-    def release(self, line: str) -> None:
+    def release(self, line: str, remark: str = "") -> None:
         if held := self._clearances.pop(line, None):
-            self.write("release", [line], None, crew=held.crew, note=self._freeing(held, line))
+            note = f"{self._freeing(held, line)} {remark}".strip()
+            self.write("release", [line], None, crew=held.crew, note=note)
 
     def _freeing(self, held: _Tagging, line: str) -> str:
         others = [each for name, each in self._clearances.items() if name != line]

@@ -8,7 +8,7 @@ a switch that can synchronize them.
 from collections.abc import Callable, Collection, Mapping
 from functools import partial
 
-from restoration.case.run import Step
+from restoration.case.timeline import Step
 from restoration.handover.sequencing.balancing import Balancer
 from restoration.handover.sequencing.limits import LimitCheck
 from restoration.handover.sequencing.operation import Action
@@ -40,7 +40,8 @@ class Sequencer:
 
     def write(self, tripped: Collection[str] = ()) -> None:
         writer, grid, new = self._writer, self._grid, self._new
-        writer.trip(new, tripped, self._lost)
+        dropped = writer.trip(new, tripped, self._lost, self._unsafe)
+        self._steady, self._synchronized = self._steady & ~dropped, self._synchronized & ~dropped
         danger = grid.spread(self._unsafe, new.closed)
         urgent = grid.remote & grid.switches_at(danger)
         if self._unsafe & writer.live:  # nothing else may come before a live fault is cut off

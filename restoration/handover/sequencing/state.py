@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
-from restoration.case.run import Step
+from restoration.case.timeline import Step
 from restoration.exercise.customers import dark_buses
 from restoration.network.islands import active_buses
 from restoration.network.zone_graph import ZoneGraph, bits, mask_of
@@ -29,9 +29,7 @@ def state_of(
     fed = (
         u for u, unit in enumerate(grid.units) if unit.kind == "substation" and unit.id not in lost
     )
-    hot = mask_of(grid.unit_zone[u] for u in fed) & ~grid.spread(
-        grid.zone_mask(unsafe), closed & grid.manual
-    )
+    hot = mask_of(grid.unit_zone[u] for u in fed) & ~grid.spread(grid.zone_mask(unsafe), closed)
     active = mask_of(grid.bus_zone[grid.bus_index[bus]] for bus in active_buses(grid.case, step))
     running, points = 0, dict[int, complex]()
     for zones, _ in grid.islands(hot | active, closed):

@@ -110,7 +110,7 @@ def _protection(context: PlanningContext) -> tuple[Ints, np.ndarray]:
         switch = supply.graph[parent][zone]["switch"]
         if switch.id in tripped:
             guard[zone] = zone
-        elif switch.kind == "breaker":
+        elif switch.protective:
             held[zone] = held[parent] or guard[parent] != -1
         else:
             guard[zone], held[zone] = guard[parent], held[parent]

@@ -9,6 +9,7 @@ from restoration.case.knowledge import Knowledge
 from restoration.case.model import Case
 from restoration.case.reports import report_minutes
 from restoration.case.run import Plan
+from restoration.field.progress import as_followed
 from restoration.network.arrays import Floats
 from restoration.planning.assessment.damage import DamageModel, SampledDamage
 from restoration.planning.assessment.rollout import Rollout
@@ -37,6 +38,7 @@ class Outlook:
 
     def __init__(self, context: PlanningContext, known: Knowledge, plan: Plan) -> None:
         """`known` may be later than the plan, with no news since."""
+        known = as_followed(known, plan)
         case, self._step = context.case, context.case.settings.step_minutes
         self._now = case.settings.boundary(known.minute)
         zone_of, planned = (
@@ -96,7 +98,7 @@ class Outlook:
             heard[context.grid.line_index[line]] = due if due > known.minute else now + step
 
         def back(damage: SampledDamage, overruns: Floats, heard: Floats) -> Floats:
-            """By way, group of loads and sample."""
+            """Restoration minutes, indexed by supply mode, load group and sample."""
             rollout = Rollout(context, present, damage, overruns, starts)
             ready = rollout.ready(heard[None])
             return np.array([context.supply.back(ready, w, rollout.by_hand)[zones] for w in WAYS])

@@ -9,10 +9,11 @@ from restoration.network.arrays import Floats
 from restoration.network.zone_graph import bits
 from restoration.planning.assessment.damage import NO_LINE, SampledDamage
 from restoration.planning.context import PlanningContext
-from restoration.planning.present import PresentState
+from restoration.planning.present import PresentState, trip_times
 
 # Of a visit to a manual switch, the share that is added to a repair which one could isolate.
 SWITCHING_SHARE = 0.15
+NEAR_MINUTES = 60  # a fault that is this far from the next free crew is half as pressing
 
 
 class Rollout:
@@ -53,9 +54,12 @@ class Rollout:
             [[d.needs.get(k, 0) for k in kinds] for d in waiting], damage.needs
         )
         self._space = self._needs @ np.array([resource.size for resource in case.resources])
-        self._sites = (walks.points[2 * lines] + walks.points[2 * lines + 1]) / 2
-        depots = np.array([complex(depot.x, depot.y) for depot in case.depots] or [0])
-        self._depots = depots[abs(self._sites[..., None] - depots).argmin(axis=2)]
+        # Places are numbered for the trips: the crews' own, the depots, and the faulted lines.
+        faulted, sites = np.unique(lines, return_inverse=True)
+        names = [*(depot.id for depot in case.depots), *(case.lines[n].id for n in faulted)]
+        self._trips = trip_times(context.roads, present.crews, names).between
+        self._depots = len(present.crews) + np.arange(len(case.depots))
+        self._sites = len(present.crews) + len(case.depots) + sites.reshape(lines.shape)
         shut = grid.manual & grid.closed_mask(present.open_switches)
         # Zones that closed manual switches join are dead together, until a crew parts them.
         blocks = (list(bits(zones)) for zones, _ in grid.islands((1 << grid.zone_count) - 1, shut))
@@ -72,7 +76,7 @@ class Rollout:
         grid, present, count = self._context.grid, self._present, len(self._lines)
         checked = np.full((grid.zone_count, len(heard)), present.boundary, float)
         np.maximum.at(checked, self._context.walks.zone, heard.T)
-        for job in (crew.job for crew in present.crews if crew.job and crew.job.action == "repair"):
+        for job in (c.last for c in present.crews if c.last and c.last.action == "repair"):
             zone = grid.line_zone[grid.line_index[job.target]]
             checked[zone] = np.maximum(checked[zone], job.end)
         safe, sample = checked.repeat(count, axis=1), np.tile(np.arange(count), len(heard))
@@ -85,19 +89,17 @@ class Rollout:
         return safe
 
     def _repair_ends(self, found: Floats, sample: np.ndarray) -> Floats:
-        case, crews, roads = self._context.case, self._present.crews, self._context.roads
+        case, crews, trips = self._context.case, self._present.crews, self._trips
         ends = np.full_like(found, np.inf)
         if not crews:
             return ends
-        setup, pace = case.settings.setup_minutes, self._context.walks.drive_pace
         found[np.isinf(self._minutes[sample])] = np.inf
 
         def per_storm(values: list[object]) -> np.ndarray:
             return np.repeat(np.array(values)[None], len(found), axis=0)
 
-        # A crew that is driving has spent its set-up time already.
-        free = per_storm([float(crew.free - setup * bool(crew.trip)) for crew in crews])
-        place = per_storm([complex(*roads.point(crew.place)) for crew in crews])
+        free = per_storm([float(crew.free) for crew in crews])
+        place = per_storm(list(range(len(crews))))
         stock = per_storm([[crew.stock.get(r.id, 0) for r in case.resources] for crew in crews])
         # After a depot a truck holds what the next repairs need, so only its room counts.
         room, capacity = np.full_like(free, -1), np.array([crew.crew.capacity for crew in crews])
@@ -107,15 +109,15 @@ class Rollout:
                 break
             own, next_free = sample[storms], free[storms].argmin(axis=1)
             now = np.maximum(free[storms, next_free], first[storms])
-            away = abs(self._sites[own] - place[storms, next_free, None]) * pace
+            away = trips(place[storms, next_free, None], self._sites[own])
             reported = found[storms] <= now[:, None]
-            fault = (reported * self._urgency[own] / (60 + away)).argmax(axis=1)
-            site, depot = self._sites[own, fault, None], self._depots[own, fault, None]
+            fault = (reported * self._urgency[own] / (NEAR_MINUTES + away)).argmax(axis=1)
+            site, depots = self._sites[own, fault, None], self._depots[:, None, None]
             needs, space = self._needs[own, fault], self._space[own, fault]
             lacking = (stock[storms] < needs[:, None]).any(axis=2)
             short = np.where(room[storms] < 0, lacking, room[storms] < space[:, None])
-            by_depot = setup + pace * (abs(place[storms] - depot) + abs(depot - site))
-            drive = setup + np.where(short, by_depot, pace * abs(place[storms] - site))
+            by_depot = (trips(place[storms], depots) + trips(depots, site)).min(axis=0)
+            drive = np.where(short, by_depot, trips(place[storms], site))
             arrive = np.maximum(free[storms], found[storms, fault, None]) + drive
             crew, n = arrive.argmin(axis=1), np.arange(len(storms))
             free[storms, crew] = ends[storms, fault] = arrive[n, crew] + self._minutes[own, fault]

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from restoration.case.run import Inspection, Plan
+from restoration.case.run import Plan
+from restoration.case.timeline import Inspection
 from restoration.network.arrays import Floats
 from restoration.planning.assessment.damage import DamageModel
 from restoration.planning.assessment.rollout import Rollout
@@ -32,13 +33,12 @@ class Ranking(NamedTuple):
 
 
 class PatrolRouter:
-    """One re-plan's inspections. Each method gives them all, from minute 0."""
+    """One re-plan's inspections. Each method gives them all, with those that have begun."""
 
     def __init__(self, context: PlanningContext, present: PresentState, last: Plan | None) -> None:
         self._context, self._present, self._walks = context, present, context.walks
         known, planned = present.knowledge, last.inspections if last else ()
-        self._begun = [each for each in planned if each.start < known.minute]
-        self._teams = self._walks.teams(known, planned)
+        self._begun, self._teams = known.record.inspections, self._walks.teams(known)
         self._todo = self._walks.mask(known.unchecked.difference(i.line for i in self._begun))
         self._planned = planned
         self._firsts = self._as_ordered(known.choices.sent.items())

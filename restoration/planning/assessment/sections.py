@@ -61,12 +61,12 @@ class Sections:
     def shared(self, order: Iterable[int], alone: Collection[int] = ()) -> TeamWalks:
         """Each section in turn, so that its teams finish together. One team does those that are
         `alone`. Another joins only if it would patrol for longer than it drives."""
-        teams, pace = list(self._teams), self._walks.drive_pace
+        teams, driving = list(self._teams), self._context.roads.driving_minutes
         parts: list[list[Walk]] = [[NO_WALK] for _ in teams]
         for zone in order:
             walk, entries, done_by = self.left[zone]
             ends = entries[0], entries[len(walk) // 2], entries[-1]
-            drive = [pace * min(abs(end - state.place) for end in ends) for state in teams]
+            drive = [driving(min(abs(end - state.place) for end in ends)) for state in teams]
             there = [state.free + minutes for state, minutes in zip(teams, drive, strict=True)]
             first, *others = sorted(range(len(teams)), key=there.__getitem__)
             chosen, finish = [first], there[first] + done_by[-1] / self._speeds[first]
@@ -92,7 +92,7 @@ class Sections:
         first, last = self._walks.points[walk[0]], self._walks.points[walk[-1] ^ 1]
         if abs(last - state.place) < abs(first - state.place):
             walk, first, last = backwards(walk), last, first
-        free = state.free + self._walks.drive_pace * abs(first - state.place) + work
+        free = state.free + self._context.roads.driving_minutes(abs(first - state.place)) + work
         return walk, TeamState(state.team, last, free)
 
     def rankings(self, shut: int) -> Iterator[list[int]]:

@@ -7,9 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from restoration.case.choices import in_service
 from restoration.case.reports import report_minutes
-from restoration.case.roads import Place
-from restoration.case.run import Plan, Visit
+from restoration.case.roads import SAME_PLACE_KM, Place, TripTimes
+from restoration.case.run import Plan
+from restoration.case.timeline import Visit, in_order
 from restoration.network.arrays import Floats
 from restoration.planning.assessment.damage import DamageModel, SampledDamage
 from restoration.planning.assessment.truck_loads import TruckLoads
@@ -39,18 +41,21 @@ def with_standby(replan: Replan, plan: Plan) -> Plan:
         return plan
     damage = DamageModel(replan.context, known).sample(SAMPLES, np.random.default_rng(0))
     loads = TruckLoads(case, damage)
-    plan = _with_visits(plan, [*_reloads(replan, plan, loads), *plan.visits])
+    plan = _with_visits(plan, [*_reloads(replan, plan, loads), *plan.future.visits])
     if idle := _idle(replan, plan, loads, min(coming.values())):
         plan = _with_trips(
             replan, plan, StandbySites(replan.context, idle, damage, coming).chosen()
         )
-    if broken := list(crew_violations(case, plan.visits, known.damage, known.minute)):
+    judged = in_service(replan.context.true_case, known.choices)
+    if broken := list(
+        crew_violations(judged, plan.visits, known.damage, known.minute, known.record)
+    ):
         raise UnsafePlanError("; ".join(broken[:3]))
     return plan
 
 
 def _with_visits(plan: Plan, visits: list[Visit]) -> Plan:
-    return replace(plan, visits=tuple(sorted(visits, key=lambda v: (v.depart, v.end))))
+    return plan.revised(visits=in_order(visits))
 
 
 def _reloads(replan: Replan, plan: Plan, loads: TruckLoads) -> Iterator[Visit]:
@@ -65,7 +70,7 @@ def _reloads(replan: Replan, plan: Plan, loads: TruckLoads) -> Iterator[Visit]:
 
 
 def _with_trips(replan: Replan, plan: Plan, trips: list[tuple[IdleCrew, str]]) -> Plan:
-    case, roads, visits = replan.context.case, replan.context.roads, list(plan.visits)
+    case, roads, visits = replan.context.case, replan.context.roads, list(plan.future.visits)
     for crew, target in trips:
         if crew.trip and crew.trip.target == target:
             visits = [
@@ -87,16 +92,14 @@ def _with_trips(replan: Replan, plan: Plan, trips: list[tuple[IdleCrew, str]]) -
 def _idle(replan: Replan, plan: Plan, loads: TruckLoads, until: float) -> list[IdleCrew]:
     found, now = [], plan.knowledge.minute
     for state in replan.present.crews:
-        crew, legs = state.crew, replan.context.roads.legs(state.crew, plan.visits)
-        free = max([state.free, *(visit.end for _, visit, _ in legs)])
-        stock = [crew.stock, *(v.stock for _, v, _ in legs if v.stock is not None)][-1]
-        trips = (
-            v for v in plan.begun if v.crew == crew.id and v.standby and v.start >= now == free
-        )
+        crew = state.crew
+        free, place = replan.context.roads.route_end(crew, plan.visits, state.free)
+        stocks = [v.stock for v in plan.visits if v.crew == crew.id and v.stock is not None]
+        trip = plan.knowledge.record.current(crew.id)
         if free < until:
-            place = legs[-1][2] if legs else crew.depot
-            kit = loads.best(crew, crew.stock)
-            found.append(IdleCrew(crew.id, place, free, dict(stock), kit, next(trips, None)))
+            stock, kit = dict([crew.stock, *stocks][-1]), loads.best(crew, crew.stock)
+            standing_by = trip if trip and trip.standby and free == now else None
+            found.append(IdleCrew(crew.id, place, free, stock, kit, standing_by))
     return found
 
 
@@ -113,14 +116,14 @@ class StandbySites:
     ) -> None:
         case, walks, index = context.case, context.walks, context.grid.line_index
         self._crews, self._roads = crews, context.roads
-        self._setup, self._pace = case.settings.setup_minutes, walks.drive_pace
         heard = np.full(len(case.lines) + 1, np.inf)  # the last is for `NO_LINE`
         heard[[index[line] for line in due]] = list(due.values())
         urgency = context.supply.weighted_kw_beyond[walks.zone[damage.lines]]
         order = np.lexsort((-urgency, heard[damage.lines]), axis=1)[:, : len(crews)]
         lines = np.take_along_axis(damage.lines, order, axis=1)
         self._needs = np.take_along_axis(damage.needs, order[..., None], axis=1)
-        self._faults, self._heard = walks.points.reshape(-1, 2).mean(axis=1)[lines], heard[lines]
+        faulted, self._faults = np.unique(lines, return_inverse=True)
+        self._faulted, self._heard = [case.lines[n].id for n in faulted], heard[lines]
         self._kinds = [resource.id for resource in case.resources]
         self._depots = [depot.id for depot in case.depots]
         likely = np.unique(lines[np.isfinite(self._heard)])
@@ -156,24 +159,27 @@ class StandbySites:
 
     def _minutes(self, crew: IdleCrew, targets: list[str]) -> Floats:
         """To each fault, from as far as the crew has got by the time of its report."""
-        origin, depots = self._point(crew.place), np.array([*map(self._point, self._depots)])
-        ways = (np.array([*map(self._point, targets), origin]) - origin)[:, None, None]
-        share = np.clip(
-            (self._heard - crew.free) / (self._setup + self._pace * abs(ways) + 1e-9), 0, 1
-        )
-        place, restocked = origin + share * ways, share == 1
-        restocked[len(depots) :] = False
+        places: list[Place] = [*targets, crew.place, *self._depots, *self._faulted]
+        times, depots = TripTimes(self._roads, places), len(self._depots)
+        origin, sites = len(targets), np.arange(len(targets) + 1)[:, None, None]
+        faults = origin + 1 + depots + self._faults.reshape(self._heard.shape)
+        way = np.array([*(self._roads.minutes(crew.place, to) for to in targets), 0])[sites]
+        driven = np.clip(self._heard - crew.free, 0, way)
+        restocked = (driven == way) & (sites < depots)
         own, kit = (
             (self._needs <= [held.get(k, 0) for k in self._kinds]).all(axis=2)
             for held in (crew.stock, crew.kit)
         )
-        by_depot = np.full(place.shape, np.inf)
-        for depot in depots:
-            first = self._pace * abs(place - depot) + self._setup * (abs(place - depot) > 1e-6)
-            by_depot = np.minimum(by_depot, first + self._pace * abs(depot - self._faults))
-        return np.where(
-            np.where(restocked, kit, own), self._pace * abs(place - self._faults), by_depot
+        by_depot = np.min(
+            [
+                times.after_turning(origin, sites, driven, way, depot)
+                + times.between(depot, faults)
+                for depot in range(origin + 1, origin + 1 + depots)
+            ],
+            axis=0,
         )
-
-    def _point(self, place: Place) -> complex:
-        return complex(*self._roads.point(place))
+        # The sites are drawn from these same samples, so waiting on the very line that is found
+        # faulted would seem likelier than it is. It earns no more than waiting beside it.
+        beside = self._roads.crew_minutes(SAME_PLACE_KM)
+        direct = np.maximum(times.after_turning(origin, sites, driven, way, faults), beside)
+        return np.where(np.where(restocked, kit, own), direct, by_depot)

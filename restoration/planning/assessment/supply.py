@@ -30,7 +30,8 @@ class ZoneSupply:
             zip(case.switches, grid.sides, strict=True), key=lambda pair: pair[0].closed
         ):
             # A tie with fewer phases cannot carry a section.
-            if switch.closed or len(case.line[switch.line].phases or "abc") == 3:
+            whole = len(case.line[switch.line].phases or "abc") == 3
+            if switch.closed or (whole and (switch.remote_controlled or switch.hand_operated)):
                 self.graph.add_edge(*sides, switch=switch)
         normal = nx.subgraph_view(
             self.graph, filter_edge=lambda a, b: self.graph[a][b]["switch"].closed
@@ -44,7 +45,7 @@ class ZoneSupply:
                 }
         self._tree = [(near, far) for far, near in self.parent.items() if near != NO_ZONE]
         self._ties = [
-            (near, far, switch.kind == "manual")
+            (near, far, switch.hand_operated)
             for a, b, switch in self.graph.edges(data="switch")
             if not switch.closed
             for near, far in ((a, b), (b, a))

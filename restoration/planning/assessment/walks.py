@@ -1,6 +1,6 @@
 """Short ways to walk a feeder's lines, and where the assessors' teams stand."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import NamedTuple
 
@@ -8,7 +8,8 @@ import numpy as np
 
 from restoration.case.knowledge import Knowledge
 from restoration.case.model import Assessor
-from restoration.case.run import Inspection
+from restoration.case.roads import Roads
+from restoration.case.timeline import Inspection
 from restoration.network.arrays import Floats, Ints
 from restoration.network.feeders import NormalTrees
 from restoration.network.zone_graph import ZoneGraph
@@ -34,24 +35,24 @@ def backwards(walk: Walk) -> Walk:
 class Walks:
     """A feeder's lines as assessors see them."""
 
-    def __init__(self, grid: ZoneGraph) -> None:
-        self._grid, self._case = grid, grid.case
+    def __init__(self, grid: ZoneGraph, roads: Roads) -> None:
+        self._grid, self._case, self._roads = grid, grid.case, roads
         self.points = np.array([complex(b.x, b.y) for b in grid.case.buses])[np.ravel(grid.ends)]
         self.km = np.array(list(grid.case.line_km.values()))
         self.zone = np.array(grid.line_zone)
-        self.drive_pace = 60 / grid.case.settings.speed_kmh  # minutes a km
         self._sections: dict[int, Walk] = {}
 
-    def teams(self, known: Knowledge, planned: Sequence[Inspection]) -> list[TeamState]:
+    def teams(self, known: Knowledge) -> list[TeamState]:
         """A team finishes the line that it is on, and may be turned while it drives."""
         now, depots = known.minute, {d.id: complex(d.x, d.y) for d in self._case.depots}
+        last = {each.assessor: each for each in known.record.inspections}
+        driving_to = {each.assessor: each for each in known.record.next_inspections}
         found = []
         for team in self._case.assessors:
-            own = [each for each in planned if each.assessor == team.id]
-            done, place, free = sum(each.start < now for each in own), depots[team.depot], now
-            if done:
-                place, free = self.points[self.code(own[done - 1]) ^ 1], max(now, own[done - 1].end)
-            if ahead := next(iter(own[done:]), None):
+            place, free = depots[team.depot], now
+            if done := last.get(team.id):
+                place, free = self.points[self.code(done) ^ 1], max(now, done.end)
+            if ahead := driving_to.get(team.id):
                 place = complex(*ahead.origin)
                 if ahead.depart < now:
                     share = (now - ahead.depart) / (ahead.start - ahead.depart)
@@ -73,7 +74,8 @@ class Walks:
         """When each line's patrol starts and ends."""
         origins = np.concatenate(([state.place], self.points[walk ^ 1]))[:-1]
         patrol = np.maximum(self.km[walk >> 1] * (60 / state.team.patrol_kmh), LEAST_MINUTES)
-        ends = state.free + (abs(self.points[walk] - origins) * self.drive_pace + patrol).cumsum()
+        drives = self._roads.driving_minutes(abs(self.points[walk] - origins))
+        ends = state.free + (drives + patrol).cumsum()
         return ends - patrol, ends
 
     def inspections(self, state: TeamState, walk: Walk) -> list[Inspection]:

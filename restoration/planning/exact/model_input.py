@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from restoration.case.run import Plan, Visit
+from restoration.case.run import Plan
+from restoration.case.timeline import Visit
 from restoration.milp.dispatch import Period
 from restoration.milp.joint import InitialState, JointModel, JointSolution, Prices, Stage
 from restoration.milp.routing import Arc, Routing, Task, Truck, Work
@@ -29,12 +30,11 @@ class ModelInput:
         self._replan, self._grid, self._jobs = replan, replan.context.grid, replan.jobs
         present, costs, grid = replan.present, replan.context.costs, replan.context.grid
         self.boundaries = range(present.boundary, horizon + 1, grid.case.settings.step_minutes)
-        idle = replan.simulator.states(replan.simulator.playable(((),) * len(present.crews))[1])
-        self.job_numbers, tasks = self._tasks(idle[max(idle)].shut)
+        shut = replan.simulator.start.shut
+        self.job_numbers, tasks = self._tasks(shut)
         trucks = [Truck(state.free, state.crew.capacity, state.stock) for state in present.crews]
         self.work = Work(tasks, trucks, self._travel)
-        shuts = [idle[max(m for m in idle if m <= minute)].shut for minute in self.boundaries]
-        self._stages = self._stage_list(shuts)
+        self._stages = self._stage_list(shut)
         served = [frozenset(grid.bus_index[bus] for bus in step.served) for step in present.steps]
         self._start = InitialState(grid.closed_mask(present.open_switches), served, present.energy)
         microgrid = MICROGRID_MOVES * costs.remote_move
@@ -43,15 +43,13 @@ class ModelInput:
     def _tasks(self, shut: int) -> tuple[list[int], list[Task]]:
         """Every repair, and two visits to each manual switch: to move it, and to move it back."""
         jobs, present = self._jobs, self._replan.present
-        in_hand = {state.job.target: state.job.end for state in present.crews if state.job}
         numbers, after = list(jobs.repairs), {}
         for switch, opening in jobs.opening.items() if present.crews else ():
             after[len(numbers) + 1] = len(numbers)
             numbers += [opening, opening + 1][:: 1 if shut >> switch & 1 else -1]
         tasks = [
-            Task(j.action, j.target, j.where, j.minutes, j.needs, j.space, after.get(n), release)
+            Task(j.action, j.target, j.where, j.minutes, j.needs, j.space, after.get(n))
             for n, j in enumerate(jobs.table[number] for number in numbers)
-            for release in [in_hand.get(j.target, 0)]
         ]
         for n, able in enumerate(jobs.able[number] for number in numbers):
             if len(able) == 1 < len(present.crews):
@@ -63,7 +61,7 @@ class ModelInput:
         way = origin, self.work.tasks[arc.task].target
         return self._jobs.detour(*way)[0] if arc.by_depot else self._jobs.trip(*way)
 
-    def _stage_list(self, shuts: Sequence[int]) -> list[Stage]:
+    def _stage_list(self, shut: int) -> list[Stage]:
         grid, present = self._grid, self._replan.present
         known, last = present.knowledge, self.boundaries[-1]
         tasked = {task.target for task in self.work.tasks} - known.unchecked
@@ -74,7 +72,7 @@ class ModelInput:
         reach = grid.parts(unsafe[-1], 0, grid.manual | grid.remote)
         reachable = np.isin(grid.bus_zones, list(bits(sum(part.zones for part in reach))))
         stages = []
-        for minute, zones, shut in zip(self.boundaries, unsafe, shuts, strict=True):
+        for minute, zones in zip(self.boundaries, unsafe, strict=True):
             conditions = conditions_at(grid, minute, known.physics)
             conditions = replace(conditions, weighted_kw=conditions.weighted_kw * reachable)
             for_good = minute == last and not known.unchecked
@@ -100,7 +98,7 @@ class ModelInput:
 
     def _ahead(self, plan: Plan) -> tuple[list[Visit], list[Period]]:
         """The plan's jobs not yet begun, and its steps from now, the last held to the horizon."""
-        grid, now = self._grid, self._replan.present.knowledge.minute
+        grid = self._grid
         periods = []
         for minute, stage in zip(self.boundaries, self._stages, strict=True):
             step = plan.steps[min(minute // self.boundaries.step, len(plan.steps) - 1)]
@@ -108,9 +106,7 @@ class ModelInput:
             served = frozenset(bus for bus in on if stage.conditions.load[bus])
             closed = grid.closed_mask(step.open_switches)
             periods.append(Period(1, closed, stage.conditions, (), served, {}))
-        own = {state.crew.id for state in self._replan.present.crews}
-        visits = [v for v in plan.visits if v.start >= now and v.crew in own]
-        return [visit for visit in visits if visit.action != "divert"], periods
+        return self._replan.present.knowledge.record.to_do(plan.visits), periods
 
     def cost(self, plan: Plan) -> float:
         """The model's objective, worked out from the plan alone."""

@@ -144,8 +144,7 @@ def _still_standing(replan: Replan) -> Plan | None:
     """The previous plan, unless news since has made it unsafe or left it unfinished."""
     if (plan := replan.previous) is None:
         return None
-    present = replan.present
-    plan = replace(plan, knowledge=present.knowledge, begun=present.begun, stage="first")
+    plan = replace(plan.resting_on(replan.present.knowledge), stage="first")
     return None if verify_plan(replan.context.case, plan) else plan
 
 

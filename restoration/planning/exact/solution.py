@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from restoration.case.cold_load import cold_buses
-from restoration.case.run import Plan, Step
+from restoration.case.run import Plan
+from restoration.case.timeline import Step
 from restoration.milp.dispatch import Period
 from restoration.milp.joint import JointSolution
 from restoration.network.zone_graph import mask_of
@@ -31,7 +32,7 @@ def read_plan(
             origin = arc.task
         legs.append(_fewest_stops(jobs, crew, tuple(route)))
     due = {numbers[task]: model_input.boundaries[t] for task, t in solution.counts_from.items()}
-    release = {job: task.release for job, task in zip(numbers, model_input.work.tasks, strict=True)}
+    release = dict.fromkeys(numbers, 0.0)  # no job starts sooner
     for task, t in solution.counts_from.items():
         job = jobs.table[numbers[task]]
         live = sum(solution.periods[t - 1].islands) if t else -1

@@ -1,12 +1,12 @@
 """Plan with a what-if and without it, so that the search's luck is not taken for its effect."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from restoration.case.knowledge import Knowledge
 from restoration.case.model import Case
 from restoration.case.run import Plan, steps_until, unserved_kwh
-from restoration.planning.fast.planner import FastPlanner
+from restoration.planning.fast.planner import FastPlanner, fast_plans
 from restoration.planning.replan import Replan
 from restoration.verify.plan import verify_plan
 
@@ -20,7 +20,8 @@ def priced_plans(
     Each side gets one search, the second from the first's routes. Then each may take the other's.
     """
     known, before = replan.present.knowledge, without.present.knowledge
-    standing = _still_valid(replan, shown) if known.damage == before.damage else None
+    same_facts = (known.damage, known.record) == (before.damage, before.record)
+    standing = _still_valid(replan, shown) if same_facts else None
     if standing and _only_restricts(known, before):
         yield standing
         return
@@ -45,14 +46,33 @@ def priced_plans(
     if _best(case, baseline, plan) is plan:  # the what-if gains, unless its routes do so alone
         borrowed = theirs.best_of(without.jobs.routes_from(replan.jobs, found), solver=solver)
         baseline = _best(case, baseline, without.settled(borrowed, theirs.to_normal, solver=solver))
-    yield replace(_best(case, shown, baseline), knowledge=before)
+    yield _best(case, shown, baseline).resting_on(before)
     yield plan
+
+
+def plans_with_cost_of_keeping(
+    replan: Replan, free: Replan, seed: int, *, solver: bool
+) -> Iterator[Plan]:
+    """The fast planner's plans. The settled one says what a plan that is `free` of the kept
+    assignments would have saved."""
+    for plan in fast_plans(replan, seed, solver=solver):
+        if plan.stage != "settled":
+            yield plan
+    case = replan.context.true_case
+    *_, rival = fast_plans(free, seed, solver=solver)
+    kept, best = _unserved(case, [plan, _best(case, plan, rival)], weighted=False)
+    yield replace(plan, keeping_kwh=max(0, kept - best))
+
+
+def _unserved(case: Case, plans: Sequence[Plan], *, weighted: bool) -> list[float]:
+    """The kWh that each leaves unserved, to a common end."""
+    end = max(plan.steps[-1].minute for plan in plans) + case.settings.step_minutes
+    return [unserved_kwh(case, steps_until(case, p.steps, end), weighted=weighted) for p in plans]
 
 
 def _best(case: Case, *plans: Plan) -> Plan:
     """The first of those that leave least weighted energy unserved."""
-    end = max(plan.steps[-1].minute for plan in plans) + case.settings.step_minutes
-    lost = [unserved_kwh(case, steps_until(case, p.steps, end), weighted=True) for p in plans]
+    lost = _unserved(case, plans, weighted=True)
     return next(plan for plan, kwh in zip(plans, lost, strict=True) if kwh < min(lost) + 1e-6)
 
 
@@ -63,7 +83,10 @@ def _only_restricts(known: Knowledge, before: Knowledge) -> bool:
         (new.added_crews, new.critical) == (old.added_crews, old.critical)
         and new.lost >= old.lost
         and new.locked.items() >= old.locked.items()
+        and new.stuck.items() >= old.stuck.items()
+        and new.out_of_service >= old.out_of_service
         and new.pins.items() >= old.pins.items()
+        and new.kept.items() >= old.kept.items()
         and all(new.delays.get(crew, 0) >= until for crew, until in old.delays.items())
     )
 
@@ -71,7 +94,7 @@ def _only_restricts(known: Knowledge, before: Knowledge) -> bool:
 def _still_valid(replan: Replan, shown: Plan) -> Plan | None:
     """The plan on screen, if it keeps to the what-if as it stands."""
     known = replan.present.knowledge
-    plan = replace(shown, knowledge=known, begun=replan.present.begun, notice="", proof=None)
+    plan = replace(shown.resting_on(known), notice="", proof=None)
     choices, ahead = known.choices, [step for step in plan.steps if step.minute >= known.minute]
     kept = all(
         choices.lost.isdisjoint(step.output)

@@ -10,7 +10,7 @@ from restoration.planning.costs import Costs
 from restoration.planning.fast.tables import HORIZON_HOURS, SearchTables, as_routes, as_tour
 from restoration.planning.jobs import DEPOT, Kind, Routes, inserted
 from restoration.planning.request import Poll
-from restoration.planning.schedule import NO_CREW, ScheduleSimulator, without
+from restoration.planning.schedule import NO_CREW, NetworkState, ScheduleSimulator, without
 from restoration.planning.switching.state_values import StateValues
 
 # Searches run side by side on this many threads, however many cores there are, so that every
@@ -159,17 +159,18 @@ class RouteSearch:
 
     def scale(self, routes: Routes) -> float:
         """What delaying a typical job by one step costs."""
-        schedule = self.simulator.playable(routes)[1]
-        last = schedule.events[-1][3:] if schedule.events else self.simulator.start
+        last = self._last_state(routes)
         at_stake = self.values.loss(*self.simulator.start) - self.values.loss(*last)
         hours = self._jobs.case.settings.step_minutes / 60
         return max(at_stake * hours / max(1, len(self._jobs.repairs)), self._manual_job)
 
     def at_stake(self, routes: Routes) -> float:
         """Their cost, less what they leave dark for good."""
-        events = self.simulator.playable(routes)[1].events
-        last = self.values.loss(*(events[-1][3:] if events else self.simulator.start))
-        return max(0, self.cost(routes) - HORIZON_HOURS * last)
+        dark = self.values.loss(*self._last_state(routes))
+        return max(0, self.cost(routes) - HORIZON_HOURS * dark)
+
+    def _last_state(self, routes: Routes) -> NetworkState:
+        return self.simulator.last_state(self.simulator.playable(routes)[1])
 
     def prune(self, routes: Routes) -> Routes:
         """Drop each switching job and depot stop that does not earn its place."""
@@ -193,9 +194,7 @@ class RouteSearch:
         """The routes, then whatever puts the manual switches in their normal positions."""
         if not routes:
             return routes
-        events = self.simulator.playable(routes)[1].events
-        shut = events[-1][4] if events else self.simulator.start.shut
-        normal = self.simulator.grid.normal
+        shut, normal = self._last_state(routes).shut, self.simulator.grid.normal
         planned = {job for route in routes for job in route}
         for closing in (False, True):
             for switch, opening in self._jobs.opening.items():

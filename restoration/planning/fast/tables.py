@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from restoration.network.zone_graph import Part, ZoneGraph, bits
-from restoration.planning.costs import DROP_HOURS, Costs
+from restoration.planning.costs import DIVERSION_MINUTES, DROP_HOURS, Costs
 from restoration.planning.fast.compiled import arrays
 from restoration.planning.fast.compiled.arrays import (
     BREAK,
@@ -18,7 +18,7 @@ from restoration.planning.fast.compiled.arrays import (
     Tables,
 )
 from restoration.planning.jobs import Kind, Routes
-from restoration.planning.present import CrewState
+from restoration.planning.present import trip_times
 from restoration.planning.schedule import ScheduleSimulator
 from restoration.planning.switching.state_values import StateValues
 from restoration.powerflow.conditions import conditions_at
@@ -69,7 +69,7 @@ class SearchTables:
             (_KINDS[j.kind], j.where, self._place.get(j.target, 0), j.minutes, j.space)
             for j in jobs.table
         ]
-        given = [(_KINDS[job.kind], job.where, minute) for minute, job in simulator.given]
+        given = [(zone, minute) for minute, zone in simulator.given]
         prices = SearchPrices(
             manual_job=costs.manual_job,
             haste=costs.remote_move / 600,  # of plans that serve the same, prefer the sooner
@@ -79,19 +79,19 @@ class SearchTables:
             by_procedure=present.knowledge.choices.by_procedure,
             revision=0,
         )
-        crews, trips, detours, by_way_of = self._driving(present.crews)
+        trips, detours, by_way_of = self._trips()
         spells, zone_kw = _spells(values, present.boundary)
         self._tables = Tables(
             jobs=np.array(rows, arrays.JOB),
             needs=_units([job.needs for job in jobs.table], kinds),
             able=able,
-            crews=crews,
+            crews=self._crews(diversion_prices(simulator, values, costs)),
             stock=_units([state.stock for state in present.crews], kinds),
             trips=trips,
             detours=detours,
             depots=by_way_of,
             required=np.array([*as_tour(tuple(jobs.firsts)), BREAK], np.int64),
-            given=np.array([*given, (0, 0, np.inf)], arrays.GIVEN),
+            given=np.array([*given, (0, np.inf)], arrays.GIVEN),
             zones=zones,
             exits=network.exits,
             switches=switches,
@@ -149,30 +149,31 @@ class SearchTables:
             *(np.zeros(2 * self.room, np.int64) for _ in range(3)),
         )
 
-    def _driving(self, states: Sequence[CrewState]) -> tuple[Array, ...]:
-        """The crews, and the minutes of every trip."""
-        count, places = len(states), len(states) + len(self._targets)
-        trips, crews = np.zeros((places, places)), np.zeros(count, arrays.CREW)
-        trips[:count, count:] = self._jobs.roads.table([s.place for s in states], self._targets)
-        trips[count:, count:] = self._jobs.roads.table(self._targets, self._targets)
-        for n, state in enumerate(states):
-            heading = -1
-            if state.trip:  # one whose job is gone is turned whatever it does
-                heading = self._place.get(state.trip.target, places)
-                trips[n, heading : heading + 1] = max(0, state.trip.arrive - state.free)
-            crews[n] = heading, state.free, state.crew.capacity
+    def _crews(self, diversions: Sequence[float]) -> Array:
+        rows, nowhere = [], len(self._jobs.present.crews) + len(self._targets)
+        for state, price in zip(self._jobs.present.crews, diversions, strict=True):
+            # A crew whose job was cancelled always pays the price of a diversion.
+            heading = self._place.get(state.trip.target, nowhere) if state.trip else -1
+            rows.append((heading, state.free, state.crew.capacity, price))
+        return np.array(rows, arrays.CREW)
+
+    def _trips(self) -> tuple[Array, Array, Array]:
+        """The minutes of every trip, the same by way of a depot, and that depot."""
+        crews = self._jobs.present.crews
+        count, places = len(crews), np.arange(len(crews) + len(self._targets))
+        trips = trip_times(self._jobs.roads, crews, self._targets).between(places[:, None], places)
         detours, depots = np.full_like(trips, np.inf), np.zeros(trips.shape, np.int64)
         for depot in range(count, count + len(self._jobs.case.depots)):
             minutes = trips[:, depot, None] + trips[depot]
             depots[minutes < detours] = depot
             detours = np.minimum(detours, minutes)
-        return crews, trips, detours, depots
+        return trips, detours, depots
 
     def _moves(self, simulator: ScheduleSimulator) -> MoveTables:
         jobs, grid, (unsafe, shut) = self._jobs, simulator.grid, simulator.start
-        for state in jobs.present.crews:
-            if state.job and state.job.action in ("open", "close"):
-                shut ^= 1 << grid.switch_index[state.job.target]
+        for job in map(jobs.table.__getitem__, jobs.required):
+            if job.kind is not Kind.REPAIR:
+                shut ^= 1 << job.where
         # Switches in an outage are the likely ones. Any other may still move load to a stronger
         # feeder.
         likely = jobs.movable & (grid.switches_at(grid.spread(unsafe, shut)) | shut ^ grid.normal)
@@ -181,6 +182,19 @@ class SearchTables:
         return MoveTables(
             np.array(openings, np.int64), standing, np.zeros(0, np.int64), np.zeros(1, np.int64)
         )
+
+
+def diversion_prices(
+    simulator: ScheduleSimulator, values: StateValues, costs: Costs
+) -> list[float]:
+    """By crew, in weighted kWh. One that only went to stand by is turned for next to nothing."""
+    unsafe, shut = simulator.start
+    restorable = values.loss(unsafe, shut) - values.loss(
+        0, simulator.grid.normal & simulator.grid.manual
+    )
+    price = max(costs.manual_job, restorable * DIVERSION_MINUTES / 60)
+    trips = (state.trip for state in simulator.jobs.present.crews)
+    return [price if trip and not trip.standby else costs.manual_job for trip in trips]
 
 
 def _spells(values: StateValues, now: int) -> tuple[Array, Array]:

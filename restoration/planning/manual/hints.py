@@ -5,7 +5,9 @@ from dataclasses import replace
 
 from restoration.case.model import Case
 from restoration.case.phrases import some
-from restoration.case.run import Plan, Step, served_kw, step_at
+from restoration.case.run import Plan, served_kw, step_at
+from restoration.case.timeline import Record, Step
+from restoration.field.progress import as_followed
 from restoration.planning.context import PlanningContext
 from restoration.planning.manual.clearance_hints import clearance_hints, untagging_hints
 from restoration.planning.manual.order import Hint, Order
@@ -29,7 +31,7 @@ def _hints(context: PlanningContext, standing: Plan, advice: Plan) -> Iterator[H
     """The most pressing first. Openings come before closings, since they make those safe."""
     case, minute = context.case, context.case.settings.boundary(standing.knowledge.minute)
     now, wanted = step_at(standing.steps, minute), step_at(advice.steps, minute)
-    remote = [switch.id for switch in case.switches if switch.kind != "manual"]
+    remote = [switch.id for switch in case.switches if switch.remote_controlled]
     is_open, to_open = set(now.open_switches), set(wanted.open_switches)
     openings = [Order("open", name) for name in remote if name in to_open - is_open]
     closings = [Order("close", name) for name in remote if name in is_open - to_open]
@@ -53,7 +55,8 @@ def _hints(context: PlanningContext, standing: Plan, advice: Plan) -> Iterator[H
 
     yield from helpful(pickups, False)
     yield from helpful(openings, False)
-    planned, waiting = queued(advice, minute), standing.controls.waiting()
+    record = as_followed(standing.knowledge, standing).record
+    planned, waiting = queued(advice, record), standing.controls.waiting()
     staying = {
         crew
         for crew, jobs in planned.items()
@@ -82,7 +85,7 @@ def _hints(context: PlanningContext, standing: Plan, advice: Plan) -> Iterator[H
         yield from dropping_hints(context, standing, name)
     yield from helpful(rest, True)
     yield from patrol_hints(context, standing, advice)
-    for order in _crew_orders(case, standing, advice):
+    for order in _crew_orders(case, standing, advice, record):
         for managed in (False, True):
             if outcome := attempted(context, standing, replace(order, managed=managed)):
                 yield Hint(outcome.order, _why_crew(case, outcome, advice))
@@ -116,13 +119,13 @@ def _helps(case: Case, outcome: OrderOutcome, now: Step, wanted: Step) -> bool:
     return not outcome.opened_first and after.open_switches != now.open_switches
 
 
-def _crew_orders(case: Case, standing: Plan, advice: Plan) -> Iterator[Order]:
+def _crew_orders(case: Case, standing: Plan, advice: Plan, record: Record) -> Iterator[Order]:
     minute = standing.knowledge.minute
-    given, planned = queued(standing, minute), queued(advice, minute)
+    given, planned = queued(standing, record), queued(advice, record)
     for crew, jobs in given.items():
         if _untimed(jobs) != _untimed(planned.get(crew, [])[: len(jobs)]):
             yield Order("stand down", crew=crew)
-    ahead = [v for v in advice.visits if v.start >= minute and v.action != "divert"]
+    ahead = record.to_do(advice.visits)
     # What must set out before the clock next stops, and all that a closing among it waits for.
     soon = [visit for visit in ahead if visit.depart < minute + case.settings.step_minutes]
     until = max((visit.end for visit in soon if visit.action == "close"), default=-1)

@@ -4,7 +4,8 @@ island beyond it."""
 from collections.abc import Collection
 
 from restoration.case.model import Case
-from restoration.case.run import Hold, Plan, Visit, step_at
+from restoration.case.run import Hold, Plan, step_at
+from restoration.case.timeline import Visit
 from restoration.planning.manual.order import Order, blocked
 from restoration.planning.schedule import EPS
 from restoration.verify import hazards

@@ -77,7 +77,9 @@ def _by_hand(replan: Replan, order: Order) -> bool:
         raise OrderError(f"This feeder has no switch {order.target!r:.60}.")
     if switch.id in replan.present.knowledge.choices.locked:
         raise OrderError(f"{switch.id} is locked.")
-    return switch.kind == "manual"
+    if switch.id in replan.present.knowledge.choices.stuck:
+        raise OrderError(f"{switch.id} is stuck, and will not move.")
+    return switch.hand_operated
 
 
 def _generator(replan: Replan, order: Order, running: Collection[str]) -> None:

@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from restoration.case.run import Inspection, Plan
+from restoration.case.run import Plan
+from restoration.case.timeline import Inspection
+from restoration.field.progress import as_followed
 from restoration.planning.context import PlanningContext
 from restoration.planning.manual.order import Hint, Order, OrderError
 from restoration.planning.replan import Replan
@@ -33,9 +35,11 @@ def with_patrol_order(context: PlanningContext, standing: Plan, order: Order) ->
         raise OrderError(f"{team} is already to patrol that section.")
     else:
         orders.append((team, order.target))
-    inspections = Replan(context, standing.knowledge, standing).router.ordered(orders)
+    known = as_followed(standing.knowledge, standing)
+    router = Replan(context, known, standing).router
+    ahead = tuple(each for each in router.ordered(orders) if each.start >= now)
     controls = replace(standing.controls, patrols=tuple(orders))
-    plan = replace(standing, inspections=inspections, controls=controls)
+    plan = replace(standing.resting_on(known).revised(inspections=ahead), controls=controls)
     if order.action == "patrol" and not its_share(context, plan, order):
         raise OrderError(f"Another team will have done that section before {team} could help.")
     return plan

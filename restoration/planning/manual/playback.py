@@ -6,7 +6,9 @@ from dataclasses import dataclass, replace
 from restoration.case.choices import without_units
 from restoration.case.knowledge import Knowledge
 from restoration.case.model import Case
-from restoration.case.run import Controls, Hold, Plan, Step, Visit, step_at
+from restoration.case.run import Controls, Hold, Plan, step_at
+from restoration.case.timeline import Step, Visit
+from restoration.field.progress import as_followed
 from restoration.network.islands import find_islands, live_islands
 from restoration.network.safety import unsafe_lines
 from restoration.planning.context import PlanningContext
@@ -15,8 +17,9 @@ from restoration.planning.manual.interlocks import block_hazards, block_interloc
 from restoration.planning.manual.order import PROCEDURE, Order, OrderError, blocked
 from restoration.planning.manual.order_checks import awaits_word, checked
 from restoration.planning.manual.patrol_orders import for_a_team, with_patrol_order
-from restoration.planning.manual.queues import Queues, lay_out, queued, resumed, state_at
+from restoration.planning.manual.queues import Queues, lay_out, queued
 from restoration.planning.replan import LOOK_AHEAD_MINUTES, Replan
+from restoration.planning.schedule import Schedule
 from restoration.verify import hazards
 from restoration.verify.overloads import overload
 
@@ -35,7 +38,11 @@ class OrderOutcome:
 
 def follow(context: PlanningContext, knowledge: Knowledge, previous: Plan | None) -> Plan:
     """What follows from the orders standing in `previous`, now that this is known."""
-    replan = Replan(context, knowledge, previous and resumed(previous, knowledge.minute))
+    return _follow_orders(context, as_followed(knowledge, previous), previous)
+
+
+def _follow_orders(context: PlanningContext, knowledge: Knowledge, previous: Plan | None) -> Plan:
+    replan = Replan(context, knowledge, previous)
     case, present = replan.context.case, replan.present
     shown = step_at(previous.steps, present.boundary) if previous else None
     opened = {*(shown.open_switches if shown else present.open_switches), *knowledge.tripped}
@@ -48,7 +55,7 @@ def follow(context: PlanningContext, knowledge: Knowledge, previous: Plan | None
         for generator in island.generators
         if (generator.id in previous.running if previous else island.substations)
     }
-    queues = queued(previous, knowledge.minute, in_hand=True)
+    queues = queued(previous, knowledge.record)
     controls = previous.controls if previous else Controls()
     return _play(context, replan, queues, opened, running, controls)[0]
 
@@ -58,14 +65,14 @@ def carry_out(context: PlanningContext, standing: Plan, order: Order) -> OrderOu
 
     Raises `OrderError`, or `UnsafeOrderError` if the order is blocked.
     """
-    known, controls = standing.knowledge, standing.controls
+    known, controls = as_followed(standing.knowledge, standing), standing.controls
     if for_a_team(context, order):
         order = Order(order.action, order.target, order.crew)
-        plan = follow(context, known, with_patrol_order(context, standing, order))
+        plan = _follow_orders(context, known, with_patrol_order(context, standing, order))
         return OrderOutcome(order, plan, context.case.settings.boundary(known.minute), (), (), ())
-    replan = Replan(context, known, resumed(standing, known.minute))
+    replan = Replan(context, known, standing)
     case, minute = replan.context.case, replan.present.boundary
-    queues = queued(standing, known.minute, in_hand=True)
+    queues = queued(standing, known.record)
     opened, running = set(step_at(standing.steps, minute).open_switches), set(standing.running)
     order = checked(replan, order, queues, standing)
     if order.action == "stand down":
@@ -94,7 +101,7 @@ def carry_out(context: PlanningContext, standing: Plan, order: Order) -> OrderOu
         minute = case.settings.boundary(max(v.end for v in plan.visits if v.crew == order.crew))
     before, after = step_at(standing.steps, minute), step_at(plan.steps, minute)
     forced = set(after.open_switches) - set(before.open_switches) - {order.target}
-    forced = {name for name in forced if case.switch[name].kind != "manual"}
+    forced &= case.remote_switches
     if bus and not order.managed:
         held = plan.controls.waiting().get(str(order.crew))
         if held and (held.target, held.cause) == (order.target, "live"):
@@ -152,34 +159,33 @@ def _play(
     # A switch that was tagged does not close just because the tag is off.
     locks |= {(j.crew, j.target): "word" for j in controls.held if j.cause in ("tag", "word")}
     while True:
-        visits, held, left_out = lay_out(replan, queues, controls, locks)
-        steps = _steps(replan, visits, opened, controls.shed)
+        schedule, held, left_out = lay_out(replan, queues, controls, locks)
+        visits = replan.simulator.visits(schedule)
+        steps = _steps(replan, schedule, visits, opened, controls.shed)
         plan = replan.verified(visits, steps, "ordered", started)
         if (found := first_interlock(replan.context.case, plan, visits)) is None:
             break
         locks[found[0].crew, found[0].target] = found[1]
     cancelled = [f"{job.crew} can no longer {job.action} {job.target}." for job in left_out]
-    in_hand = {(v.crew, v.depart, v.target): v for v in visits if v.start < known.minute}
     return replace(
         plan,
         knowledge=known,
         notice=" ".join(filter(None, (plan.notice, *cancelled))),
         controls=replace(controls, held=tuple(held)),
-        begun=tuple(
-            in_hand.get((v.crew, v.depart, v.target), v) if v.start >= known.minute else v
-            for v in plan.begun
-        ),
     ), left_out
 
 
 def _steps(
-    replan: Replan, visits: list[Visit], opened: Collection[str], shed: Collection[str]
+    replan: Replan,
+    schedule: Schedule,
+    visits: list[Visit],
+    opened: Collection[str],
+    shed: Collection[str],
 ) -> list[Step]:
     present, boundary = replan.present, replan.context.case.settings.boundary
-    every = [*present.visits, *visits]
-    changes = {max(present.boundary, boundary(visit.end)) for visit in every} | {present.boundary}
-    states = {minute: state_at(replan, every, minute + 1e-6) for minute in changes}
-    steps = replan.held_steps(states, replan.last_step(max(changes) + LOOK_AHEAD_MINUTES), opened)
+    done = max([present.boundary, *(boundary(v.end) for v in (*present.visits, *visits))])
+    last = replan.last_step(done + LOOK_AHEAD_MINUTES)
+    steps = replan.held_steps(replan.simulator.states(schedule), last, opened)
     if not shed:
         return steps
     return [replace(s, served=tuple(bus for bus in s.served if bus not in shed)) for s in steps]
@@ -188,8 +194,7 @@ def _steps(
 def _never_safe(replan: Replan, standing: Plan, order: Order, bus: str) -> OrderError:
     """Why a crew would wait at a switch for ever: what is there once all the work is done."""
     case, last = replan.context.case, standing.steps[-1]
-    remote = {switch.id for switch in case.switches if switch.kind != "manual"}
-    opened = remote.union(last.open_switches) - {order.target}
+    opened = case.remote_switches.union(last.open_switches) - {order.target}
     found = order.action == "close" and (
         hazards.danger(case, opened, bus, standing.knowledge, standing.visits, last.minute)
         or hazards.loop(case, opened, bus)

@@ -1,15 +1,16 @@
 """Crews' jobs exactly as a dispatcher ordered them: no job is added, moved or reassigned."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
-from typing import NamedTuple, cast
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
-from restoration.case.run import Controls, HeldJob, Hold, Plan, Visit
+from restoration.case.run import Controls, HeldJob, Hold, Plan
+from restoration.case.timeline import Record
+from restoration.field.progress import as_followed
 from restoration.network.safety import unsafe_lines
+from restoration.planning.jobs import Job, Kind
 from restoration.planning.manual.order import Order
-from restoration.planning.present import CrewState, diverted
 from restoration.planning.replan import Replan
-from restoration.planning.schedule import EPS, NetworkState
+from restoration.planning.schedule import Schedule
 
 Queues = Mapping[str, Sequence[Order]]
 # By crew and switch: the soonest that it may close, or why it may not.
@@ -17,203 +18,141 @@ Interlocks = Mapping[tuple[str, str], float | Hold]
 
 
 class Timetable(NamedTuple):
-    visits: list[Visit]
+    """What becomes of the orders."""
+
+    schedule: Schedule
     held: list[HeldJob]
     dropped: list[Order]  # they could never be carried out
 
 
-def queued(plan: Plan | None, minute: float, *, in_hand: bool = False) -> dict[str, list[Order]]:
-    """Each crew's jobs that it has not started by `minute`, and if asked its switching in hand."""
+class _OrderedJob(NamedTuple):
+    order: Order
+    number: int  # in the re-plan's table of jobs
+    hold: Hold | None  # what it waits for, besides other work
+
+
+def queued(plan: Plan | None, record: Record | None = None) -> dict[str, list[Order]]:
+    """Each crew's jobs that are still to do: by this record, or as the plan's own minute stands."""
+    if plan is None:
+        return {}
+    record = record or as_followed(plan.knowledge, plan).record
     queues: dict[str, list[Order]] = {}
-    for v in plan.visits if plan else ():
-        if v.action != "divert" and (v.start >= minute or (in_hand and _at_switch(v, minute))):
-            stock = v.stock if v.action == "restock" else None
-            at = v.start if v.action == "close" else None
-            order = Order(v.action, v.target, v.crew, stock, not_before=at)
-            queues.setdefault(v.crew, []).append(order)
-    for job in plan.controls.held if plan else ():
+    for v in record.to_do(plan.visits):
+        assert v.action != "divert"
+        stock = v.stock if v.action == "restock" else None
+        at = v.start if v.action == "close" else None
+        queues.setdefault(v.crew, []).append(
+            Order(v.action, v.target, v.crew, stock, not_before=at)
+        )
+    for job in plan.controls.held:
         order = Order(job.action, job.target, job.crew, job.stock, not_before=job.not_before)
         queues.setdefault(job.crew, []).append(order)
     return queues
 
 
-def _at_switch(visit: Visit, minute: float) -> bool:
-    return visit.action in ("open", "close") and visit.start < minute < visit.end - EPS
-
-
-def resumed(plan: Plan, now: float) -> Plan:
-    """The plan as of `now`, with each crew that stands at a switch or is held as yet to start.
-    Such a crew acts on Control's word, so its job is timed afresh with each order."""
-    begun = (
-        plan.begun if plan.knowledge.minute == now else [v for v in plan.visits if v.depart < now]
-    )
-    last = {visit.crew: visit for visit in plan.visits}
-    waits = [last[crew] for crew in plan.controls.waiting()]
-    return replace(
-        plan,
-        knowledge=replace(plan.knowledge, minute=now),
-        begun=tuple(
-            replace(v, start=now, end=now)
-            if _at_switch(v, now) or (v in waits and v.end < now)
-            else v
-            for v in begun
-        ),
-    )
-
-
-def state_at(replan: Replan, visits: Sequence[Visit], minute: float) -> NetworkState:
-    grid, present = replan.context.grid, replan.present
-    shut = replan.simulator.start.shut
-    for visit in sorted(visits, key=lambda visit: visit.end):
-        if visit.action in ("open", "close") and present.knowledge.minute <= visit.end <= minute:
-            bit = grid.switch_mask([visit.target])
-            shut = shut | bit if visit.action == "close" else shut & ~bit
-    return NetworkState(grid.zone_mask(unsafe_lines(present.knowledge, visits, minute)), shut)
-
-
 def lay_out(replan: Replan, queues: Queues, controls: Controls, locks: Interlocks) -> Timetable:
     """A crew waits at a switch until moving it is safe, and at a fault for its clearance."""
-    left = {crew: list(jobs) for crew, jobs in queues.items()}
-    crews = {state.crew.id: state for state in replan.present.crews}
-    visits: list[Visit] = []
-    dropped: list[Order] = []
-    tried: dict[str, Visit | Hold | None] = {}
-    while waiting := [crew for crew in crews if left.get(crew)]:
-        so_far = [*replan.present.visits, *visits]
-        tried = {c: _visit(replan, crews[c], left[c][0], so_far, controls, locks) for c in waiting}
-        if not (possible := [visit for visit in tried.values() if isinstance(visit, Visit)]):
-            stuck = [crew for crew in waiting if tried[crew] is None]
-            if len(stuck) < len(waiting):  # the jobs that are held may yet let the others go on
-                stuck = [c for c in stuck if not _in_time(replan, left[c][0], so_far, left)]
-            if not stuck:
-                break
-            dropped.append(left[stuck[0]].pop(0))
-            continue
-        # Closings go last among equals, so that each sees all the work that ends with it.
-        visit = min(possible, key=lambda visit: (visit.end, visit.action == "close"))
-        state = crews[visit.crew]
-        visits += _setting_out(state, visit)
-        stock = state.stock if visit.stock is None else visit.stock
-        crews[visit.crew] = CrewState(state.crew, visit.target, visit.end, stock, None, None)
-        left[visit.crew].pop(0)
+    routes: list[list[_OrderedJob]] = [[] for _ in replan.present.crews]
+    dropped = []
+    for crew, state in enumerate(replan.present.crews):
+        for order in queues.get(state.crew.id, ()):
+            if job := _job(replan, order, locks):
+                hold = _hold(replan, order, controls, locks)
+                number = replan.jobs.add(job._replace(held=bool(hold)), [crew])
+                routes[crew].append(_OrderedJob(order, number, hold))
+            else:
+                dropped.append(order)
+    while True:
+        schedule = replan.simulator.play(tuple(tuple(j.number for j in own) for own in routes))
+        assert schedule
+        left = [
+            own[sum(e[1] == crew for e in schedule.events) :] for crew, own in enumerate(routes)
+        ]
+        if (
+            hopeless := _short(schedule, routes, left) or _never_safe(replan, schedule, left)
+        ) is None:
+            break
+        routes = [[job for job in own if job is not hopeless] for own in routes]
+        dropped.append(hopeless.order)
     held = []
-    for crew, state in crews.items():
-        if jobs := left.get(crew):
-            visits += _setting_out(state, _trip(replan, state, jobs[0].target))
-            tagged = jobs[0].action == "close" and jobs[0].target in controls.tags
-            causes = [
-                "tag"
-                if tagged
-                else tried[crew]
-                or ("word" if locks.get((crew, jobs[0].target)) == "word" else "work"),
-                *["work"] * len(jobs[1:]),
-            ]
-            held += [_held(crew, job, cast(Hold, c)) for job, c in zip(jobs, causes, strict=True)]
-        elif state.trip:
-            visits.append(diverted(state.trip, state.free))
-    return Timetable(visits, held, dropped)
+    for first, *others in filter(None, left):
+        told = first.hold in ("tag", "word") or _is_ready(replan, schedule, first)
+        held.append(_held(first.order, first.hold if first.hold and told else "work"))
+        held += (_held(job.order, "work") for job in others)
+    return Timetable(schedule, held, dropped)
 
 
-def _held(crew: str, job: Order, cause: Hold) -> HeldJob:
-    assert job.action in ("repair", "open", "close", "restock")
-    return HeldJob(crew, job.action, job.target, cause, job.stock, job.not_before)
-
-
-def _setting_out(state: CrewState, visit: Visit) -> list[Visit]:
-    if state.trip and state.trip.target != visit.target:
-        return [diverted(state.trip, state.free), visit]
-    return [visit]
-
-
-def _trip(replan: Replan, state: CrewState, target: str) -> Visit:
-    """The drive alone, with no job at its end."""
-    if state.trip and state.trip.target == target:
-        depart, arrive = state.trip.depart, state.trip.arrive
-    else:
-        depart, arrive = state.free, state.free + replan.context.roads.minutes(state.place, target)
-    there = max(arrive, state.free)
-    return Visit(state.crew.id, "divert", target, depart, arrive, there, there)
-
-
-def _visit(
-    replan: Replan,
-    state: CrewState,
-    job: Order,
-    so_far: list[Visit],
-    controls: Controls,
-    locks: Interlocks,
-) -> Visit | Hold | None:
-    """None if the job cannot be done after the visits so far."""
-    crew, there = state.crew.id, _trip(replan, state, job.target)
-    if job.action == "restock":
-        return replace(there, action="restock", stock=job.stock)
-    if job.action == "repair":
-        damage = next((d for d in replan.present.waiting if d.line == job.target), None)
-        if damage is None or any(state.stock.get(r, 0) < n for r, n in damage.needs.items()):
-            return None
-        known, own = replan.present.knowledge, controls.clearance(job.target)
-        cleared = (
-            own and own.issued and own.crew == crew and not own.done_with(so_far, known.minute)
+def _job(replan: Replan, order: Order, locks: Interlocks) -> Job | None:
+    """None if there is no longer such a job."""
+    jobs = replan.jobs
+    if order.action == "restock":
+        return Job(Kind.DEPOT, order.target, 0, 0, stock=order.stock)
+    if order.action == "repair":
+        return next(
+            (jobs.repair(d) for d in replan.present.waiting if d.line == order.target), None
         )
-        if known.choices.by_procedure and not cleared:
-            return "clearance"
-        stock = {r: units - damage.needs.get(r, 0) for r, units in state.stock.items()}
-        minutes = damage.allowed_minutes(replan.context.case)
-        return replace(there, action="repair", end=there.start + minutes, stock=stock)
-    work, lock = replan.context.case.settings.switch_minutes, locks.get((crew, job.target), 0)
-    if job.action == "open":
-        lock = 0
-    # A crew that has stood at the switch has used that time to get ready.
-    soonest = max(there.start, max(there.arrive, job.not_before or 0) + work)
-    ends = _chances(replan, job, so_far, soonest if isinstance(lock, str) else max(soonest, lock))
-    if (end := next(ends, None)) is None:
+    if not jobs.case.switch[order.target].hand_operated:
         return None
-    if job.action == "close" and job.target in controls.tags:
-        return "tag"
-    if isinstance(lock, str):
-        return lock
-    there = replace(there, start=max(there.arrive, end - work), end=end)
-    return replace(there, action="open" if job.action == "open" else "close")
+    ready = (order.not_before or 0) + jobs.case.settings.switch_minutes
+    if order.action == "open":
+        return jobs.switching(Kind.OPEN, order.target)._replace(earliest_end=ready)
+    lock = locks.get((str(order.crew), order.target), 0)
+    job = jobs.switching(Kind.CLOSE if order.not_before is None else Kind.CLOSE_ALIKE, order.target)
+    return job._replace(earliest_end=ready if isinstance(lock, str) else max(ready, lock))
 
 
-def _chances(replan: Replan, job: Order, so_far: list[Visit], soonest: float) -> Iterator[float]:
-    """The minutes at which this switching could end."""
-    grid, settings = replan.context.grid, replan.context.case.settings
-    if job.target in replan.present.knowledge.choices.locked:
-        return
-    # Two moves of one switch cannot end together, or nobody could tell which came last.
-    soonest = max([soonest, *(visit.end + 1 for visit in so_far if visit.target == job.target)])
-    for minute in sorted({soonest, *(visit.end for visit in so_far if visit.end > soonest)}):
-        if minute < (ahead := settings.boundary(minute)) - EPS:
-            began = state_at(replan, so_far, ahead - settings.step_minutes + EPS)
-            if replan.simulator.beside_live(grid.switch_index[job.target], began):
-                minute = ahead
-        if _may_move(replan, job, state_at(replan, so_far, minute)):
-            yield minute
+def _hold(replan: Replan, order: Order, controls: Controls, locks: Interlocks) -> Hold | None:
+    known = replan.present.knowledge
+    if order.action == "repair" and known.choices.by_procedure:
+        own = controls.clearance(order.target)
+        issued = own and own.issued and own.crew == order.crew
+        cleared = own and issued and not own.done_with(replan.present.visits, known.minute)
+        return None if cleared else "clearance"
+    if order.action != "close":
+        return None
+    lock = locks.get((str(order.crew), order.target))
+    return "tag" if order.target in controls.tags else lock if isinstance(lock, str) else None
 
 
-def _may_move(replan: Replan, job: Order, state: NetworkState) -> bool:
-    grid, (unsafe, shut) = replan.context.grid, state
-    switch = grid.switch_index[job.target]
-    if job.action == "open":
-        return bool(shut >> switch & 1)
-    if shut >> switch & 1 or grid.would_loop(switch, shut):
-        return False
-    near, far = (bool(grid.spread(1 << zone, shut) & unsafe) for zone in grid.sides[switch])
-    return near == far and (not near or job.not_before is not None)
+def _held(order: Order, cause: Hold) -> HeldJob:
+    assert order.crew and order.action in ("repair", "open", "close", "restock")
+    return HeldJob(order.crew, order.action, order.target, cause, order.stock, order.not_before)
 
 
-def _in_time(replan: Replan, job: Order, so_far: list[Visit], left: Queues) -> bool:
-    """Whether this switching could be done once the other jobs that are left have been."""
-    if job.action not in ("open", "close"):
-        return False
-    grid, others = replan.context.grid, [j for jobs in left.values() for j in jobs if j is not job]
-    lines = unsafe_lines(replan.present.knowledge, so_far, float("inf"))
-    unsafe = grid.zone_mask(lines - {other.target for other in others})
-    moved = grid.switch_mask(
-        j.target for j in others if j.action in {"open", "close"} - {job.action}
-    )
-    shut = state_at(replan, so_far, float("inf")).shut
-    return _may_move(
-        replan, job, NetworkState(unsafe, shut | moved if job.action == "open" else shut & ~moved)
-    )
+def _short(
+    schedule: Schedule, routes: list[list[_OrderedJob]], left: list[list[_OrderedJob]]
+) -> _OrderedJob | None:
+    """A repair that a crew comes to without the materials, since no depot stop was ordered."""
+    for legs, own, unfinished in zip(schedule.legs, routes, left, strict=True):
+        for leg, job in zip(legs, own[: len(own) - len(unfinished) + 1], strict=False):
+            if leg.depot is not None:
+                return job
+    return None
+
+
+def _never_safe(
+    replan: Replan, schedule: Schedule, left: list[list[_OrderedJob]]
+) -> _OrderedJob | None:
+    """A switch at which a crew would wait for ever. `left` has each crew's unfinished jobs."""
+    firsts = [own[0] for own in left if own]
+    stuck = [job for job in firsts if not _is_ready(replan, schedule, job)]
+    if len(stuck) < len(firsts):  # the jobs that are held may yet let the others go on
+        others = [job for own in left for job in own]
+        stuck = [job for job in stuck if not _is_ready(replan, schedule, job, others)]
+    return next(iter(stuck), None)
+
+
+def _is_ready(
+    replan: Replan, schedule: Schedule, job: _OrderedJob, left: Sequence[_OrderedJob] = ()
+) -> bool:
+    """Whether only its hold keeps it waiting, once the schedule and the jobs `left` are done."""
+    grid, (unsafe, shut) = replan.context.grid, replan.simulator.last_state(schedule)
+    if others := [each.order for each in left if each is not job]:
+        visits = [*replan.present.visits, *replan.simulator.visits(schedule)]
+        lines = unsafe_lines(replan.present.knowledge, visits, float("inf"))
+        unsafe = grid.zone_mask(lines - {order.target for order in others})
+        opposite = "close" if job.order.action == "open" else "open"
+        moved = grid.switch_mask(order.target for order in others if order.action == opposite)
+        shut = shut | moved if opposite == "close" else shut & ~moved
+    unheld = replan.jobs.table[job.number]._replace(held=False)
+    return not replan.simulator.must_wait(unheld, unsafe, shut)

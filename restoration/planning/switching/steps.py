@@ -8,7 +8,7 @@ from itertools import groupby
 import numpy as np
 
 from restoration.case.cold_load import cold_buses
-from restoration.case.run import Output, Step
+from restoration.case.timeline import Output, Step
 from restoration.milp.dispatch import Period
 from restoration.milp.one_step import solve_one_step
 from restoration.network.zone_graph import Part, ZoneGraph
@@ -76,7 +76,7 @@ class StepScheduler:
             conditions = conditions_at(grid, minutes[0], present.knowledge.physics, cold)
             # Storage is spread over all the steps left, so that it drops nobody by running out.
             rationed = self._rationed(conditions, energy, left * self._step_hours)
-            weighted = _keeping(rationed, served, hours)
+            weighted = _with_disconnection_penalty(rationed, served, hours)
             weighted.weighted_kw[list(turns.first)] *= COLD_TURN_WEIGHT
             lasts = LAST_STEP_HOURS if n == len(intervals) - 1 else hours
             setting = StepSetting(closed, self._costs.remote_move / lasts, weighted)
@@ -215,7 +215,9 @@ class StepScheduler:
         return period.closed | state.shut | before & grid.remote & ~decided
 
 
-def _keeping(conditions: Conditions, served: frozenset[int], hours: float) -> Conditions:
+def _with_disconnection_penalty(
+    conditions: Conditions, served: frozenset[int], hours: float
+) -> Conditions:
     """Loads that are on weigh more, by the price of dropping them."""
     weighted_kw = conditions.weighted_kw.copy()
     weighted_kw[list(served)] *= 1 + DROP_HOURS / hours

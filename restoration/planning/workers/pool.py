@@ -14,6 +14,7 @@ from typing import TypeVar
 from restoration.case.knowledge import Knowledge
 from restoration.case.model import Case
 from restoration.case.run import Plan
+from restoration.field.progress import as_followed
 from restoration.planning.request import FAST, Method
 from restoration.planning.workers.background import BackgroundQueue
 from restoration.planning.workers.worker import Worker
@@ -108,21 +109,24 @@ class WorkerPool:
 
     def _run(self, worker: Worker, task: ReplanTask) -> None:
         previous = against = task.previous
-        for knowledge in task.replans:
+        for n, told in enumerate(task.replans, 1):
             if task.cancel.is_set():
                 return
+            # The record lags after a report in mid-step, and in an earlier release's log.
+            knowledge = as_followed(told, previous)
+            baseline = task.baseline and as_followed(task.baseline, previous)
             asked = task.case, knowledge, previous
             for plan in worker.plans(
-                *asked, method=task.method, cancel=task.cancel, baseline=task.baseline
+                *asked, method=task.method, cancel=task.cancel, baseline=baseline
             ):
                 if plan.knowledge != knowledge:
                     against = plan
                     continue
                 previous = plan
-                if knowledge is task.replans[-1]:
+                if n == len(task.replans):
                     if plan.stage == "settled":
                         task.settled.set()
-                    task.deliver(task, plan, against)
+                    task.deliver(task, plan.resting_on(told), against)
 
 
 def map_on_workers(

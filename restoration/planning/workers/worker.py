@@ -9,7 +9,8 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any, Self
@@ -17,8 +18,6 @@ from typing import IO, Any, Self
 from restoration.case.knowledge import Knowledge
 from restoration.case.model import Case
 from restoration.case.run import Plan, Proof
-from restoration.planning.context import PlanningContext
-from restoration.planning.planners import make_plans
 from restoration.planning.request import FAST, Method, Request
 
 # A planner at work reports in between solves. One that is silent for this long has hung.
@@ -30,7 +29,7 @@ MAIN = "restoration.planning.workers.process"
 
 
 class WorkerError(RuntimeError):
-    pass
+    """The planner process failed, crashed or hung."""
 
 
 class TimeUpError(WorkerError):
@@ -80,8 +79,8 @@ class Worker:
         """Verified plans, each better than the last, ending in a settled one unless cancelled.
         Among them may be one for `baseline`, to price the last against.
 
-        If the process fails, hangs or dies, the settled plan is made here with no solver, and
-        its notice says so.
+        If the process fails, hangs or dies, a new one makes the settled plan with no solver, and
+        the plan's notice says so. Raises `WorkerError` if that fails too.
         """
         started, cancel = time.perf_counter(), cancel or threading.Event()
         request = Request(knowledge, previous, seed, method, baseline=baseline)
@@ -93,15 +92,27 @@ class Worker:
             if cancel.is_set() or self._closed:
                 return
             if plan and plan.proof:  # only the joint model was left to solve
-                plan, notice = _settled_unaided(plan, plan.proof, error)
+                plans: Iterable[Plan] = [_settled_unaided(plan, plan.proof, error)]
             else:
-                *others, plan = make_plans(PlanningContext(case), replace(request, solver=False))
-                yield from (each for each in others if each.knowledge == baseline)
-                notice = (
-                    f"The solver {error}. This plan was made without it: safe, but maybe slower."
-                )
-            notice = f"{notice} {plan.notice}".strip()
-            yield replace(plan, notice=notice, seconds=time.perf_counter() - started)
+                plans = self._without_solver(case, request, cancel, error)
+            for plan in plans:
+                yield replace(plan, seconds=time.perf_counter() - started)
+
+    def _without_solver(
+        self, case: Case, request: Request, cancel: threading.Event, cause: WorkerError
+    ) -> Iterator[Plan]:
+        """The settled plan, after the baseline's if there is one."""
+        notice = f"The solver {cause}. This plan was made without it: safe, but maybe slower."
+        self.wait_until_ready()
+        try:
+            for plan in self._ask(self._pack(case), replace(request, solver=False), cancel):
+                if plan.knowledge == request.baseline:
+                    yield plan
+                elif plan.stage == "settled":
+                    yield replace(plan, notice=f"{notice} {plan.notice}".strip())
+        except WorkerError as error:
+            if not (cancel.is_set() or self._closed):
+                raise WorkerError(f"its process {error}, with and without the solver") from None
 
     def _pack(self, case: Case) -> bytes:
         """Without its hidden faults. The process knows a case that it has seen by these bytes."""
@@ -128,8 +139,7 @@ class Worker:
                     if strict:
                         raise TimeUpError("overran its time limit and was stopped") from None
                     raise WorkerError("stopped answering") from None
-                finished = kind in ("done", "failed")
-                if kind == "done":
+                if finished := kind == "done":
                     return
                 if kind == "failed":
                     raise WorkerError(f"failed ({content})")
@@ -165,6 +175,8 @@ class Worker:
                 os.setpriority(os.PRIO_PROCESS, self.pid, os.nice(0) + NICENESS)
         self._answers: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
         self._ready = threading.Event()
+        # A process that has hung reads no more, so writing to it could block for ever.
+        self._writer = ThreadPoolExecutor(1)
         listening = (self._process.stdout, self._answers, self._ready)
         threading.Thread(target=self._listen, args=listening, daemon=True).start()
 
@@ -185,6 +197,7 @@ class Worker:
     def _stop(self) -> None:
         self._process.kill()
         self._process.wait()
+        self._writer.shutdown(cancel_futures=True)
         if self._process.stdin:
             with contextlib.suppress(OSError):
                 self._process.stdin.close()
@@ -195,22 +208,27 @@ class Worker:
             self._start()
 
     def _send(self, message: object) -> None:
-        # If the process has died, the listener reports it.
-        with contextlib.suppress(OSError, ValueError):
-            assert self._process.stdin
-            self._process.stdin.write(pickle.dumps(message))
-            self._process.stdin.flush()
+        pipe, content = self._process.stdin, pickle.dumps(message)
+
+        def write() -> None:
+            assert pipe
+            pipe.write(content)
+            pipe.flush()
+
+        # If the process has died or been closed, the listener reports it.
+        with contextlib.suppress(RuntimeError):
+            self._writer.submit(write)
 
 
-def _settled_unaided(plan: Plan, proof: Proof, error: WorkerError) -> tuple[Plan, str]:
-    """The exact planner's last plan as its settled one, and the notice that says so."""
+def _settled_unaided(plan: Plan, proof: Proof, error: WorkerError) -> Plan:
+    """The exact planner's last plan as its settled one, with a notice that says so."""
     if isinstance(error, TimeUpError) and proof.status == "unproven":
         proof = replace(proof, status="time limit")
     improved = proof.cost < proof.start_cost
     which = "the best plan it found" if improved else "the plan it started from"
     doubt = ", not proven best" * (proof.status != "optimal")
-    notice = f"The solver {error}. This is {which}{doubt}."
-    return replace(plan, stage="settled", proof=proof), notice
+    notice = f"The solver {error}. This is {which}{doubt}. {plan.notice}"
+    return replace(plan, stage="settled", proof=proof, notice=notice.strip())
 
 
 @contextlib.contextmanager

@@ -26,10 +26,10 @@ export function startMapPanel() {
     const { scene, cursor } = player;
     if (!scene) return;
     map?.show(scene, cursor);
-    const due = cursor >= scene.minute ? scene.due : [];
+    const due = cursor >= scene.minute ? [...scene.due, ...scene.dueJobs] : [];
     map?.highlight(
       "due",
-      due.map((id) => map?.network.find(id, "line")),
+      due.map((id) => map?.network.find(id)),
     );
   }
   whenMapped("dispatch", (mounted) => {
@@ -90,6 +90,9 @@ function banner({ scene, cursor, looking, playing, catchingUp, returning }) {
   if (playing) return NO_BANNER;
   if (scene.drill) return drillBanner(scene, scene.drill);
   if (offer?.entry === scene.entry) return ["offer", "Nothing else found?"];
+  if (scene.dueJobs.length) {
+    return ["waiting", "The glowing jobs are due. Confirm them, or click one to report a delay."];
+  }
   if (scene.due.length) {
     return ["hint", "The glowing lines have been patrolled. Click one to report on it."];
   }

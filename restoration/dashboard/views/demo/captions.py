@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from restoration.case.phrases import count, some
-from restoration.case.run import Step, served_kw
+from restoration.case.run import served_kw
+from restoration.case.timeline import Step
 from restoration.exercise.snapshot import Snapshot
 from restoration.exercise.status.crews import restored_at
 from restoration.exercise.status.outlook import back_on_text

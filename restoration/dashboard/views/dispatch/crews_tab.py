@@ -1,18 +1,19 @@
 """What each crew is doing, and does next."""
 
 from dataclasses import replace
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from dash import html
 
 from restoration.case.phrases import some
-from restoration.case.run import Visit
+from restoration.case.timeline import SWITCHING, Visit
 from restoration.dashboard.icons import icon
 from restoration.dashboard.views.dispatch.patrols_tab import team_row
-from restoration.dashboard.widgets import lights, opens
+from restoration.dashboard.widgets import button, lights, opens, sends
+from restoration.exercise.events.what_if import next_jobs
 from restoration.exercise.snapshot import Snapshot
 from restoration.exercise.status.crews import CrewStatus, awaited_repairs, crew_statuses
-from restoration.exercise.text.wording import SWITCHING, hold_text, job_text, units_text
+from restoration.exercise.text.wording import hold_text, job_text, units_text
 from restoration.handover.return_playback import return_playback
 
 _DOING = {
@@ -31,9 +32,9 @@ class CrewActivity(NamedTuple):
 
 
 def crews_tab(snapshot: Snapshot, minute: float) -> html.Ul | html.P:
-    visits = (*snapshot.plan.visits, *return_playback(snapshot).visits)
+    visits = (*snapshot.plan.future.visits, *return_playback(snapshot).visits)
     if minute > snapshot.minute:
-        snapshot = replace(snapshot, plan=replace(snapshot.plan, visits=visits))
+        snapshot = replace(snapshot, plan=snapshot.plan.revised(visits=visits))
     added = {crew.id for crew in snapshot.reported.choices.added_crews}
     not_yet = added - {crew.id for crew in snapshot.known_at(minute).choices.added_crews}
     statuses = (each for each in crew_statuses(snapshot, minute) if each.crew.id not in not_yet)
@@ -49,6 +50,29 @@ def crews_tab(snapshot: Snapshot, minute: float) -> html.Ul | html.P:
     return html.Ul(rows, className="rows") if rows else html.P("No crews.", className="empty")
 
 
+def crew_controls(snapshot: Snapshot) -> html.Div:
+    """Whether jobs must be confirmed, and whether the planner may change them."""
+    confirming = snapshot.reported.choices.confirm
+    state: dict[str, Any] = {"aria-checked": str(confirming).lower()}
+    confirm = html.Button(
+        "Confirm jobs",
+        id="confirm-mode",
+        role="switch",
+        title="On: no crew's job is done until you confirm it. Off: jobs go as planned",
+        **state,
+        **sends("confirm_mode", on=not confirming),
+    )
+    keep = button(
+        "Keep these assignments",
+        "thumbtack",
+        "small",
+        title="No new plan takes a crew from the job that it is heading for, or has next",
+        disabled=next_jobs(snapshot) in ({}, snapshot.reported.choices.kept),
+        **sends("keep"),
+    )
+    return html.Div([confirm, keep], className="crew-controls")
+
+
 def crew_activity(snapshot: Snapshot, status: CrewStatus, minute: float) -> CrewActivity:
     clock, job = snapshot.case.settings.clock, status.current
     held = (
@@ -59,10 +83,17 @@ def crew_activity(snapshot: Snapshot, status: CrewStatus, minute: float) -> Crew
             doing = f"Driving to {held.action} {held.target}"
             return CrewActivity("driving", "truck", doing, f"there {clock(job.arrive)}")
         return CrewActivity("idle", "hourglass-half", f"Waiting at {held.target} {hold_text(held)}")
+    chosen = snapshot.known_at(minute).choices
+    if status.crew.id in chosen.out_of_service:
+        return CrewActivity("idle", "ban", "Out of service")
+    if (delay := chosen.delays.get(status.crew.id, 0)) > minute:
+        paused = f" at {job.target}" if job else ""
+        return CrewActivity("idle", "hourglass-half", f"Delayed{paused}", f"until {clock(delay)}")
     if job is None:
-        if (delay := snapshot.known_at(minute).choices.delays.get(status.crew.id, 0)) > minute:
-            return CrewActivity("idle", "hourglass-half", "Delayed", f"until {clock(delay)}")
         return CrewActivity("idle", "pause", "Standing by")
+    if job.abandoned and not status.driving:
+        doing = f"{_DOING[job.abandoned]} {job.target}"
+        return CrewActivity("working", "wrench", doing, f"left {clock(job.end)}")
     if job.standby and job.action == "divert":
         return CrewActivity("driving", "truck", f"Driving to wait near {job.target}")
     if job.action == "divert":
@@ -70,6 +101,10 @@ def crew_activity(snapshot: Snapshot, status: CrewStatus, minute: float) -> Crew
     if status.driving:
         doing = f"Driving to {job_text(job)}"
         return CrewActivity("driving", "truck", doing, f"there {clock(job.arrive)}")
+    if minute == snapshot.minute and any(due.crew == job.crew for due in snapshot.due_jobs):
+        return CrewActivity(
+            "working", "wrench", f"{_DOING[job.action]} {job.target}", "unconfirmed"
+        )
     if minute < job.start:
         doing = f"Waiting to {job_text(job)}"
         return CrewActivity("idle", "hourglass-half", doing, f"until {clock(job.start)}")

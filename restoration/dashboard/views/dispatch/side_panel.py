@@ -9,8 +9,9 @@ from restoration.dashboard.map.exercise_scene import looked_at
 from restoration.dashboard.panels import ON_DISPATCH, Dashboard
 from restoration.dashboard.views.dispatch import ac_panel, check_panel
 from restoration.dashboard.views.dispatch.ac_panel import physics_label
-from restoration.dashboard.views.dispatch.crews_tab import crews_tab
+from restoration.dashboard.views.dispatch.crews_tab import crew_controls, crews_tab
 from restoration.dashboard.views.dispatch.drill_panel import drill_panel
+from restoration.dashboard.views.dispatch.due_jobs import due_list
 from restoration.dashboard.views.dispatch.faults_tab import faults_tab
 from restoration.dashboard.views.dispatch.log_tab import log_tab
 from restoration.dashboard.views.dispatch.patrols_tab import patrols_tab
@@ -29,6 +30,7 @@ def layout() -> html.Aside:
     tabs = tab_bar("side", {title: title for title in TABS})
     parts = [
         html.Div(id="change"),
+        html.Div(id="due"),
         html.Div(id="choices"),
         check_panel.layout(),
         tabs,
@@ -46,6 +48,7 @@ def register(dashboard: Dashboard) -> None:
 
     @dashboard.panel(
         Output("change", "children"),
+        Output("due", "children"),
         Output("choices", "children"),
         Output("side-body", "children"),
         Input("side-tab", "data"),
@@ -53,11 +56,12 @@ def register(dashboard: Dashboard) -> None:
         Input("fault-order", "data"),
         ticket=ON_DISPATCH,
     )
-    def draw(snapshot: Snapshot, tab: str, cursor: object, order: object) -> tuple[Any, Any, Any]:
+    def draw(snapshot: Snapshot, tab: str, cursor: object, order: object) -> tuple[Any, ...]:
         looking = looked_at(snapshot, cursor)
         minute = snapshot.minute if looking is None else looking
         head = drill_panel(snapshot) if snapshot.drill else latest_change(snapshot, minute)
-        return head, _choices(snapshot, minute), _body(snapshot, tab, minute, order)
+        due = due_list(snapshot) if minute == snapshot.minute else []
+        return head, due, _choices(snapshot, minute), _body(snapshot, tab, minute, order)
 
 
 def _body(snapshot: Snapshot, tab: str, minute: float, order: object) -> Any:
@@ -74,7 +78,11 @@ def _body(snapshot: Snapshot, tab: str, minute: float, order: object) -> Any:
     body = faults_tab(snapshot, minute, order) if tab == "Faults" else crews_tab(snapshot, minute)
     when = "Planned for" if minute > snapshot.minute else "As it was at"
     title = html.H3(f"{when} {snapshot.case.settings.clock(minute)}", className="label looked-at")
-    return body if minute == snapshot.minute else html.Div([title, body])
+    if minute != snapshot.minute:
+        return html.Div([title, body])
+    if tab == "Faults" or snapshot.drill or not snapshot.case.crews:
+        return body
+    return html.Div([crew_controls(snapshot), body])
 
 
 def _choices(snapshot: Snapshot, minute: float) -> list[html.Span]:
@@ -109,7 +117,19 @@ def latest_change(snapshot: Snapshot, minute: float) -> list[Any]:
         energy = f"about {abs(float(f'{kwh:.2g}')):,.0f} kWh {'more' if kwh > 0 else 'less'}"
         energy = energy if round(kwh) else "the same energy"
         parts[1] = html.P(f"On sampled damage, customers get {energy}. {said}")
-    if snapshot.notice:
-        warning = [icon("triangle-exclamation"), html.Span(snapshot.notice)]
-        return [*parts, html.P(warning, className="notice", role="alert")]
-    return parts
+    if (kept := snapshot.plan.keeping_kwh) is not None and snapshot.reported.choices.kept:
+        cost = f"costs customers {kept:,.0f} kWh" if round(kept) else "costs nothing"
+        parts.append(html.P(f"Keeping the assignments {cost}.", id="keeping"))
+    news = (e.event for e in snapshot.log if e.reported.minute == snapshot.minute)
+    alerts = [text for event in news for text in event.alerts(snapshot.case)]
+    # Alerts come first, so that a long account of the plan cannot push them out of sight.
+    return [
+        head,
+        *map(_notice, alerts[::-1]),
+        *parts[1:],
+        *map(_notice, filter(None, [snapshot.notice])),
+    ]
+
+
+def _notice(text: str) -> html.P:
+    return html.P([icon("triangle-exclamation"), html.Span(text)], className="notice", role="alert")

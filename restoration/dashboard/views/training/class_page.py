@@ -11,6 +11,7 @@ from flask import request
 from restoration.case.model import USUAL_REPAIR_MINUTES
 from restoration.case.phrases import count, share_served
 from restoration.case.run import served_kw
+from restoration.dashboard.views.dispatch.cards.crew_reports import USUAL_OVERRUN_MINUTES
 from restoration.dashboard.views.dispatch.cards.what_ifs import USUAL_DELAY_MINUTES
 from restoration.dashboard.web.access import is_loopback
 from restoration.dashboard.widgets import button, data, field, icon_button, materials, sends
@@ -166,6 +167,7 @@ def _surprises(found: Classroom) -> list[html.Form]:
     needs = materials(case, "needs", usual_needs(case))
     generators = (source.id for source in case.sources if source.kind == "generator")
     delay = lasting("Delay", "minutes", USUAL_DELAY_MINUTES)
+    overrun = lasting("Overrun", "minutes", USUAL_OVERRUN_MINUTES)
     return [
         form("damage", "New fault", "line", case.line, repair, needs),
         form(
@@ -174,7 +176,9 @@ def _surprises(found: Classroom) -> list[html.Form]:
             "crew",
             (crew.id for crew in case.crews),
             delay,
-            html.P("It still finishes a job in hand.", className="muted small"),
+            html.P("It stops even in a repair.", className="muted small"),
         ),
         form("lose", "Lose generator", "generator", generators),
+        form("overrun", "Repair overruns", "line", found.faulted, overrun),
+        form("stuck", "Switch sticks", "switch", case.switch),
     ]

@@ -22,8 +22,9 @@ def _record(whole: str, real: str = "") -> np.dtype:
 
 
 JOB = _record("kind where place", "minutes space")  # `where` is a repair's zone, or a switch
-CREW = _record("heading", "free capacity")  # `heading` is the place that it is driving to
-GIVEN = _record("kind where", "minute")  # what happens whatever the routes
+# `heading` is the place that a crew is driving to, and `diversion` the price of turning it round.
+CREW = _record("heading", "free capacity diversion")
+GIVEN = _record("zone", "minute")  # a danger that ends whatever the routes
 # A zone's exits run from `first` to `last`, and the manual switches among them end at `remote`.
 ZONE = _record("first remote last dangers unchecked substation firm key", "p_max")
 EXIT = _record("switch beyond")
@@ -76,7 +77,7 @@ class MoveTables(NamedTuple):
     """What random moves draw from."""
 
     switches: Array  # the OPEN jobs, the likely ones several times
-    shut: Array  # by switch: whether it stands closed once the jobs in hand are done
+    shut: Array  # by switch: whether it stands closed once the required jobs are done
     groups: Array  # the jobs of each group that brings a zone back, one group after another
     group_starts: Array
 

@@ -72,10 +72,15 @@ def change_list(t: Tables, m: MoveTables, s: Scratch, listed: Array, length: int
 
 @inlined
 def _give(t: Tables, s: Scratch, number: int, ready: float, given: int) -> int:
-    """To the crew that can be there soonest, or of those in time, that would wait least."""
+    """To the crew that is on its way there. Or else to the one that can be there soonest, or of
+    those in time, that would wait least."""
     chosen, best = 0, math.inf
     for crew in range(len(t.crews)):
         arrive = s.crews[crew].due + t.trips[s.crews[crew].place, t.jobs[number].place]
+        on_its_way = s.crews[crew].place == crew and t.crews[crew].heading == t.jobs[number].place
+        if t.able[number, crew] and on_its_way:
+            chosen = crew
+            break
         if t.able[number, crew] and (best < arrive <= ready if best <= ready else arrive < best):
             chosen, best = crew, arrive
     state = s.crews[chosen]
@@ -89,6 +94,12 @@ def assign(t: Tables, s: Scratch, listed: Array, length: int) -> int:
     """Fill in `s.tour`, and return its length. A closing is held back until its own opening and
     the repairs on its two sides are assigned."""
     to_start(t, s)
+    crew = 0
+    for at in range(len(t.required)):
+        if t.required[at] == BREAK:
+            crew += 1
+        else:
+            s.crews[crew].due += drive(t, s, crew, t.required[at], False)[0]
     for switch in range(len(t.switches)):
         s.shut[STEP_BEGAN, switch] = t.switches[switch].shut
         s.ends[t.switches[switch].opening] = 0.0

@@ -83,8 +83,7 @@ def _lay_out(t: Tables, s: Scratch, tour: Array, length: int) -> float:
             s.legs[legs].job, s.legs[legs].minutes = number, minutes
             legs, by_depot = legs + 1, False
             paid += t.prices.manual_job * (t.jobs[number].kind != REPAIR)
-        # Turning a crew round is priced as a switching job, so that it is not done for nothing.
-        paid += t.prices.manual_job * (heading >= 0)
+        paid += t.crews[crew].diversion * (heading >= 0)
         state.last, at, required = legs, at + 1, required + 1
     return paid
 
@@ -155,7 +154,7 @@ def cost(t: Tables, s: Scratch, tour: Array, length: int) -> float:
             for switch in range(len(t.switches)):
                 s.shut[STEP_BEGAN, switch] = s.shut[NOW, switch]
         if crew < 0:
-            kind, where = t.given[given].kind, t.given[given].where
+            kind, where = REPAIR, t.given[given].zone
             given += 1
         else:
             own = s.crews[crew]

@@ -7,13 +7,14 @@ from dash import html
 
 from restoration.case.model import USUAL_REPAIR_MINUTES
 from restoration.case.phrases import count
+from restoration.dashboard.views.dispatch.cards.crew_reports import job_form_on, overrun_form
 from restoration.dashboard.views.dispatch.cards.phases import line_phases, supply_text
 from restoration.dashboard.views.dispatch.cards.what_ifs import in_force, pin_form, send_form
 from restoration.dashboard.widgets import button, data, field, lights, materials, sends
-from restoration.exercise.events.field_reports import usual_needs
+from restoration.exercise.events.field_reports import supply_before_fault, usual_needs
 from restoration.exercise.snapshot import Snapshot
 from restoration.exercise.status.teams import patrol_text
-from restoration.network.safety import repaired_at
+from restoration.network.safety import mends, repaired_at
 
 
 def line_card(snapshot: Snapshot, line: str) -> list[Any]:
@@ -26,20 +27,27 @@ def line_card(snapshot: Snapshot, line: str) -> list[Any]:
     then = data(offer=_rest_of_area(snapshot, line, but={line}) if state == "unchecked" else None)
     if state == "unchecked":
         parts.append(button("Report clear", "check", "good", **sends("clear", line=line), **then))
-    parts += area
+    parts += [*area, *(job_form_on(snapshot, line) if state in ("damaged", "repaired") else ())]
     if state == "damaged":
         damage = snapshot.reported.damage[line]
         save = button("Save correction", "pen", type="submit")
         fields = _repair_fields(snapshot, damage.repair_minutes, damage.needs)
         parts.append(html.Form([fields, save], **sends("damage", line=line)))
         parts.append(button("No fault after all", "check", **sends("clear", line=line)))
-        parts += in_force(snapshot, "line", line) or pin_form(snapshot, line)
+        parts += [*in_force(snapshot, "line", line), overrun_form(line)]
+        if line not in snapshot.reported.choices.pins and not _in_hand(snapshot, line):
+            parts += pin_form(snapshot, line)
     else:
         report = button("Report damaged", "triangle-exclamation", "danger", type="submit")
         usual = snapshot.case.settings.usual_repair_minutes or USUAL_REPAIR_MINUTES
         fields = _repair_fields(snapshot, usual, usual_needs(snapshot.case))
         parts.append(html.Form([fields, report], **sends("damage", line=line), **then))
     return parts + send_form(snapshot, line) * (state == "unchecked")
+
+
+def _in_hand(snapshot: Snapshot, line: str) -> bool:
+    under_way = snapshot.up_to_date.record.under_way
+    return any(v.target == line and v.repairing_at(snapshot.minute) for v in under_way)
 
 
 def _summary(snapshot: Snapshot, line: str) -> str:
@@ -53,9 +61,14 @@ def _summary(snapshot: Snapshot, line: str) -> str:
         due = f", repair due by {clock(done)}" if done <= snapshot.plan.steps[-1].minute else ""
         estimate = " Its time is an estimate until a crew has begun." * damage.estimated
         return f"Reported at {clock(damage.reported)}{due}.{estimate}"
-    if supply := supply_text(snapshot, line):
-        return f"{supply} Reporting damage here trips its breaker."
-    return "No fault is known, but it is dead for now."
+    said = supply_text(snapshot, line) or "No fault is known, but it is dead for now."
+    if supply_before_fault(snapshot, line):
+        said += " Reporting damage here trips its breaker."
+    reported = snapshot.reported.damage.get(line)
+    for visit in snapshot.up_to_date.record.done if reported else ():
+        if reported and visit.assumed and mends(visit, reported):
+            return f"By the plan, {visit.crew} finished at {clock(visit.end)}. {said}"
+    return said
 
 
 def _area_button(snapshot: Snapshot, line: str) -> list[html.Button]:

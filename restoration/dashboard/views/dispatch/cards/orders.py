@@ -88,7 +88,9 @@ def switch_card(snapshot: Snapshot, name: str) -> list[Any]:
     step: Verb = "tag" if lines is None else "untag"
     tagging = [_order(snapshot, Order(step, name), *_STEPS[step])]
     tagging *= snapshot.reported.choices.by_procedure and not closed
-    if switch.kind != "manual":
+    if name in snapshot.reported.choices.stuck:
+        return [*parts, html.P("It is stuck, and will not move.", className="warning"), *tagging]
+    if switch.remote_controlled:
         order = Order("open" if closed else "close", name)
         return [*parts, _order(snapshot, order, str(order), "power-off", "primary"), *tagging]
     moves = [v for v in snapshot.plan.visits if v.target == name and v.action in ("open", "close")]
@@ -179,7 +181,7 @@ def crew_card(snapshot: Snapshot, name: str) -> list[Any]:
     if not jobs:
         return [*parts, _note("To send it, click a damaged line, a manual switch or a depot.")]
     parts.append(html.P(f"To {', then '.join(jobs)}."))
-    if queued(snapshot.plan, snapshot.minute, in_hand=True).get(name):
+    if queued(snapshot.plan).get(name):
         parts.append(
             _order(snapshot, Order("stand down", crew=name), "Cancel jobs not begun", "xmark")
         )

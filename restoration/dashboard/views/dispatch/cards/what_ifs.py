@@ -6,6 +6,12 @@ from typing import Any
 from dash import html
 
 from restoration.case.choices import CRITICAL_PRIORITY
+from restoration.dashboard.views.dispatch.cards.crew_reports import (
+    job_form_of,
+    job_form_on,
+    out_of_service_form,
+    stuck_buttons,
+)
 from restoration.dashboard.views.dispatch.cards.phases import bus_phases
 from restoration.dashboard.views.dispatch.cards.reasons import reasons
 from restoration.dashboard.views.dispatch.crews_tab import crew_activity, load_text
@@ -27,6 +33,9 @@ _LIFTS: dict[Choice, str] = {
     "lock": "Unlock",
     "critical": "No longer critical",
     "pin": "Unpin",
+    "overrun": "No overrun",
+    "stuck": "It moves again",
+    "out_of_service": "Back in service",
 }
 
 
@@ -35,9 +44,12 @@ def switch_card(snapshot: Snapshot, name: str) -> list[Any]:
     about = switch_text(switch, closed=closed)
     parts = [*_head(name, about), *reasons(snapshot, "switch", name, snapshot.minute)]
     parts += in_force(snapshot, "switch", name)
+    if name in snapshot.reported.choices.stuck:
+        return [*parts, _links([switch.line])]
+    parts += [stuck_buttons(snapshot, name), *job_form_on(snapshot, name)]
     if name not in snapshot.reported.choices.locked:
         labels = ("Lock closed", "Open and lock") if closed else ("Close and lock", "Lock open")
-        moved = "A crew goes there first" if switch.kind == "manual" else "It moves at once"
+        moved = "A crew goes there first" if switch.hand_operated else "It moves at once"
         locks = [
             button(
                 label,
@@ -49,7 +61,7 @@ def switch_card(snapshot: Snapshot, name: str) -> list[Any]:
             for label, shut in zip(labels, (True, False), strict=True)
         ]
         parts.append(html.Div(locks, className="actions"))
-        if switch.kind == "manual":
+        if switch.hand_operated:
             parts += pin_form(snapshot, name)
     return [*parts, _links([switch.line])]
 
@@ -112,22 +124,30 @@ def crew_card(snapshot: Snapshot, name: str) -> list[Any]:
     if snapshot.is_team(name):
         doing = team_status(snapshot, name, snapshot.minute).doing
         head = _head(f"Team {name}", f"{doing}. To redirect it, click an unchecked line.")
-        return [*head, *in_force(snapshot, "crew", name), _delay_form(name, "team", "line")]
+        delay = _delay_form(name, "team", "It stops if it is driving, but finishes a line in hand.")
+        return [*head, *in_force(snapshot, "crew", name), delay]
     status = {status.crew.id: status for status in crew_statuses(snapshot)}[name]
     about = (
         f"{crew_activity(snapshot, status, snapshot.minute).doing}. {load_text(snapshot, status)}."
     )
-    why, delay = reasons(snapshot, "crew", name, snapshot.minute), _delay_form(name, "crew", "job")
-    return [*_head(f"Crew {name}", about), *why, *in_force(snapshot, "crew", name), delay]
+    parts = [*_head(f"Crew {name}", about), *in_force(snapshot, "crew", name)]
+    if name in snapshot.reported.choices.out_of_service:
+        return parts
+    return [
+        *parts,
+        *reasons(snapshot, "crew", name, snapshot.minute),
+        *job_form_of(snapshot, name),
+        _delay_form(name, "crew", "It stops for that long, on the road or at work."),
+        out_of_service_form(snapshot, name),
+    ]
 
 
-def _delay_form(name: str, noun: str, work: str) -> html.Form:
+def _delay_form(name: str, noun: str, effect: str) -> html.Form:
     wait = [html.Legend("Delay"), field("Minutes", "minutes", USUAL_DELAY_MINUTES)]
-    note = html.P(
-        f"It stops if it is driving, but finishes a {work} in hand.", className="muted small"
-    )
     form = [
-        html.Div([html.Fieldset(wait), note], className="fields"),
+        html.Div(
+            [html.Fieldset(wait), html.P(effect, className="muted small")], className="fields"
+        ),
         button(f"Delay this {noun}", "hourglass-half", type="submit"),
     ]
     return html.Form(form, **sends("delay", crew=name))

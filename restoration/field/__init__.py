@@ -1,0 +1,1 @@
+"""What happens in the field, and how it comes into the record."""
