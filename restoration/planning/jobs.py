@@ -286,8 +286,8 @@ def _after_trip(state: CrewState, visits: list[Visit]) -> list[Visit]:
     if not visits or visits[0].target != trip.target:
         return [trip.given_up(state.free), *visits]
     first = replace(visits[0], depart=trip.depart, arrive=min(trip.arrive, visits[0].start))
-    if trip.entered and first.action == trip.action:
-        first = replace(first, start=min(trip.start, first.start), entered=True)
+    if state.committed and first.action == trip.action:
+        first = replace(first, start=min(trip.start, first.start), entered=trip.entered)
     return [first, *visits[1:]]
 
 

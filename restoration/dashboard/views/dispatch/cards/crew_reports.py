@@ -13,7 +13,7 @@ from restoration.field.job_reports import JobStatus
 USUAL_OVERRUN_MINUTES = 30
 _STATUSES: dict[JobStatus, str] = {
     "done": "Done at",
-    "working": "Still working until",
+    "working": "Working until",
     "arrived": "Arrived at",
 }
 
