@@ -201,6 +201,12 @@ def unserved_kwh(case: Case, steps: Sequence[Step], *, weighted: bool = False) -
     return total * case.settings.step_minutes / 60
 
 
+def unserved_alike(case: Case, plans: Sequence[Plan], *, weighted: bool) -> list[float]:
+    """The kWh that each plan leaves unserved, counted to the same minute so that they compare."""
+    end = max(plan.steps[-1].minute for plan in plans) + case.settings.step_minutes
+    return [unserved_kwh(case, steps_until(case, p.steps, end), weighted=weighted) for p in plans]
+
+
 class LeftDark(NamedTuple):
     """The load that the last of some steps leaves dark, for good."""
 

@@ -3,7 +3,14 @@
 from collections.abc import Collection, Iterable
 from dataclasses import replace
 
-from restoration.case.knowledge import Damage, Knowledge, as_found
+from restoration.case.knowledge import (
+    Damage,
+    Knowledge,
+    PatrolMode,
+    Physics,
+    as_found,
+    start_unchecked,
+)
 from restoration.case.model import Case, Fault
 from restoration.case.reports import report_minutes
 from restoration.case.run import Plan
@@ -16,6 +23,12 @@ class SimulatedField:
 
     def __init__(self, faults: Iterable[Fault]) -> None:
         self._faults = {fault.line: fault for fault in faults}
+
+    def known_at_start(self, case: Case, patrols: PatrolMode, physics: Physics) -> Knowledge:
+        """The faults that lie outside every patrol are known at once."""
+        unchecked = frozenset(start_unchecked(case, patrols))
+        damage = sorted(self.found_on(case.line.keys() - unchecked, 0), key=lambda d: d.line)
+        return Knowledge(0, unchecked, tuple(damage), physics=physics, patrols=patrols)
 
     def found_on(self, lines: Collection[str], minute: float) -> tuple[Damage, ...]:
         """What assessors report of these lines."""

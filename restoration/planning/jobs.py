@@ -1,16 +1,19 @@
 """The jobs that crews could do, and how long a list of them takes, depot stops included."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from enum import Enum
+from functools import cache, lru_cache
+from itertools import takewhile
 from typing import NamedTuple
 
-from restoration.case.knowledge import Damage
+from restoration.case.model import Case, Crew
 from restoration.case.roads import Roads
 from restoration.case.timeline import Action, Visit
 from restoration.network.zone_graph import ZoneGraph, bits
-from restoration.planning.locks import Locks
 from restoration.planning.present import CrewState, PresentState
+from restoration.planning.required import FirstJob
 
 Route = tuple[int, ...]  # job numbers, in the order that one crew does them
 Routes = tuple[Route, ...]
@@ -56,112 +59,76 @@ class Jobs:
     """One re-plan's table of jobs, which crews may do each, and the trips between them."""
 
     def __init__(
-        self,
-        grid: ZoneGraph,
-        roads: Roads,
-        present: PresentState,
-        locks: Locks,
-        assigned: Mapping[str, tuple[str, str]],
+        self, grid: ZoneGraph, roads: Roads, present: PresentState, firsts: Sequence[FirstJob]
     ) -> None:
-        """`assigned` has, by crew, the action and the target of the job that it must do first."""
         self.case, self.present, self.roads, self._grid = grid.case, present, roads, grid
         self.table: list[Job] = []
         self.able: list[list[int]] = []  # by job: the crews that may do it
-        self._depots = [depot.id for depot in self.case.depots]
-        self._trips: dict[tuple[int | str, str], float] = {}
-        self._detours: dict[tuple[int | str, str], tuple[float, str]] = {}
-        self._legs: dict[tuple[int, Route], tuple[Leg, ...] | None] = {}
+        self.trip, self.detour = cache(self._trip), cache(self._detour)
+        self.legs = lru_cache(20_000)(self._legs)
         self.add(Job(Kind.DEPOT, "", 0, 0))
+        assigned = {job.target for job in firsts}
         for damage in present.waiting:
-            if (
-                self.case.repairable(damage.needs)
-                and ("repair", damage.line) not in assigned.values()
-            ):
-                self.add(self.repair(damage))
+            if self.case.repairable(damage.needs) and damage.line not in assigned:
+                self.add(self.job(Kind.REPAIR, damage.line))
         self.repairs = range(1, len(self.table))
         # For each manual switch, the number of its OPEN job; its two closing jobs follow it.
         self.opening: dict[int, int] = {}
         self.movable = grid.switch_mask(s.id for s in self.case.switches if s.hand_operated)
         for switch in bits(self.movable):
             name = self.case.switches[switch].id
-            self.opening[switch] = self.add(self.switching(Kind.OPEN, name))
-            self.add(self.switching(Kind.CLOSE, name))
+            self.opening[switch] = self.add(self.job(Kind.OPEN, name))
+            self.add(self.job(Kind.CLOSE, name))
             # Where jobs are confirmed, no crew closes beside a repair that is not.
             nobody = list[int]() if present.knowledge.choices.confirm else None
-            self.add(self.switching(Kind.CLOSE_DEAD, name), nobody)
+            self.add(self.job(Kind.CLOSE_DEAD, name), nobody)
         # Jobs that are required are in no route: each crew does its own before its route.
-        first = len(self.table)
+        self.required = range(len(self.table), len(self.table) + len(firsts))
         self.firsts: list[Route] = [()] * len(present.crews)
-        for crew, state in enumerate(present.crews):
-            if job := self._assignment(*assigned.get(state.crew.id, ("", ""))):
-                self.firsts[crew] = (self.add(job, [crew]),)
-        for name, shut in locks.to_move.items() if present.crews else ():
-            self._require(self.add(self.switching(Kind.CLOSE if shut else Kind.OPEN, name)))
-        self.required = range(first, len(self.table))
+        for crew, action, target in firsts:
+            number = self.add(self.job(Kind(action), target), None if crew is None else [crew])
+            self.firsts[min(self.able[number], key=lambda c: self._done_by(c, number))] += (number,)
 
-    def repair(self, damage: Damage) -> Job:
-        zone = self._grid.line_zone[self._grid.line_index[damage.line]]
+    def job(self, kind: Kind, target: str) -> Job:
+        """A repair that waits for a crew, or a move of a switch."""
+        if kind is not Kind.REPAIR:
+            work = self.case.settings.switch_minutes
+            return Job(kind, target, work, self._grid.switch_index[target])
+        damage = next(each for each in self.present.waiting if each.line == target)
+        zone = self._grid.line_zone[self._grid.line_index[target]]
         work, space = damage.allowed_minutes(self.case), self.case.space(damage.needs)
-        return Job(Kind.REPAIR, damage.line, work, zone, damage.needs, space)
-
-    def switching(self, kind: Kind, name: str) -> Job:
-        return Job(kind, name, self.case.settings.switch_minutes, self._grid.switch_index[name])
+        return Job(kind, target, work, zone, damage.needs, space)
 
     def add(self, job: Job, crews: list[int] | None = None) -> int:
         """Returns its number. By default, any crew may do it that the job and the user allow."""
+        if crews is None:
+            trucks = [state.crew for state in self.present.crews]
+            pinned = self.present.knowledge.choices.pins.get(job.target)
+            fitting = [n for n, crew in enumerate(trucks) if crew.capacity >= job.space]
+            crews = [n for n in fitting if trucks[n].id == pinned] or fitting
         self.table.append(job)
-        self.able.append(self._able(job) if crews is None else crews)
+        self.able.append(crews)
         return len(self.table) - 1
 
-    def _assignment(self, action: str, target: str) -> Job | None:
-        if action == "repair":
-            return next(self.repair(d) for d in self.present.waiting if d.line == target)
-        return self.switching(Kind(action), target) if action else None
+    def _done_by(self, crew: int, number: int) -> float:
+        legs = self._legs(crew, (number,)) or ()
+        return self.present.crews[crew].free + sum(leg.minutes for leg in legs)
 
-    def _require(self, number: int) -> None:
-        """Of the crew that can be there soonest."""
-
-        def there(crew: int) -> float:
-            last = self.table[self.firsts[crew][-1]].target if self.firsts[crew] else crew
-            busy = sum(leg.minutes for leg in self._lay_out(crew, ()) or ())
-            return self.present.crews[crew].free + busy + self.trip(last, self.table[number].target)
-
-        self.firsts[min(self.able[number], key=there)] += (number,)
-
-    def _able(self, job: Job) -> list[int]:
-        pinned = self.present.knowledge.choices.pins.get(job.target)
-        crews = [state.crew for state in self.present.crews]
-        fitting = [n for n, crew in enumerate(crews) if crew.capacity >= job.space]
-        return [n for n in fitting if crews[n].id == pinned] or fitting
-
-    def trip(self, origin: int | str, target: str) -> float:
+    def _trip(self, origin: int | str, target: str) -> float:
         """Minutes to `target` from a place, or from where crew number `origin` is now."""
-        if (minutes := self._trips.get((origin, target))) is None:
-            if isinstance(origin, str):
-                minutes = self.roads.minutes(origin, target)
-            elif (state := self.present.crews[origin]).trip and state.trip.target == target:
-                minutes = state.trip_left
-            else:
-                minutes = self.roads.minutes(state.place, target)
-            self._trips[origin, target] = minutes
-        return minutes
+        if isinstance(origin, str):
+            return self.roads.minutes(origin, target)
+        if (state := self.present.crews[origin]).trip and state.trip.target == target:
+            return state.trip_left
+        return self.roads.minutes(state.place, target)
 
-    def detour(self, origin: int | str, target: str) -> tuple[float, str]:
+    def _detour(self, origin: int | str, target: str) -> tuple[float, str]:
         """The quickest way by a depot, and that depot."""
-        if (origin, target) not in self._detours:
-            ways = [(self.trip(origin, d) + self.trip(d, target), d) for d in self._depots]
-            self._detours[origin, target] = min(ways)
-        return self._detours[origin, target]
+        depots = (depot.id for depot in self.case.depots)
+        return min((self.trip(origin, d) + self.trip(d, target), d) for d in depots)
 
-    def legs(self, crew: int, route: Route) -> tuple[Leg, ...] | None:
+    def _legs(self, crew: int, route: Route) -> tuple[Leg, ...] | None:
         """None if the route holds a job that this crew may not do."""
-        if (crew, route) not in self._legs:
-            if len(self._legs) > 20_000:
-                self._legs.clear()
-            self._legs[crew, route] = self._lay_out(crew, route)
-        return self._legs[crew, route]
-
-    def _lay_out(self, crew: int, route: Route) -> tuple[Leg, ...] | None:
         state = self.present.crews[crew]
         capacity, stock = state.crew.capacity, dict(state.stock)
         # After a depot the truck holds just what the next repairs need, so only space counts.
@@ -228,55 +195,42 @@ class Jobs:
     def _load(self, crew: int, on_board: Mapping[str, int], legs: Sequence[Leg]) -> dict[str, int]:
         """What the repairs up to the next depot need, topped up for faults not yet reported."""
         truck = self.present.crews[crew].crew
-        load = {resource.id: 0 for resource in self.case.resources}
-        for job in self._until_depot(legs):
-            for name, units in job.needs.items():
-                load[name] += units
-        room = truck.capacity - self.case.space(load)
-        for wanted in (on_board, truck.stock):
-            for resource in self.case.resources:
-                extra = max(0, wanted.get(resource.id, 0) - load[resource.id])
-                if resource.size:
-                    extra = min(extra, max(0, int(room // resource.size)))
-                load[resource.id] += extra
-                room -= extra * resource.size
-        return load
-
-    def _until_depot(self, legs: Sequence[Leg]) -> Iterator[Job]:
-        for n, leg in enumerate(legs):
-            if n and leg.depot is not None:
-                return
-            yield self.table[leg.job]
+        load = Counter({resource.id: 0 for resource in self.case.resources})
+        for leg in (legs[0], *takewhile(lambda leg: leg.depot is None, legs[1:])):
+            load.update(self.table[leg.job].needs)
+        wanted = [(name, units.get(name, 0)) for units in (on_board, truck.stock) for name in load]
+        return topped_up(self.case, truck, load, wanted)
 
     def routes_from(self, other: "Jobs", routes: Routes) -> Routes:
         """Those jobs and crews of another re-plan's routes that this one has too."""
-        number = {job[:2]: n for n, job in enumerate(self.table) if n not in self.required}
-        crews = (state.crew.id for state in other.present.crews)
-        named = {
-            crew: [other.table[n][:2] for n in r] for crew, r in zip(crews, routes, strict=True)
-        }
-        own = (named.get(state.crew.id, ()) for state in self.present.crews)
-        return tuple(tuple(number[job] for job in jobs if job in number) for jobs in own)
+        pairs = zip(other.present.crews, routes, strict=True)
+        return self._numbered((s.crew.id, *other.table[n][:2]) for s, own in pairs for n in own)
 
     def routes_of(self, visits: Sequence[Visit]) -> Routes:
         """The jobs of an earlier plan that are still to do."""
-        number = {
-            (job.action, job.target): n
-            for n, job in enumerate(self.table)
-            if job.kind is not Kind.CLOSE_DEAD and n not in self.required
-        }
-        for job in map(self.table.__getitem__, self.required):
-            number.pop((job.action, job.target), None)
-        ahead = [v for v in self.present.knowledge.record.to_do(visits) if not v.standby]
-        routes = []
-        for state in self.present.crews:
-            own = [v for v in ahead if v.crew == state.crew.id]
-            jobs = (
-                DEPOT if v.action == "restock" else number.pop((v.action, v.target), None)
-                for v in own
-            )
-            routes.append(tuple(job for job in jobs if job is not None))
-        return tuple(routes)
+        ahead = (v for v in self.present.knowledge.record.to_do(visits) if not v.standby)
+        return self._numbered((v.crew, Kind(v.action), v.target) for v in ahead)
+
+    def _numbered(self, jobs: Iterable[tuple[str, Kind, str]]) -> Routes:
+        """From each job's crew, kind and target. A job is taken once, and not if it is required."""
+        required = {self.table[n][:2] for n in self.required}
+        number = {job[:2]: n for n, job in enumerate(self.table) if job[:2] not in required}
+        routes: dict[str, Route] = {state.crew.id: () for state in self.present.crews}
+        for crew, kind, target in jobs:
+            if crew in routes and (kind is Kind.DEPOT or (kind, target) in number):
+                routes[crew] += (DEPOT if kind is Kind.DEPOT else number.pop((kind, target)),)
+        return tuple(routes.values())
+
+
+def topped_up(
+    case: Case, crew: Crew, load: Mapping[str, int], wanted: Iterable[tuple[str, int]]
+) -> dict[str, int]:
+    """The load, with each material in turn brought up to the units wanted, as far as they fit."""
+    load, sizes = dict(load), {resource.id: resource.size for resource in case.resources}
+    for name, units in wanted:
+        fit = (crew.capacity - case.space(load)) // sizes[name] if sizes[name] else units
+        load[name] += max(0, min(units - load[name], int(fit)))
+    return load
 
 
 def _after_trip(state: CrewState, visits: list[Visit]) -> list[Visit]:

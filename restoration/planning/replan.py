@@ -9,15 +9,14 @@ from typing import Literal
 from restoration.case.choices import in_service, without_loads
 from restoration.case.knowledge import Knowledge
 from restoration.case.reports import report_minutes
-from restoration.case.run import Plan, Stage, left_dark, steps_until, unserved_kwh
-from restoration.case.timeline import Step, Timeline, Visit, in_order
+from restoration.case.run import Plan, Stage, left_dark, unserved_alike
+from restoration.case.timeline import SWITCHING, Step, Timeline, Visit, in_order
 from restoration.planning.assessment.routing import PatrolRouter
-from restoration.planning.assignments import with_assignments
 from restoration.planning.context import PlanningContext
-from restoration.planning.jobs import Routes
-from restoration.planning.locks import find_locks
+from restoration.planning.jobs import Jobs, Routes
 from restoration.planning.present import find_present
 from restoration.planning.request import Poll, carry_on
+from restoration.planning.required import FirstJob, find_required
 from restoration.planning.schedule import NetworkState, ScheduleSimulator
 from restoration.planning.switching.state_values import StateValues
 from restoration.planning.switching.steps import StepScheduler
@@ -52,17 +51,28 @@ class Replan:
         choices = knowledge.choices
         case = without_loads(in_service(context.case, choices), shed)
         self.present = present = find_present(case, context.roads, knowledge)
-        locks = find_locks(case, present)
-        case, overruled = locks.case, locks.overruled
+        case, firsts, overruled = find_required(case, present)
         self._notice = " ".join(f"{s} is locked closed, but safety comes first." for s in overruled)
         fixed = choices.locked, choices.stuck, overruled
         key = repr((case.staff, case.units, choices.critical, fixed, shed))
         self.context = context = context.variant(case, key)
-        self.simulator = with_assignments(context, present, locks)
+        self.simulator = self._simulator_with(firsts)
         self.jobs = self.simulator.jobs
         self.values = context.values(present.boundary, present.energy, knowledge.physics)
         self._scheduler = StepScheduler(self.values, present, context.costs, poll)
         self.inspections = previous.resting_on(knowledge).inspections if previous else ()
+
+    def _simulator_with(self, firsts: list[FirstJob]) -> ScheduleSimulator:
+        """An assignment is given up if its crew would wait for work that nobody has yet."""
+        grid, roads = self.context.grid, self.context.roads
+        simulator = ScheduleSimulator(grid, jobs := Jobs(grid, roads, self.present, firsts), {})
+        assigned = [job for job in firsts if job.crew is not None]
+        if not (assigned and (idle := simulator.play(((),) * len(jobs.firsts))) and idle.stuck):
+            return simulator
+        stuck = [firsts[number - jobs.required.start] for number in idle.stuck]
+        # If only a lock's job is stuck, then some crew's assignment is in its way.
+        given_up = next((job for job in stuck if job in assigned), assigned[0])
+        return self._simulator_with([job for job in firsts if job != given_up])
 
     @cached_property
     def router(self) -> PatrolRouter:
@@ -147,16 +157,15 @@ class Replan:
         if not others:
             return plan
         plans = [plan, *(self.plan(each, "settled", solver=solver) for each in others)]
-        end = max(each.steps[-1].minute for each in plans)
 
-        def merit(each: Plan) -> tuple[float, float]:
+        def merit(each: Plan, lost: float) -> tuple[float, float]:
             buses = (case.bus[name] for name in each.steps[-1].served)
             at_end = sum(bus.p_kw * max(bus.priority, LEAST_PRIORITY) for bus in buses)
-            lost = unserved_kwh(case, steps_until(case, each.steps, end), weighted=True)
-            by_hand = sum(visit.action in ("open", "close") for visit in each.visits)
+            by_hand = sum(visit.action in SWITCHING for visit in each.visits)
             return round(at_end, 6), -lost - by_hand * self.context.costs.manual_job
 
-        return max(plans, key=merit)
+        merits = list(map(merit, plans, unserved_alike(case, plans, weighted=True)))
+        return plans[merits.index(max(merits))]
 
     def with_notices(self, plan: Plan) -> Plan:
         """Saying what a full plan leaves undone for good, and why."""

@@ -44,7 +44,7 @@ def rule_plans(replan: Replan, *, solver: bool = True) -> Iterator[Plan]:
         else:
             idle.update(first)
     search = RouteSearch(simulator, replan.values, replan.context.costs, 0, replan.poll)
-    last = dispatcher.state_at(simulator.playable(routes)[1])
+    last = simulator.state_at(simulator.playable(routes)[1])
     if replan.values.falls_short(last):  # it must not end on a tie that is too weak
         replan.values.confirm([last], solver=False)
     if replan.values.loss(*last):
@@ -65,10 +65,6 @@ class RuleDispatcher:
         ends = (minute for minute, by, *_ in schedule.events if by == crew)
         return max(ends, default=self._jobs.present.crews[crew].free)
 
-    def state_at(self, schedule: Schedule, minute: float = float("inf")) -> NetworkState:
-        past = [NetworkState(*event[3:]) for event in schedule.events if event[0] <= minute]
-        return past[-1] if past else self._simulator.start
-
     def pick(self, routes: Routes, crew: int) -> tuple[float, float, int] | None:
         """The crew's best next job, after what ranks it: its rate, then how soon it is done."""
         candidates, loss = list(self._candidates(routes, crew)), self._values.loss
@@ -88,7 +84,7 @@ class RuleDispatcher:
 
     def _candidates(self, routes: Routes, crew: int) -> Iterator[Candidate]:
         schedule = self._simulator.playable(routes)[1]
-        free, last = self.free_at(schedule, crew), self.state_at(schedule)
+        free, last = self.free_at(schedule, crew), self._simulator.state_at(schedule)
         taken = {job for route in routes for job in route}
         left = [job for job in self._jobs.repairs if job not in taken]
         switching = [first + (not last.shut >> s & 1) for s, first in self._jobs.opening.items()]
@@ -102,12 +98,12 @@ class RuleDispatcher:
                 yield self._repair(job, end - free, left, last)
             elif job in self._jobs.opening.values():
                 # Isolating pays only if the danger is still there a step later.
-                without = self.state_at(schedule, end + step)
-                with_it = self.state_at(after, end + step)
+                without = self._simulator.state_at(schedule, end + step)
+                with_it = self._simulator.state_at(after, end + step)
                 if self._grid.spread(*with_it) != self._grid.spread(*without):
                     yield Candidate(job, end - free, without, with_it)
             else:
-                yield Candidate(job, end - free, last, self.state_at(after))
+                yield Candidate(job, end - free, last, self._simulator.state_at(after))
 
     def _repair(self, job: int, minutes: float, left: list[int], last: NetworkState) -> Candidate:
         """One of several faults in a section restores nothing alone, so the section is judged

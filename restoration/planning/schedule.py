@@ -46,9 +46,8 @@ class ScheduleSimulator:
         self.dangers = [0] * grid.zone_count
         for damage in present.waiting:
             self.dangers[zone(damage.line)] += 1
-        unchecked: dict[int, float] = {}
-        for line in present.knowledge.unchecked:
-            unchecked[zone(line)] = max(unchecked.get(zone(line), 0), clear_at.get(line, math.inf))
+        clear = sorted((clear_at.get(x, math.inf), zone(x)) for x in present.knowledge.unchecked)
+        unchecked = {z: minute for minute, z in clear}  # each zone's last report
         self.unchecked = sum(1 << z for z in unchecked)
         # What makes a zone safer whatever the routes: the supposed reports, and repairs in hand.
         given = [(minute, z) for z, minute in sorted(unchecked.items())]
@@ -64,7 +63,7 @@ class ScheduleSimulator:
         )
         self._could_be_live = lru_cache(10_000)(self._reach)
         self._beside_live = lru_cache(20_000)(self._may_be_live)
-        self._blocks: dict[tuple[int, int], tuple[int, int] | None] = {}
+        self._blocks = lru_cache(50_000)(self._sides)
 
     def play(self, routes: Routes) -> Schedule | None:
         """None if a crew has a job that it may not do."""
@@ -135,17 +134,9 @@ class ScheduleSimulator:
         """A crew never closes a switch onto danger or into a loop, even within one step."""
         if job.held or job.kind in (Kind.REPAIR, Kind.DEPOT):
             return job.held
-        is_shut = bool(shut >> job.where & 1)
         if job.kind is Kind.OPEN:
-            return not is_shut
-        if is_shut:
-            return True
-        if (key := (job.where, shut)) not in self._blocks:
-            if len(self._blocks) > 50_000:
-                self._blocks.clear()
-            a, b = (self.grid.spread(1 << zone, shut) for zone in self.grid.sides[job.where])
-            self._blocks[key] = None if self.grid.would_loop(job.where, shut) else (a, b)
-        if (blocks := self._blocks[key]) is None:
+            return not shut >> job.where & 1
+        if (blocks := self._blocks(job.where, shut)) is None:
             return True
         near, far = bool(blocks[0] & unsafe), bool(blocks[1] & unsafe)
         if job.kind is Kind.CLOSE_ALIKE:
@@ -155,6 +146,11 @@ class ScheduleSimulator:
         if job.kind is not Kind.CLOSE_DEAD:
             return near or far
         return near != far and bool(blocks[near] & self._could_be_live(unsafe, shut))
+
+    def _sides(self, switch: int, shut: int) -> list[int] | None:
+        """The zones that closing it would join. None if it is closed, or would make a loop."""
+        sides = [self.grid.spread(1 << zone, shut) for zone in self.grid.sides[switch]]
+        return None if self.grid.would_loop(switch, shut) else sides
 
     def _may_be_live(self, switch: int, state: tuple[int, int] | None) -> bool:
         """Whether either side may be live in a step that begins in this state. Supply changes
@@ -186,8 +182,10 @@ class ScheduleSimulator:
             assert fewer != routes
             routes = fewer
 
-    def last_state(self, schedule: Schedule) -> NetworkState:
-        return NetworkState(*schedule.events[-1][3:]) if schedule.events else self.start
+    def state_at(self, schedule: Schedule, minute: float = math.inf) -> NetworkState:
+        """By default, once all the work is done."""
+        past = (NetworkState(*e[3:]) for e in reversed(schedule.events) if e[0] <= minute)
+        return next(past, self.start)
 
     def states(self, schedule: Schedule) -> dict[int, NetworkState]:
         """The state from each step boundary at which it may change, starting with the present."""

@@ -9,10 +9,8 @@ from restoration.case.knowledge import (
     Knowledge,
     PatrolMode,
     Physics,
-    as_found,
     patrol_mode,
     scripted_knowledge,
-    start_unchecked,
 )
 from restoration.case.model import ASSESSORS, Case
 from restoration.case.reports import report_minutes, timetabled
@@ -78,10 +76,9 @@ def simulate(
     start, told = first_move(scaled, strategy), as_reported(scaled, strategy)
     context = PlanningContext(told)
     field, plan = SimulatedField(told.faults), _waiting(context, told, start, physics)
-    known = (
-        _at_start(told, mode, physics) if start == 0 else scripted_knowledge(told, start, physics)
-    )
-    known = as_followed(known, plan)
+    known = field.known_at_start(told, mode, physics)
+    if plan:
+        known = as_followed(scripted_knowledge(told, start, physics), plan)
     if plan and strategy == "isolate-first":
         known = replace(known, record=replace(known.record, done=_isolation(scaled, start)))
     worker.wait_until_ready()
@@ -142,18 +139,11 @@ def _scaled(case: Case, repair_scale: float) -> Case:
     return scaled
 
 
-def _at_start(case: Case, patrols: PatrolMode, physics: Physics) -> Knowledge:
-    unchecked = frozenset(start_unchecked(case, patrols))
-    faults = sorted((f for f in case.faults if f.line not in unchecked), key=lambda f: f.line)
-    damage = tuple(as_found(fault, 0) for fault in faults)
-    return Knowledge(0, unchecked, damage, physics=physics, patrols=patrols)
-
-
 def _fixed_routes(case: Case, patrols: PatrolMode) -> tuple[Inspection, ...]:
     """Crews wait for the last report, so planned teams sweep if that brings it sooner."""
-    context, found = PlanningContext(case), []
-    for mode in dict.fromkeys(("sweep", patrols)):
-        found.append(Replan(context, _at_start(case, mode, "linear"), None).router.by_rule())
+    context, start = PlanningContext(case), SimulatedField(case.faults).known_at_start
+    known = (start(case, mode, "linear") for mode in dict.fromkeys(("sweep", patrols)))
+    found = [Replan(context, each, None).router.by_rule() for each in known]
     return min(found, key=lambda inspections: max((each.end for each in inspections), default=0))
 
 

@@ -11,7 +11,6 @@ from restoration.case.knowledge import (
     Knowledge,
     PatrolMode,
     Physics,
-    as_found,
     patrol_mode,
     start_unchecked,
 )
@@ -85,7 +84,7 @@ class Start(Event):
     @classmethod
     def of(cls, loaded: LoadedCase, physics: Physics) -> Self:
         unchecked = start_unchecked(loaded.case, patrols := patrol_mode(loaded.case))
-        damage = tuple(as_found(f, 0) for f in loaded.hidden_faults if f.line not in unchecked)
+        damage = loaded.field.found_on(loaded.case.line.keys() - unchecked, 0)
         return cls(
             unchecked=tuple(unchecked),
             damage=damage,

@@ -3,7 +3,6 @@ materials that those are likely to need."""
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -16,20 +15,13 @@ from restoration.network.arrays import Floats
 from restoration.planning.assessment.damage import DamageModel, SampledDamage
 from restoration.planning.assessment.truck_loads import TruckLoads
 from restoration.planning.context import PlanningContext
+from restoration.planning.present import CrewState
 from restoration.planning.replan import Replan, UnsafePlanError
 from restoration.verify.crews import crew_violations
 
 SAMPLES, ROUNDS, MOST_SITES = 100, 4, 30
 WORTH_MINUTES = 1  # the least that a move must save, on average
-
-
-class IdleCrew(NamedTuple):
-    id: str
-    place: Place
-    free: float
-    stock: dict[str, int]
-    kit: dict[str, int]
-    trip: Visit | None  # the standby trip that it was on
+Kits = dict[str, dict[str, int]]  # by crew: what it would load at a depot
 
 
 def with_standby(replan: Replan, plan: Plan) -> Plan:
@@ -41,21 +33,17 @@ def with_standby(replan: Replan, plan: Plan) -> Plan:
         return plan
     damage = DamageModel(replan.context, known).sample(SAMPLES, np.random.default_rng(0))
     loads = TruckLoads(case, damage)
-    plan = _with_visits(plan, [*_reloads(replan, plan, loads), *plan.future.visits])
-    if idle := _idle(replan, plan, loads, min(coming.values())):
-        plan = _with_trips(
-            replan, plan, StandbySites(replan.context, idle, damage, coming).chosen()
-        )
+    plan = plan.revised(visits=in_order([*_reloads(replan, plan, loads), *plan.future.visits]))
+    if idle := _idle(replan, plan, min(coming.values())):
+        kits = {state.crew.id: loads.best(state.crew, state.crew.stock) for state in idle}
+        sites = StandbySites(replan.context, idle, kits, damage, coming)
+        plan = plan.revised(visits=in_order(_with_trips(replan, plan, sites.chosen(), kits)))
     judged = in_service(replan.context.true_case, known.choices)
     if broken := list(
         crew_violations(judged, plan.visits, known.damage, known.minute, known.record)
     ):
         raise UnsafePlanError("; ".join(broken[:3]))
     return plan
-
-
-def _with_visits(plan: Plan, visits: list[Visit]) -> Plan:
-    return plan.revised(visits=in_order(visits))
 
 
 def _reloads(replan: Replan, plan: Plan, loads: TruckLoads) -> Iterator[Visit]:
@@ -69,37 +57,32 @@ def _reloads(replan: Replan, plan: Plan, loads: TruckLoads) -> Iterator[Visit]:
             yield Visit(crew.id, "restock", str(place), now, now, now, now, load, standby=True)
 
 
-def _with_trips(replan: Replan, plan: Plan, trips: list[tuple[IdleCrew, str]]) -> Plan:
+def _with_trips(
+    replan: Replan, plan: Plan, trips: list[tuple[CrewState, str]], kits: Kits
+) -> list[Visit]:
     case, roads, visits = replan.context.case, replan.context.roads, list(plan.future.visits)
-    for crew, target in trips:
-        if crew.trip and crew.trip.target == target:
-            visits = [
-                v
-                for v in visits
-                if (v.crew, v.depart) != (crew.id, crew.trip.depart) or not v.standby
-            ]
-            visits.append(crew.trip)
-        elif (there := crew.free + roads.minutes(crew.place, target)) <= plan.steps[-1].minute:
-            visit = Visit(crew.id, "divert", target, crew.free, there, there, there, standby=True)
-            visits.append(
-                replace(visit, action="restock", stock=crew.kit)
-                if target not in case.line
-                else visit
-            )
-    return _with_visits(plan, visits)
+    for state, target in trips:
+        crew, there = state.crew.id, state.free + roads.minutes(state.place, target)
+        if state.trip and state.trip.target == target:  # so it is not given up after all
+            begun = crew, state.trip.depart
+            visits = [state.trip if (v.crew, v.depart) == begun else v for v in visits]
+        elif there <= plan.steps[-1].minute:
+            visit = Visit(crew, "divert", target, state.free, there, there, there, standby=True)
+            to_depot = replace(visit, action="restock", stock=kits[crew])
+            visits.append(visit if target in case.line else to_depot)
+    return visits
 
 
-def _idle(replan: Replan, plan: Plan, loads: TruckLoads, until: float) -> list[IdleCrew]:
+def _idle(replan: Replan, plan: Plan, until: float) -> list[CrewState]:
+    """Each crew that runs out of work before this minute, with any standby trip that it is on."""
     found, now = [], plan.knowledge.minute
     for state in replan.present.crews:
-        crew = state.crew
-        free, place = replan.context.roads.route_end(crew, plan.visits, state.free)
+        free, place = replan.context.roads.route_end(crew := state.crew, plan.visits, state.free)
         stocks = [v.stock for v in plan.visits if v.crew == crew.id and v.stock is not None]
         trip = plan.knowledge.record.current(crew.id)
+        standing_by = trip if trip and trip.standby and free == now else None
         if free < until:
-            stock, kit = dict([crew.stock, *stocks][-1]), loads.best(crew, crew.stock)
-            standing_by = trip if trip and trip.standby and free == now else None
-            found.append(IdleCrew(crew.id, place, free, stock, kit, standing_by))
+            found.append(CrewState(crew, place, free, [crew.stock, *stocks][-1], trip=standing_by))
     return found
 
 
@@ -110,12 +93,13 @@ class StandbySites:
     def __init__(
         self,
         context: PlanningContext,
-        crews: list[IdleCrew],
+        crews: list[CrewState],
+        kits: Kits,
         damage: SampledDamage,
         due: dict[str, float],
     ) -> None:
         case, walks, index = context.case, context.walks, context.grid.line_index
-        self._crews, self._roads = crews, context.roads
+        self._crews, self._kits, self._roads = crews, kits, context.roads
         heard = np.full(len(case.lines) + 1, np.inf)  # the last is for `NO_LINE`
         heard[[index[line] for line in due]] = list(due.values())
         urgency = context.supply.weighted_kw_beyond[walks.zone[damage.lines]]
@@ -129,16 +113,10 @@ class StandbySites:
         likely = np.unique(lines[np.isfinite(self._heard)])
         self._lines = [case.lines[n].id for n in likely[:: 1 + len(likely) // MOST_SITES]]
 
-    def chosen(self) -> list[tuple[IdleCrew, str]]:
+    def chosen(self) -> list[tuple[CrewState, str]]:
         """The crews that are to move, and where to."""
-        targets = [
-            [
-                *dict.fromkeys(
-                    [*self._depots, *self._lines, *([crew.trip.target] if crew.trip else [])]
-                )
-            ]
-            for crew in self._crews
-        ]
+        own_way = ([crew.trip.target] if crew.trip else [] for crew in self._crews)
+        targets = [[*dict.fromkeys([*self._depots, *self._lines, *own])] for own in own_way]
         # By crew, then by site (the last is where it stands), sample and fault.
         minutes = [self._minutes(*pair) for pair in zip(self._crews, targets, strict=True)]
         sites, rows = [-1] * len(minutes), np.arange(len(self._heard))
@@ -157,7 +135,7 @@ class StandbySites:
             (c, own[n]) for c, own, n in zip(self._crews, targets, sites, strict=True) if n >= 0
         ]
 
-    def _minutes(self, crew: IdleCrew, targets: list[str]) -> Floats:
+    def _minutes(self, crew: CrewState, targets: list[str]) -> Floats:
         """To each fault, from as far as the crew has got by the time of its report."""
         places: list[Place] = [*targets, crew.place, *self._depots, *self._faulted]
         times, depots = TripTimes(self._roads, places), len(self._depots)
@@ -168,7 +146,7 @@ class StandbySites:
         restocked = (driven == way) & (sites < depots)
         own, kit = (
             (self._needs <= [held.get(k, 0) for k in self._kinds]).all(axis=2)
-            for held in (crew.stock, crew.kit)
+            for held in (crew.stock, self._kits[crew.crew.id])
         )
         by_depot = np.min(
             [

@@ -1,11 +1,11 @@
 """Plan with a what-if and without it, so that the search's luck is not taken for its effect."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 
 from restoration.case.knowledge import Knowledge
 from restoration.case.model import Case
-from restoration.case.run import Plan, steps_until, unserved_kwh
+from restoration.case.run import Plan, unserved_alike
 from restoration.planning.fast.planner import FastPlanner, fast_plans
 from restoration.planning.replan import Replan
 from restoration.verify.plan import verify_plan
@@ -60,19 +60,13 @@ def plans_with_cost_of_keeping(
             yield plan
     case = replan.context.true_case
     *_, rival = fast_plans(free, seed, solver=solver)
-    kept, best = _unserved(case, [plan, _best(case, plan, rival)], weighted=False)
+    kept, best = unserved_alike(case, [plan, _best(case, plan, rival)], weighted=False)
     yield replace(plan, keeping_kwh=max(0, kept - best))
-
-
-def _unserved(case: Case, plans: Sequence[Plan], *, weighted: bool) -> list[float]:
-    """The kWh that each leaves unserved, to a common end."""
-    end = max(plan.steps[-1].minute for plan in plans) + case.settings.step_minutes
-    return [unserved_kwh(case, steps_until(case, p.steps, end), weighted=weighted) for p in plans]
 
 
 def _best(case: Case, *plans: Plan) -> Plan:
     """The first of those that leave least weighted energy unserved."""
-    lost = _unserved(case, plans, weighted=True)
+    lost = unserved_alike(case, plans, weighted=True)
     return next(plan for plan, kwh in zip(plans, lost, strict=True) if kwh < min(lost) + 1e-6)
 
 

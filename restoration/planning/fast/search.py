@@ -170,7 +170,7 @@ class RouteSearch:
         return max(0, self.cost(routes) - HORIZON_HOURS * dark)
 
     def _last_state(self, routes: Routes) -> NetworkState:
-        return self.simulator.last_state(self.simulator.playable(routes)[1])
+        return self.simulator.state_at(self.simulator.playable(routes)[1])
 
     def prune(self, routes: Routes) -> Routes:
         """Drop each switching job and depot stop that does not earn its place."""

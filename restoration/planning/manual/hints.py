@@ -31,7 +31,7 @@ def _hints(context: PlanningContext, standing: Plan, advice: Plan) -> Iterator[H
     """The most pressing first. Openings come before closings, since they make those safe."""
     case, minute = context.case, context.case.settings.boundary(standing.knowledge.minute)
     now, wanted = step_at(standing.steps, minute), step_at(advice.steps, minute)
-    remote = [switch.id for switch in case.switches if switch.remote_controlled]
+    remote = [name for name in case.switch if name in case.remote_switches]
     is_open, to_open = set(now.open_switches), set(wanted.open_switches)
     openings = [Order("open", name) for name in remote if name in to_open - is_open]
     closings = [Order("close", name) for name in remote if name in is_open - to_open]

@@ -88,16 +88,15 @@ def _job(replan: Replan, order: Order, locks: Interlocks) -> Job | None:
     if order.action == "restock":
         return Job(Kind.DEPOT, order.target, 0, 0, stock=order.stock)
     if order.action == "repair":
-        return next(
-            (jobs.repair(d) for d in replan.present.waiting if d.line == order.target), None
-        )
+        waits = any(damage.line == order.target for damage in replan.present.waiting)
+        return jobs.job(Kind.REPAIR, order.target) if waits else None
     if not jobs.case.switch[order.target].hand_operated:
         return None
     ready = (order.not_before or 0) + jobs.case.settings.switch_minutes
     if order.action == "open":
-        return jobs.switching(Kind.OPEN, order.target)._replace(earliest_end=ready)
+        return jobs.job(Kind.OPEN, order.target)._replace(earliest_end=ready)
     lock = locks.get((str(order.crew), order.target), 0)
-    job = jobs.switching(Kind.CLOSE if order.not_before is None else Kind.CLOSE_ALIKE, order.target)
+    job = jobs.job(Kind.CLOSE if order.not_before is None else Kind.CLOSE_ALIKE, order.target)
     return job._replace(earliest_end=ready if isinstance(lock, str) else max(ready, lock))
 
 
@@ -146,7 +145,7 @@ def _is_ready(
     replan: Replan, schedule: Schedule, job: _OrderedJob, left: Sequence[_OrderedJob] = ()
 ) -> bool:
     """Whether only its hold keeps it waiting, once the schedule and the jobs `left` are done."""
-    grid, (unsafe, shut) = replan.context.grid, replan.simulator.last_state(schedule)
+    grid, (unsafe, shut) = replan.context.grid, replan.simulator.state_at(schedule)
     if others := [each.order for each in left if each is not job]:
         visits = [*replan.present.visits, *replan.simulator.visits(schedule)]
         lines = unsafe_lines(replan.present.knowledge, visits, float("inf"))
