@@ -6,59 +6,72 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from statistics import mean
 
-from measure import FIRST_SEED, IEEE8500, print_table
+from measure import FIRST_SEED, benchmark_case, print_table
 
-from restoration.case.run import unserved_kwh
-from restoration.case.timeline import Step
-from restoration.formats.case_files import load_case
+from restoration.case.model import Case
+from restoration.formats.case_files import write_case
+from restoration.studies.random_storm import add_storm
 
 ROOT = Path(__file__).resolve().parent.parent
-RELEASE = "f3f48b5"  # it has only the linear model, and no phases
+RELEASE = "86fad7c"
+HEAD = ["case", "storms", "seconds a re-plan", "energy", "jobs changed a re-plan", "crews turned"]
 
 
-def _run(home: Path, *arguments: object) -> None:
-    command = [sys.executable, "-m", "restoration", *map(str, arguments)]
-    subprocess.run(command, cwd=home, check=True, capture_output=True)
+@contextmanager
+def _player(checkout: Path) -> Iterator["subprocess.Popen[str]"]:
+    with subprocess.Popen(
+        [sys.executable, ROOT / "benchmarks" / "replans.py"],
+        cwd=checkout,
+        env={**os.environ, "PYTHONPATH": str(checkout)},
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        text=True,
+    ) as process:
+        yield process
 
 
-def _played(home: Path, case: Path, *flags: str) -> tuple[float, float]:
-    """A re-plan's mean seconds to its settled plan, and the weighted kWh."""
-    _run(home, "simulate", case, "--out", out := case.with_suffix(".run"), *flags)
-    run = json.loads(out.read_text(encoding="utf-8"))
-    steps = [Step(step["minute"], (), tuple(step["served"]), {}) for step in run["steps"]]
-    kwh = unserved_kwh(load_case(case), steps, weighted=True)
-    return mean(solve["seconds"] for solve in run["solves"]), kwh
+def _played(player: "subprocess.Popen[str]", case: Path | str) -> dict[str, float]:
+    assert player.stdin and player.stdout
+    print(case, file=player.stdin, flush=True)
+    return dict(json.loads(player.stdout.readline()))
+
+
+def _compared(old: Sequence[dict[str, float]], new: Sequence[dict[str, float]]) -> list[str]:
+    was, now = ({key: mean(run[key] for run in runs) for key in runs[0]} for runs in (old, new))
+    return [
+        f"{was['seconds']:.2f} → {now['seconds']:.2f}",
+        f"{now['kwh'] / was['kwh'] - 1:+.1%}",
+        *(f"{was[key]:.1f} → {now[key]:.1f}" for key in ("changed", "turned")),
+    ]
+
+
+def _random_storms(own: Case, count: int) -> list[Case]:
+    sizes = {"faults": len(own.faults), "crews": len(own.crews)}
+    return [add_storm(own, seed=FIRST_SEED + n, **sizes) for n in range(count)]
 
 
 def beside_the_release(names: Sequence[str], storms: int) -> None:
-    def rows(old: Path) -> Iterator[list[object]]:
+    def rows(folder: Path, *players: "subprocess.Popen[str]") -> Iterator[list[object]]:
         for name in names:
-            feeder, found = name, []
-            if name == IEEE8500:
-                script = Path(os.environ["RESTORATION_FEEDERS"], "opendss/8500-Node/Master.dss")
-                _run(old, "convert", script.resolve(), "--out", feeder := str(old / "feeder.json"))
-            own = load_case(feeder)
-            sizes = "--faults", len(own.faults) or 60, "--crews", len(own.crews) or 12
-            for seed in range(FIRST_SEED, FIRST_SEED + storms):
-                _run(
-                    old, "storm", feeder, *sizes, "--seed", seed, "--out", case := old / "case.json"
-                )
-                ours = (_played(ROOT, case, "--physics", physics) for physics in ("linear", "ac"))
-                found.append([_played(old, case), *ours])
-            times, kwh = (
-                [mean(run[n] for run in runs) for runs in zip(*found, strict=True)] for n in (0, 1)
-            )
-            ratios = (f"{seconds / times[0]:.2f}" for seconds in times[1:])
-            more = (f"{each / kwh[0] - 1:+.1%}" for each in kwh[1:])
-            yield [name, storms, *(f"{seconds:.2f} s" for seconds in times), *ratios, *more]
+            if (own := benchmark_case(name)) is None:
+                continue
+            for label, cases in (("own", [own]), (storms, _random_storms(own, storms))):
+                found = []
+                for case in cases:
+                    write_case(path := folder / "case.json", case)
+                    found.append([_played(player, path) for player in players])
+                yield [name, label, *_compared(*zip(*found, strict=True))]
 
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as name:
         tree = subprocess.run(
             ["git", "archive", RELEASE], cwd=ROOT, check=True, capture_output=True
         )
-        subprocess.run(["tar", "-x", "-C", folder], input=tree.stdout, check=True)
-        head = ["case", "storms", "release", "linear", "AC", "linear ratio", "AC ratio"]
-        print_table([*head, "energy, linear", "energy, AC"], rows(Path(folder)))
+        subprocess.run(["tar", "-x", "-C", name], input=tree.stdout, check=True)
+        with _player(Path(name)) as old, _player(ROOT) as new:
+            for player in (old, new):
+                _played(player, "valley29")  # so that neither is timed while it compiles
+            print_table(HEAD, rows(Path(name), old, new))
