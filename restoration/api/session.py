@@ -57,7 +57,7 @@ class Session:
         log = [Entry.after(ReportedState(), 0, Start.of(self._loaded, as_physics(physics)))]
         for event in (SetScript(on=False), SetConfirm(on=bool(confirm))):
             log.append(Entry.after(log[-1].reported, 0, event))
-        self._worker = Worker()
+        self._worker, self._closed = Worker(), False
         try:
             self._worker.wait_until_ready()
             self._replan(tuple(log), None)
@@ -73,6 +73,7 @@ class Session:
 
     def close(self) -> None:
         """End the planner process."""
+        self._closed = True
         self._worker.close()
 
     def report_clear(self, *lines: str, minute: float) -> Result:
@@ -164,13 +165,18 @@ class Session:
         return self._report(minute, [{"kind": "out_of_service", "crew": crew, "minute": minute}])
 
     def _check_not_past(self, minute: float) -> None:
-        now, settings = self._snapshot.minute, self._loaded.case.settings
-        if not 0 <= minute <= MAX_MINUTES or settings.boundary(minute) < now:
-            raise ValueError(f"the minute must be from {now:g} to {MAX_MINUTES}")
+        self._check_minute(minute, self._snapshot.minute)
+
+    def _check_minute(self, minute: float, earliest: float = 0) -> None:
+        if self._closed:
+            raise ValueError("the session is closed")
+        if isinstance(minute, str) or minute is None:
+            raise TypeError(f"the minute must be a number, not {minute!r}")
+        if not 0 <= minute <= MAX_MINUTES or self._loaded.case.settings.boundary(minute) < earliest:
+            raise ValueError(f"the minute must be from {earliest:g} to {MAX_MINUTES}")
 
     def _report(self, minute: float, reports: list[dict[str, object]]) -> Result:
-        if not 0 <= minute <= MAX_MINUTES:
-            raise ValueError(f"the minute must be from 0 to {MAX_MINUTES}")
+        self._check_minute(minute)
         snapshot, alerts = self._run_clock(self._loaded.case.settings.boundary(minute)), []
         try:
             for report in reports:

@@ -169,4 +169,4 @@ class Record:
 
 
 def in_order(visits: Iterable[Visit]) -> tuple[Visit, ...]:
-    return tuple(sorted(visits, key=lambda visit: (visit.depart, visit.end)))
+    return tuple(sorted(visits, key=lambda visit: (visit.depart, visit.end, visit.crew)))

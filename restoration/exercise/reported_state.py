@@ -18,7 +18,7 @@ class ReportedState:
     unchecked: frozenset[str] = frozenset()
     checked: Mapping[str, float] = field(default_factory=dict)  # when each left `unchecked`
     damage: Mapping[str, Damage] = field(default_factory=dict)  # by line
-    trips: Mapping[str, str] = field(default_factory=dict)  # line to breaker, in this minute
+    trips: Mapping[str, str] = field(default_factory=dict)  # in this minute: line to breaker
     scripted: bool = True
     choices: Choices = field(default_factory=Choices)
     physics: Physics = "linear"
@@ -28,7 +28,7 @@ class ReportedState:
     @property
     def knowledge(self) -> Knowledge:
         damage = tuple(self.damage[line] for line in sorted(self.damage))
-        tripped = frozenset(self.trips.values())
+        tripped = frozenset(b for b in self.trips.values() if not self.choices.stuck.get(b))
         return Knowledge(
             self.minute,
             self.unchecked,

@@ -47,6 +47,11 @@ def with_job_news(
         _recorded_repair(known, damage) if damage else _recorded_move(case, known, news, planned)
     )
     route = route_of(known, news.crew.id)
+    if match and match.entered and news.status == "done" and _before_start(match, news):
+        raise ImpossibleReportError(
+            f"{match.crew} was reported to begin at {match.target} at "
+            f"{case.settings.clock(match.start)}. Correct its arrival first."
+        )
     if match and match in route and _fits(route, match, news):
         at = route.index(match)
         earlier, visit, later = route[:at], _retimed(match, news, work), route[at + 1 :]
@@ -81,6 +86,10 @@ def _before_its_report(damage: Damage, news: JobNews) -> bool:
     return (
         news.minute <= damage.reported if news.status == "done" else news.minute < damage.reported
     )
+
+
+def _before_start(visit: Visit, news: JobNews) -> bool:
+    return news.minute <= visit.start if visit.action == "repair" else news.minute < visit.start
 
 
 def _recorded_repair(known: Knowledge, damage: Damage) -> Visit | None:

@@ -32,7 +32,7 @@ ByMinute = Mapping[float, Collection[str]]
 Keys = Collection[tuple[object, ...]]  # of visits
 ORDERS_KEPT = 8
 ASSUMED = "This is taken from the plan: no such report has come in."
-UNFINISHED = "The repair is NOT finished, and the line must stay dead."
+UNFINISHED = "Get that report first. The repair is NOT finished, and the line must stay dead."
 
 
 def switching_order(snapshot: Snapshot) -> list[Operation]:

@@ -46,7 +46,7 @@ def test_a_repair_that_was_taken_as_done_is_reported_as_still_going(storm):
     card.locator("[name=time]").fill("13:40")
     card.get_by_role("button", name="Report", exact=True).click()
     storm.expect_line("L41-42", "faulted")
-    expect(storm["#change [role=alert]"]).to_contain_text("L41-42 was energized on the plan's word")
+    expect(storm["#change [role=alert]"]).to_contain_text("L41-42 was energized before it was safe")
     expect(storm["#side-body li:has-text('Repairing L41-42')"]).to_contain_text("done 13:40")
     expect(storm.tab("Log")).not_to_contain_text("repaired L41-42")
 
@@ -79,6 +79,16 @@ def test_a_switch_that_will_not_open_is_planned_around(storm):
     expect(storm["#change"]).to_contain_text("kWh less")
     assert not storm.map("cy.getElementById('switch:MS32-33').hasClass('open')")
     expect(storm.tab("Switching")).not_to_contain_text("MS32-33")
+
+
+def test_a_switch_that_never_opened_brings_a_warning_until_the_next_report(storm):
+    step_to(storm, "12:15", "12:30", "12:45", "13:00")
+    find(storm, "MS32-33").get_by_role("button", name="Did not open").click()
+    expect(storm["#change [role=alert]"]).to_contain_text("Make sure now that CB30-70 is open")
+    storm.settle()
+    storm.press("Keep these assignments")
+    expect(storm["#change [role=alert]"]).to_have_count(0)
+    expect(storm.tab("Log")).to_contain_text("L37-38 was energized before it was safe")
 
 
 def test_corrected_materials_and_a_delay_bear_on_a_repair_in_hand(storm):

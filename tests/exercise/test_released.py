@@ -103,7 +103,7 @@ def test_a_stored_storm_can_be_played_on_and_exported_again(path, shared_service
     else:
         user.navigate("go_back", before.minute - 1)
         before = user.settled()
-        user.send("confirm_mode", on=True)
+        user.send("confirm_mode", on=not before.reported.choices.confirm)
         user.advance(2)
     after, past = user.settled(), before.plan.steps.index(before.step)
     assert after.minute == before.minute + 2 * before.case.settings.step_minutes

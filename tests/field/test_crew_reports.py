@@ -1,12 +1,14 @@
 """Each report from the field, on the storm that first showed the need for it."""
 
 import json
+import re
 
 import pytest
 
 from restoration import Session
 from restoration.case.run import unserved_kwh
 from restoration.exercise.refusal import RefusedError
+from restoration.exercise.text.wording import damage_text
 from restoration.handover.operations_log import operations_log
 from restoration.handover.sequencing.operation import instruction
 from restoration.handover.switching_order import switching_order
@@ -94,7 +96,7 @@ def test_confirming_every_job_on_time_costs_nothing(start, storm):
         sum(len(s.served) for s in p.steps[: len(expected.steps)])
         for p in (snapshot.plan, expected)
     ]
-    assert served[0] >= 0.99 * served[1]
+    assert served[0] >= 0.99 * served[1] and "Warning" not in said(snapshot)
     assert walk(four_faults(), snapshot).served() == {b.id for b in snapshot.case.buses if b.p_kw}
 
 
@@ -125,8 +127,83 @@ def test_a_late_report_corrects_the_record_and_warns(one_fault, minute):
     ):
         assert all("L0-1" not in live(snapshot, s) for s in snapshot.plan.steps if s.minute < 150)
         assert repair_of(snapshot, "L0-1").end == 150
-    assert "Warning: L0-1 was energized on the plan's word" in said(snapshot)
+    assert re.search("Warning: L0-1.* energized before .* that CB is open", said(snapshot))
     assert "L0-1" in live(until(user, 150))
+
+
+def alerts(snapshot):
+    return " ".join(snapshot.log[-1].event.alerts(snapshot.case))
+
+
+def test_the_warning_names_what_control_must_take_off(storm):
+    crew = repair_of(until(storm, 60), "L41-42").crew
+    warned = alerts(storm.send("job", crew=crew, target="L41-42", status="working", until=100))
+    assert "L41-42 was energized" in warned and "DG42 is off" in warned
+
+
+@pytest.mark.parametrize(
+    ("kind", "fields", "line"),
+    [
+        ("stuck", {"switch": "MS32-33", "closed": True}, "L37-38"),
+        ("job", {"target": "MS32-33", "status": "working", "until": 80}, "L37-38"),
+        ("stuck", {"switch": "RCS39-40", "closed": True}, "L41-42"),
+    ],
+)
+def test_a_switch_that_did_not_isolate_a_fault_brings_a_warning(storm, kind, fields, line):
+    [crew] = {v.crew for v in until(storm, 60).plan.visits if v.target == "MS32-33" and v.end < 60}
+    warned = alerts(storm.send(kind, **fields, **({"crew": crew} if kind == "job" else {})))
+    assert f"{line} was energized before it was safe" in warned
+    assert ("CB30-70 is open" in warned) == (line == "L37-38")
+
+
+def test_a_switch_that_fails_before_anything_relies_on_it_brings_no_warning(storm):
+    until(storm, 30)
+    assert not alerts(storm.send("stuck", switch="MS32-33", closed=True))
+
+
+def test_a_job_cannot_end_before_its_reported_arrival(one_fault):
+    user = one_fault(confirm=True)
+    until(user, 30)
+    user.send("job", crew="C", target="L0-1", status="arrived", minute=20)
+    with pytest.raises(RefusedError, match="begin at L0-1 at 12:20"):
+        user.send("job", crew="C", target="L0-1", status="done", minute=18)
+
+
+@pytest.mark.parametrize(("minute", "queried"), [(16, True), (45, False)])
+def test_a_very_quick_repair_is_queried(one_fault, minute, queried):
+    user = one_fault()
+    until(user, 45)
+    said = alerts(user.send("job", crew="C", target="L0-1", status="done", minute=minute))
+    assert ("10 min long, and 60 were expected" in said) == queried == bool(said)
+
+
+def test_jobs_that_end_together_survive_export(storm, shared_services):
+    storm.send("confirm_mode", on=True)
+    until(storm, 75)
+    storm.send("confirm")
+    crew = repair_of(until(storm, 90), "L37-38").crew
+    storm.send("job", crew=crew, target="L37-38", status="arrived", minute=80)
+    end, manager = storm.settled(), shared_services.exercises
+    content = manager.export(manager.catalog.find(None, storm.exercise.id))
+    assert manager.load(manager.import_file("another", content)).snapshot().plan == end.plan
+
+
+@pytest.mark.parametrize("stuck_first", [True, False])
+def test_backup_protection_clears_a_fault_behind_a_stuck_breaker(storm, stuck_first):
+    until(storm, 60)
+    reports = [
+        ("damage", {"line": "L57-58", "repair_minutes": 30}),
+        ("stuck", {"switch": "CB51-70", "closed": True}),
+    ]
+    for kind, fields in reports[::-1] if stuck_first else reports:
+        storm.send(kind, **fields)
+    snapshot = storm.settled()
+    assert "CB51-70 did not trip" in alerts(snapshot)
+    now = [op for op in switching_order(snapshot) if op.minute == 60 and op.after]
+    assert now[0].by == "Protection" and "backup protection" in now[0].note
+    actions = [op.action for op in now]
+    assert actions.index("open") < actions.index("energize")
+    assert "L57-58" not in live(snapshot) and "CB51-70" not in snapshot.step.open_switches
 
 
 def test_damage_on_a_line_that_was_only_taken_as_repaired_means_more_time(one_fault):
@@ -174,7 +251,7 @@ def test_a_fault_beyond_a_breaker_that_is_stuck_takes_its_substation_off(start):
     for snapshot in (user.send("damage", line="L0-1", repair_minutes=30), user.settled()):
         assert "CB" not in snapshot.step.open_switches and not snapshot.step.served
         assert not any(snapshot.supply(snapshot.step))
-    assert "Substation SUB is off" in said(snapshot)
+    assert "cleared the fault. Substation SUB is off." in said(snapshot)
 
 
 def test_a_stuck_switch_sends_a_crew_to_a_tie(one_fault):
@@ -215,6 +292,7 @@ def test_an_overrun_is_priced_and_can_be_lifted(one_fault):
     user.send("overrun", line="L0-1", minutes=30)
     snapshot = user.settled()
     assert repair_of(snapshot, "L0-1").end == 96
+    assert damage_text(snapshot.case, snapshot.reported.damage["L0-1"]).startswith("90 min")
     assert "250 kWh less" in snapshot.changes[snapshot.log[-1].id]
     user.send("lift", choice="overrun", id="L0-1")
     assert repair_of(user.settled(), "L0-1").end == 66
@@ -328,6 +406,10 @@ class TestSession:
             assert late.solves.notice.iloc[-1].startswith("Warning: L0-1 was energized")
             with pytest.raises(ValueError, match="must be from 120"):
                 session.advance(minute=30)
+            with pytest.raises(TypeError, match="must be a number, not '13:00'"):
+                session.advance(minute="13:00")
+        with pytest.raises(ValueError, match="session is closed"):
+            session.advance(minute=200)
 
     @pytest.mark.parametrize("planner", ["fast", "rule", "exact"])
     def test_a_late_crew_is_not_taken_off_its_switch(self, planner):

@@ -14,6 +14,7 @@ from restoration.exercise.events.correction import Correction
 from restoration.exercise.refusal import RefusedError
 from restoration.exercise.reported_state import ReportedState
 from restoration.exercise.snapshot import Snapshot
+from restoration.exercise.text.wording import failed_trip_text
 from restoration.field.corrections import called_off, never_moved, with_damage
 from restoration.field.job_reports import JobNews, JobStatus, with_job_news
 
@@ -86,11 +87,14 @@ class ReportJob(Correction):
     time: TimeOfDay | None = None  # from a form, in place of `until` or else of `minute`
     # The moves of that switch that were still planned, to tell which one the report is on.
     planned: tuple[Visit, ...] = ()
+    expected: Minutes | None = None  # how long the repair was to take
 
     def accept(self, snapshot: Snapshot) -> Self:
         ahead = snapshot.up_to_date.record.to_do(snapshot.plan.visits)
         moves = tuple(v for v in ahead if v.action in SWITCHING and v.target == self.target)
-        return Correction.accept(self.model_copy(update={"planned": moves}), snapshot)
+        damage = snapshot.reported.damage.get(self.target)
+        filled = {"planned": moves, "expected": damage and damage.allowed_minutes(snapshot.case)}
+        return Correction.accept(self.model_copy(update=filled), snapshot)
 
     def checked(self, snapshot: Snapshot) -> Self:
         working, name = self.status == "working", self.target
@@ -98,7 +102,7 @@ class ReportJob(Correction):
         until = minute_of(snapshot, self.time) if working and self.time else self.until
         _check_on_duty(snapshot, self.crew, minute)
         if working and not minute < (until or 0) <= minute + MAX_WORK_MINUTES:
-            after = snapshot.case.settings.clock(minute)
+            after = snapshot.case.settings.clock(minute) if self.time else f"minute {minute:g}"
             raise RefusedError(f"Give a time after {after} for the job's end, within two days.")
         if name in snapshot.reported.choices.stuck:
             raise RefusedError(f"{name} is stuck. First say that it moves again.")
@@ -129,6 +133,17 @@ class ReportJob(Correction):
             "done": f"finished at {self.target} at {at}",
         }
         return [f"{self.crew} reports that it {said[self.status]}.", *self.alerts(case)]
+
+    def alerts(self, case: Case) -> list[str]:
+        """A slip in the time would release a line early, so a very quick repair is queried."""
+        took = next((each.repair_minutes for each in self.damage), None)
+        if took is None or self.expected is None or took >= self.expected / 2:
+            return super().alerts(case)
+        return [
+            *super().alerts(case),
+            f"Check the time: that makes the repair {took:.0f} min long, and {self.expected:.0f} "
+            "were expected. Undo takes the report back.",
+        ]
 
 
 class ConfirmJobs(Correction):
@@ -204,6 +219,7 @@ class ReportStuck(Correction):
     closed: bool | None = None
     minute: Minutes | None = None
     time: TimeOfDay | None = None
+    failed_trip: bool = False  # it is a breaker, and was taken to have just tripped
 
     @property
     def priced(self) -> bool:
@@ -228,7 +244,9 @@ class ReportStuck(Correction):
                 state = "closed" if closed else "open"
                 raise RefusedError(f"{name} has been {state} all along, so it can only stick so.")
             closed, minute = self.closed, [minute, *earlier][-1]
-        return self.model_copy(update={"closed": closed, "minute": minute, "time": None})
+        failed = closed and name in snapshot.reported.knowledge.tripped
+        filled = {"closed": closed, "minute": minute, "time": None, "failed_trip": failed}
+        return self.model_copy(update=filled)
 
     def since(self, snapshot: Snapshot) -> float:
         return snapshot.minute if self.minute is None else self.minute
@@ -241,8 +259,6 @@ class ReportStuck(Correction):
 
     def apply(self, before: ReportedState) -> ReportedState:
         after, name = super().apply(before).unpinned(self.switch), self.switch
-        if self.closed:  # so it did not trip, and the next switch upstream must open
-            after = replace(after, trips={x: b for x, b in after.trips.items() if b != name})
         return after.choosing(
             stuck={**after.choices.stuck, name: bool(self.closed)},
             locked={each: on for each, on in after.choices.locked.items() if each != name},
@@ -251,6 +267,9 @@ class ReportStuck(Correction):
     def describe(self, case: Case) -> list[str]:
         fails = {None: "move", True: "open", False: "close"}[self.closed]
         return [f"{self.switch} is stuck, and will not {fails}.", *self.alerts(case)]
+
+    def alerts(self, case: Case) -> list[str]:
+        return [failed_trip_text(self.switch)] * self.failed_trip + super().alerts(case)
 
 
 def switch_history(snapshot: Snapshot, name: str) -> tuple[bool, list[float]]:

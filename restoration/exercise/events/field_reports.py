@@ -17,7 +17,7 @@ from restoration.exercise.refusal import RefusedError
 from restoration.exercise.reported_state import ReportedState
 from restoration.exercise.snapshot import Snapshot
 from restoration.exercise.status.crews import crew_statuses
-from restoration.exercise.text.wording import repair_text, trip_text
+from restoration.exercise.text.wording import failed_trip_text, repair_text, trip_text
 from restoration.field.corrections import called_off, with_damage
 from restoration.field.progress import damage_in_hand
 from restoration.network.islands import find_islands, upstream_breaker
@@ -106,6 +106,7 @@ class ReportDamage(Correction):
     needs: Units = Field(default_factory=dict)
     corrects: bool = False
     breaker: str | None = None  # that it tripped
+    failed_trip: bool = False  # or would have, were the breaker not stuck
     generators: tuple[str, ...] = ()  # and the units that tripped too
 
     @property
@@ -136,7 +137,8 @@ class ReportDamage(Correction):
         if pinned and case.space(needs) > snapshot.crew(pinned).capacity:
             raise RefusedError(f"{self.line} is pinned to {pinned}, whose truck is too small.")
         breaker, generators = _protection(snapshot, self.line)
-        tripped = {"breaker": breaker, "generators": generators}
+        failed = breaker in snapshot.reported.choices.stuck
+        tripped = {"breaker": breaker, "generators": generators, "failed_trip": failed}
         return self.model_copy(update={"needs": needs, "corrects": corrects, **tripped})
 
     def corrected(self, snapshot: Snapshot, case: Case, known: Knowledge) -> Knowledge:
@@ -153,8 +155,8 @@ class ReportDamage(Correction):
 
     def replay(self, snapshot: Snapshot) -> None:
         # What tripped depended on the plan then on screen, which may have improved since.
-        breakers = {None, *(s.id for s in snapshot.case.switches if s.protective)}
-        tripped = {"breaker": self.breaker, "generators": self.generators}
+        breakers = {None, *(s.id for s in snapshot.loaded.case.switches if s.protective)}
+        tripped = {name: getattr(self, name) for name in ("breaker", "generators", "failed_trip")}
         if (
             self.checked(snapshot).model_copy(update=tripped) != self
             or self.breaker not in breakers
@@ -183,6 +185,8 @@ class ReportDamage(Correction):
         return [report, *self.alerts(case)]
 
     def alerts(self, case: Case) -> list[str]:
+        if self.breaker and self.failed_trip:
+            return [failed_trip_text(self.breaker)]
         if self.breaker or self.generators:
             return [f"{trip_text(case, self.breaker, self.generators)}."]
         stopped = self.update.done if self.update else ()
@@ -211,7 +215,8 @@ def supply_before_fault(snapshot: Snapshot, line: str) -> Step | None:
 
 
 def _protection(snapshot: Snapshot, line: str) -> tuple[str | None, tuple[str, ...]]:
-    """The breaker that a fault on this line trips, and the running units that would feed it."""
+    """The breaker that a fault on this line trips, and the running units that would feed it.
+    A stuck breaker is named only if no other stands between it and the substation."""
     if (step := supply_before_fault(snapshot, line)) is None:
         return None, ()
     case = without_units(snapshot.case, snapshot.out_of_service(step))
@@ -219,6 +224,7 @@ def _protection(snapshot: Snapshot, line: str) -> tuple[str | None, tuple[str, .
     opened = {*step.open_switches, *filter(None, [breaker])}
     island = next(each for each in find_islands(case, opened) if line in each.lines)
     if island.substations:
-        return breaker, ()
+        as_built = without_units(snapshot.loaded.case, snapshot.out_of_service(step))
+        return breaker or upstream_breaker(as_built, step, snapshot.unsafe(step.minute), line), ()
     running = {*step.output, *snapshot.supply(step), *snapshot.plan.running}
     return breaker, tuple(u.id for u in case.units if u.bus in island.buses and u.id in running)

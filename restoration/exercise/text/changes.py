@@ -87,6 +87,8 @@ def _crew_news(case: Case, plan: Plan, previous: Plan | None) -> list[str]:
     )
     for crew in case.crews:
         new, old = (_next_job(each, crew.id, record) for each in (plan, previous))
+        if new and new.start < record.minute:  # it is only late with a job that it has in hand
+            continue
         if new and not (old and job_text(old) == job_text(new)):
             timed.append((new.start, f"{crew.id} is to {job_text(new)}"))
         elif old and not new:

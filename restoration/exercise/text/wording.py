@@ -33,7 +33,8 @@ def repair_text(case: Case, minutes: float, needs: Mapping[str, int]) -> str:
 
 
 def damage_text(case: Case, damage: Damage) -> str:
-    return "about " * damage.estimated + repair_text(case, damage.repair_minutes, damage.needs)
+    minutes = damage.repair_minutes + damage.overrun_minutes
+    return "about " * damage.estimated + repair_text(case, minutes, damage.needs)
 
 
 def job_text(visit: Visit) -> str:
@@ -56,6 +57,10 @@ def trip_text(case: Case, breaker: str | None, units: Sequence[str], verb: str =
     if breaker is None:
         return f"Protection {verb} {named}"
     return f"Breaker {breaker} {verb}" + (f", and with it {named}" if units else "")
+
+
+def failed_trip_text(breaker: str) -> str:
+    return f"Breaker {breaker} did not trip, so backup protection has cleared the fault."
 
 
 def hold_text(job: HeldJob) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 from restoration.case.run import Plan
 from restoration.case.timeline import Visit
 from restoration.exercise.customers import Customers
-from restoration.exercise.text.wording import trip_text
+from restoration.exercise.text.wording import failed_trip_text, trip_text
 from restoration.handover.sequencing.operation import Action, Operation, freeing
 from restoration.handover.sequencing.state import SwitchingState, leaders, live_zones
 from restoration.network.trees import TreeBuilder
@@ -96,12 +96,14 @@ class OrderWriter:
         feed a fault in the `unsafe` zones. Returns the zones of those units' islands."""
         grid, dropped = self.grid, 0
         tripping = self.state.closed & ~new.closed & grid.switch_mask(breakers)
-        faulted = grid.islands(unsafe & self.live, self.state.closed & ~tripping)
-        islands = [
-            zones
-            for zones, _ in faulted
-            if not self.units_in(zones) & self.state.running & self.substations
-        ]
+        stuck = self.state.closed & new.closed & grid.switch_mask(breakers)
+        islands = []
+        for zones, _ in grid.islands(unsafe & self.live, self.state.closed & ~tripping):
+            if not self.units_in(zones) & self.state.running & self.substations:
+                islands.append(zones)
+            elif failed := stuck & grid.switches_at(zones):
+                self._trip_backup(zones, grid.case.switches[next(bits(failed))].id)
+                dropped |= zones
         for switch in bits(tripping):
             behind = sum(z for z in islands if z & mask_of(grid.sides[switch]) & ~dropped)
             self._trip_units(behind, self.moved(switch), grid.case.switches[switch].id)
@@ -119,6 +121,15 @@ class OrderWriter:
             note = f"Substation {name} is off: {why}."
             self.write("trip", [name], self.state._replace(running=after), note=note)
         return dropped
+
+    def _trip_backup(self, zones: int, breaker: str) -> None:
+        """No other switch may open on a fault, so the whole island goes off first."""
+        units = self.state.running & self.units_in(zones)
+        off = f"Substation {', '.join(self.names(units & self.substations))} is off."
+        if others := self.names(units & ~self.substations):
+            off += f" {trip_text(self.grid.case, None, others, 'has tripped')}."
+        after = self.state._replace(running=self.state.running & ~units)
+        self.write("trip", self.names(units), after, note=f"{failed_trip_text(breaker)} {off}")
 
     def _trip_units(self, zones: int, state: SwitchingState, breaker: str | None) -> None:
         """On one line with their breaker, since they trip for the same fault at the same time."""

@@ -15,7 +15,9 @@ def due_list(snapshot: Snapshot) -> list[html.Div | html.Ul]:
     head: list[html.H3 | html.Button] = [html.H3("Done yet?", className="label")]
     if due[1:]:
         head.append(button("Confirm all", "check-double", "small good", **sends("confirm")))
-    return [html.Div(head, className="spread"), html.Ul([_row(snapshot, visit) for visit in due])]
+    rows = html.Ul([_row(snapshot, visit) for visit in due])
+    meanwhile = html.Div("Until it is confirmed, a job is planned as late.", className="muted")
+    return [html.Div(head, className="spread"), rows, meanwhile]
 
 
 def _row(snapshot: Snapshot, visit: Visit) -> html.Li:

@@ -120,12 +120,12 @@ def latest_change(snapshot: Snapshot, minute: float) -> list[Any]:
     if (kept := snapshot.plan.keeping_kwh) is not None and snapshot.reported.choices.kept:
         cost = f"costs customers {kept:,.0f} kWh" if round(kept) else "costs nothing"
         parts.append(html.P(f"Keeping the assignments {cost}.", id="keeping"))
-    news = (e.event for e in snapshot.log if e.reported.minute == snapshot.minute)
-    alerts = [text for event in news for text in event.alerts(snapshot.case)]
+    # A later report can overtake an alert, so the earlier ones are only in the log.
+    alerts = entry.event.alerts(snapshot.case) if entry.reported.minute == snapshot.minute else []
     # Alerts come first, so that a long account of the plan cannot push them out of sight.
     return [
         head,
-        *map(_notice, alerts[::-1]),
+        *map(_notice, alerts),
         *parts[1:],
         *map(_notice, filter(None, [snapshot.notice])),
     ]

@@ -65,7 +65,11 @@ def _job_form(
     rows = [
         html.Div([html.H3("The crew reports", className="label"), choice], className="spread"),
         html.Div(
-            [status, _time(snapshot, minute), button("Report", "tower-broadcast", type="submit")],
+            [
+                status,
+                _time(snapshot, minute),
+                html.Button("Report", className="button", type="submit"),
+            ],
             className="actions",
         ),
     ]
@@ -84,16 +88,19 @@ def out_of_service_form(snapshot: Snapshot, crew: str) -> html.Form:
 def stuck_buttons(snapshot: Snapshot, name: str) -> html.Div:
     """A switch can stick where it stands, or where it stood before its last move."""
     was_closed, moves = switch_history(snapshot, name)
-    positions = (True, False) if moves else (was_closed,)
+    stands = was_closed != len(moves) % 2
+    titles = {stands: "It is stuck where it stands"}
+    if moves:
+        titles[not stands] = f"Its move at {snapshot.case.settings.clock(moves[-1])} failed"
     buttons = [
         button(
-            "Will not open" if closed else "Will not close",
+            f"{'Will' if closed == stands else 'Did'} not {'open' if closed else 'close'}",
             "triangle-exclamation",
             "grow",
-            title="It has failed to operate. If the plan has moved it, the record is corrected",
+            title=title,
             **sends("stuck", switch=name, closed=closed),
         )
-        for closed in positions
+        for closed, title in titles.items()
     ]
     return html.Div(buttons, className="actions")
 
