@@ -28,7 +28,10 @@ def rule_plans(replan: Replan, *, solver: bool = True) -> Iterator[Plan]:
     replan.route_assessors(seed=0)
     simulator = replan.optimistic_simulator()
     dispatcher = RuleDispatcher(simulator, replan.values)
-    routes: Routes = ((),) * len(replan.present.crews)
+    # The rule picks only for free crews, so one that has begun on a switch finishes there.
+    now, trips = replan.present.knowledge.minute, (state.trip for state in replan.present.crews)
+    in_hand = replan.jobs.routes_of([trip for trip in trips if trip and trip.start < now])
+    routes = simulator.playable(in_hand)[0]
     idle: set[int] = set()
     while len(idle) < len(routes):
         replan.poll()

@@ -1,5 +1,6 @@
 """The rule planner takes the most weighted load per minute, and looks no further."""
 
+from restoration.formats.case_files import load_case
 from restoration.planning.request import Method
 from tests.helpers import (
     bus,
@@ -41,6 +42,14 @@ def test_it_isolates_before_a_long_repair_and_closes_after(play):
     run = play(case, method=RULE)
     assert jobs(run) == [("open", "MS"), ("repair", "L4-5"), ("close", "MS")]
     assert (first_served(run, "3"), dark_at_end(case, run)) == (30, set())
+
+
+def test_it_takes_no_crew_off_a_switch_that_it_has_begun_on(play):
+    run = play(load_case("sweden533"), method=RULE)
+    reports = [solve.minute for solve in run.solves]
+    switching = (visit for visit in run.visits if visit.action == "open")
+    assert any(visit.start < minute < visit.end for visit in switching for minute in reports)
+    assert not any(visit.abandoned for visit in run.visits)
 
 
 def test_two_crews_take_different_jobs_and_the_run_repeats(play):
