@@ -132,6 +132,10 @@ class Record:
             and not visit.repairing_at(self.minute)
         ]
 
+    def next_jobs(self, visits: Iterable[Visit]) -> dict[str, Visit]:
+        """By crew: the first job of a plan that another plan could still change."""
+        return {v.crew: v for v in reversed(self.to_do(visits)) if v.action in JOBS}
+
     def updated(self, update: RecordUpdate) -> "Record":
         kept = self.done
         if update.withdrawn:

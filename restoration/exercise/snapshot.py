@@ -118,6 +118,12 @@ class Snapshot:
                 return crew
         raise RefusedError(f"There is no crew {name!r:.60}.")
 
+    def crew_on_duty(self, name: str) -> Crew:
+        """Raises `RefusedError` if there is no such crew, or it is out of service."""
+        if name in self.reported.choices.out_of_service:
+            raise RefusedError(f"{name} is out of service.")
+        return self.crew(name)
+
     def team(self, name: str) -> Assessor:
         """Raises `RefusedError` if there is no such team."""
         for team in self.case.assessors:

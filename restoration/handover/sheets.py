@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from restoration.case.knowledge import PHYSICS_NAMES
 from restoration.case.phrases import count, some
 from restoration.case.run import left_dark, unserved_kwh
+from restoration.case.timeline import SWITCHING
 from restoration.exercise.customers import KW_PER_CUSTOMER
 from restoration.exercise.snapshot import Snapshot
 from restoration.exercise.status.outlook import back_on_text, outlook_of
@@ -168,7 +169,7 @@ def _time(snapshot: Snapshot, op: Operation) -> str:
 def _unworkable(snapshot: Snapshot, order: Sequence[Operation]) -> tuple[str, ...]:
     """The first release let a crew leave a live switch before it could be moved."""
     listed = {(op.crew, op.targets, round(op.minute, 6)) for op in order}
-    moves = (v for v in snapshot.plan.visits if v.action in ("open", "close"))
+    moves = (v for v in snapshot.plan.visits if v.action in SWITCHING)
     late = [v.target for v in moves if (v.crew, (v.target,), round(v.end, 6)) not in listed]
     text = (
         f"An earlier release planned the work at {some(late)}. It did not allow for the crew's "

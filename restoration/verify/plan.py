@@ -104,7 +104,7 @@ def _live_in_mid_step(case: Case, plan: Plan) -> Iterator[str]:
     for visit in plan.visits:
         began = case.settings.boundary(visit.end) - step
         between = known.minute <= began and visit.end < began + step - EPS
-        if not (between and visit.action in ("open", "close")) or visit.crew == ASSESSORS:
+        if not (between and visit.action in SWITCHING) or visit.crew == ASSESSORS:
             continue
         switch, unsafe = case.switch[visit.target], unsafe_lines(known, plan.visits, began)
         if began <= plan.steps[-1].minute and any(
@@ -166,7 +166,7 @@ def _violations(
     safe_from = dict(checked_at)
     for report in damage:
         safe_from[report.line] = max(repaired_at(report, visits), checked_at.get(report.line, 0))
-    by_hand = sorted((v for v in visits if v.action in ("open", "close")), key=lambda v: v.end)
+    by_hand = sorted((v for v in visits if v.action in SWITCHING), key=lambda v: v.end)
     last, verifier = None, StepVerifier(case, known.physics)
     for n, step in enumerate(steps):
         if step.minute < now:

@@ -18,7 +18,7 @@ from restoration.exercise.text.wording import failed_trip_text
 from restoration.field.corrections import called_off, never_moved, with_damage
 from restoration.field.job_reports import JobNews, JobStatus, with_job_news
 
-MAX_WORK_MINUTES = 48 * 60
+MAX_REPAIR_MINUTES = 48 * 60
 DAY_MINUTES = 24 * 60
 TimeOfDay = Annotated[str, Field(max_length=20)]  # as the clock shows it
 _DONE = {"repair": "repaired", "open": "opened", "close": "closed"}
@@ -47,9 +47,7 @@ def _past_minute(snapshot: Snapshot, minute: float | None, time: str | None) -> 
 
 
 def _check_on_duty(snapshot: Snapshot, crew: str, minute: float) -> None:
-    snapshot.crew(crew)
-    if crew in snapshot.reported.choices.out_of_service:
-        raise RefusedError(f"{crew} is out of service.")
+    snapshot.crew_on_duty(crew)
     crews = (*snapshot.loaded.case.crews, *snapshot.known_at(minute).choices.added_crews)
     if all(each.id != crew for each in crews):
         raise RefusedError(f"{crew} had not been added by {snapshot.case.settings.clock(minute)}.")
@@ -101,7 +99,7 @@ class ReportJob(Correction):
         minute = _past_minute(snapshot, self.minute, None if working else self.time)
         until = minute_of(snapshot, self.time) if working and self.time else self.until
         _check_on_duty(snapshot, self.crew, minute)
-        if working and not minute < (until or 0) <= minute + MAX_WORK_MINUTES:
+        if working and not minute < (until or 0) <= minute + MAX_REPAIR_MINUTES:
             after = snapshot.case.settings.clock(minute) if self.time else f"minute {minute:g}"
             raise RefusedError(f"Give a time after {after} for the job's end, within two days.")
         if name in snapshot.reported.choices.stuck:

@@ -12,7 +12,7 @@ from restoration.case.phrases import count
 from restoration.case.timeline import Step, Visit
 from restoration.exercise.events.base import Event
 from restoration.exercise.events.correction import Correction
-from restoration.exercise.events.crew_reports import ReportJob
+from restoration.exercise.events.crew_reports import MAX_REPAIR_MINUTES, ReportJob
 from restoration.exercise.refusal import RefusedError
 from restoration.exercise.reported_state import ReportedState
 from restoration.exercise.snapshot import Snapshot
@@ -22,8 +22,6 @@ from restoration.field.corrections import called_off, with_damage
 from restoration.field.progress import damage_in_hand
 from restoration.network.islands import find_islands, upstream_breaker
 from restoration.network.safety import mends
-
-MAX_REPAIR_MINUTES = 48 * 60
 
 
 def usual_needs(case: Case) -> dict[str, int]:

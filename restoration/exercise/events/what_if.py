@@ -8,7 +8,6 @@ from pydantic import Field, StringConstraints
 from restoration.case.choices import CRITICAL_PRIORITY, without_units
 from restoration.case.model import ASSESSORS, Amount, Assessor, Case, Crew, Units
 from restoration.case.phrases import some
-from restoration.case.timeline import JOBS
 from restoration.exercise.events.base import Event
 from restoration.exercise.refusal import RefusedError
 from restoration.exercise.reported_state import ReportedState
@@ -108,7 +107,7 @@ class DelayCrew(WhatIf):
 
     def accept(self, snapshot: Snapshot) -> Self:
         if not snapshot.is_team(self.crew):
-            _crew_on_duty(snapshot, self.crew)
+            snapshot.crew_on_duty(self.crew)
         return self.model_copy(update={"pauses": True})
 
     def replay(self, snapshot: Snapshot) -> None:
@@ -174,11 +173,8 @@ class KeepAssignments(WhatIf):
 
 def next_jobs(snapshot: Snapshot) -> dict[str, tuple[str, str]]:
     """By crew: the action and the target of its first job that a new plan could change."""
-    jobs: dict[str, tuple[str, str]] = {}
-    for visit in snapshot.up_to_date.record.to_do(snapshot.plan.visits):
-        if visit.action in JOBS:
-            jobs.setdefault(visit.crew, (visit.action, visit.target))
-    return dict(sorted(jobs.items()))
+    jobs = snapshot.up_to_date.record.next_jobs(snapshot.plan.visits)
+    return {crew: (jobs[crew].action, jobs[crew].target) for crew in sorted(jobs)}
 
 
 class LoseGenerator(WhatIf):
@@ -281,7 +277,7 @@ class PinJob(WhatIf):
 
     def accept(self, snapshot: Snapshot) -> Self:
         case, known, name = snapshot.case, snapshot.reported, self.target
-        crew = _crew_on_duty(snapshot, self.crew)
+        crew = snapshot.crew_on_duty(self.crew)
         if name in case.switch:
             if not case.switch[name].hand_operated or name in known.choices.locked:
                 raise RefusedError(f"No crew visits {name}: it is remote, locked or stuck.")
@@ -319,12 +315,6 @@ class PlanUnderAc(WhatIf):
 
     def describe(self, case: Case) -> list[str]:
         return ["Re-planned under AC power flow."]
-
-
-def _crew_on_duty(snapshot: Snapshot, name: str) -> Crew:
-    if name in snapshot.reported.choices.out_of_service:
-        raise RefusedError(f"{name} is out of service.")
-    return snapshot.crew(name)
 
 
 def _check_newcomer(case: Case, name: str, depot: str) -> None:

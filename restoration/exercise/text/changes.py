@@ -8,7 +8,7 @@ from restoration.case.model import Case
 from restoration.case.phrases import count, kwh_more, minutes_later
 from restoration.case.reports import report_minutes
 from restoration.case.run import Plan, left_dark, served_kw
-from restoration.case.timeline import JOBS, Record, Visit
+from restoration.case.timeline import JOBS
 from restoration.exercise.plan_totals import common_end, plan_totals, true_from
 from restoration.exercise.text.wording import job_text
 
@@ -57,8 +57,8 @@ def describe_change(
 def describe_progress(case: Case, plan: Plan, made: float, now: float) -> str:
     """What is left of a plan, once the clock has overtaken the news of it. Until then, empty."""
     record = replace(plan.knowledge.record, minute=made)
-    firsts = (_next_job(plan, crew.id, record) for crew in case.crews)
-    if not any(job and job.end <= now for job in firsts):
+    firsts = record.next_jobs(plan.visits)
+    if not any(firsts[crew.id].end <= now for crew in case.crews if crew.id in firsts):
         return ""
     if not (left := [v.end for v in plan.visits if v.action in JOBS and v.end > now]):
         normal = {switch.id for switch in case.switches if not switch.closed}
@@ -81,12 +81,11 @@ def _patrol_news(case: Case, plan: Plan, previous: Plan) -> list[str]:
 
 
 def _crew_news(case: Case, plan: Plan, previous: Plan | None) -> list[str]:
-    record, timed = (
-        replace(plan.knowledge.record, minute=plan.knowledge.minute),
-        list[tuple[float, str]](),
-    )
+    record = replace(plan.knowledge.record, minute=plan.knowledge.minute)
+    jobs, before = (record.next_jobs(each.visits if each else ()) for each in (plan, previous))
+    timed: list[tuple[float, str]] = []
     for crew in case.crews:
-        new, old = (_next_job(each, crew.id, record) for each in (plan, previous))
+        new, old = jobs.get(crew.id), before.get(crew.id)
         if new and new.start < record.minute:  # it is only late with a job that it has in hand
             continue
         if new and not (old and job_text(old) == job_text(new)):
@@ -98,11 +97,6 @@ def _crew_news(case: Case, plan: Plan, previous: Plan | None) -> list[str]:
     if len(news) > CREWS_NAMED + 1:
         news[CREWS_NAMED:] = [f"{count(len(news) - CREWS_NAMED, 'more crew')} change jobs"]
     return ["; ".join(news) + "."] if news else []
-
-
-def _next_job(plan: Plan | None, crew: str, record: Record) -> Visit | None:
-    jobs = record.to_do(v for v in (plan.visits if plan else ()) if v.crew == crew)
-    return next((visit for visit in jobs if visit.action in JOBS), None)
 
 
 def _kwh_lost(case: Case, plan: Plan, other: Plan, end: int) -> int:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from restoration.case.run import Plan
-from restoration.case.timeline import Visit
+from restoration.case.timeline import SWITCHING, Visit
 from restoration.milp.dispatch import Period
 from restoration.milp.joint import InitialState, JointModel, JointSolution, Prices, Stage
 from restoration.milp.routing import Arc, Routing, Task, Truck, Work
@@ -111,7 +111,7 @@ class ModelInput:
     def cost(self, plan: Plan) -> float:
         """The model's objective, worked out from the plan alone."""
         grid, prices, (visits, periods) = self._grid, self._prices, self._ahead(plan)
-        cost = prices.manual_job * sum(visit.action in ("open", "close") for visit in visits)
+        cost = prices.manual_job * sum(visit.action in SWITCHING for visit in visits)
         closed, served = self._start.closed, [frozenset(), *self._start.served][-1]
         for stage, period in zip(self._stages, periods, strict=True):
             weighted_kw = stage.conditions.weighted_kw

@@ -5,7 +5,7 @@ from collections.abc import Collection
 
 from restoration.case.model import Case
 from restoration.case.run import Hold, Plan, step_at
-from restoration.case.timeline import Visit
+from restoration.case.timeline import SWITCHING, Visit
 from restoration.planning.manual.order import Order, blocked
 from restoration.planning.schedule import EPS
 from restoration.verify import hazards
@@ -62,7 +62,7 @@ def first_interlock(
 ) -> tuple[Visit, float | Hold] | None:
     """The first of these crews' closings that may not go ahead: until when, or why not."""
     settings = case.settings
-    moves = sorted((v for v in visits if v.action in ("open", "close")), key=lambda v: v.end)
+    moves = sorted((v for v in visits if v.action in SWITCHING), key=lambda v: v.end)
     for n, visit in enumerate(moves):
         if visit.action != "close":
             continue

@@ -5,6 +5,7 @@ from typing import Any
 
 from dash import html
 
+from restoration.case.timeline import SWITCHING
 from restoration.dashboard.views.dispatch.cards.phases import bus_phases, line_phases, supply_text
 from restoration.dashboard.views.dispatch.crews_tab import load_text
 from restoration.dashboard.widgets import button, data, field, opens, sends
@@ -93,7 +94,7 @@ def switch_card(snapshot: Snapshot, name: str) -> list[Any]:
     if switch.remote_controlled:
         order = Order("open" if closed else "close", name)
         return [*parts, _order(snapshot, order, str(order), "power-off", "primary"), *tagging]
-    moves = [v for v in snapshot.plan.visits if v.target == name and v.action in ("open", "close")]
+    moves = [v for v in snapshot.plan.visits if v.target == name and v.action in SWITCHING]
     if moves:  # the next order follows those already given
         closed = max(moves, key=lambda visit: visit.end).action == "close"
     if held := [job for job in snapshot.plan.controls.held if job.target == name]:
