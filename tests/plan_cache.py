@@ -10,6 +10,7 @@ from pydantic import BaseModel
 
 from restoration.cli import main
 from restoration.formats.files import write_atomically
+from restoration.planning.request import ProofRequest
 from restoration.planning.workers import pool
 from restoration.planning.workers.worker import Worker
 
@@ -38,9 +39,9 @@ class CachingWorker(Worker):
 
     folder: Path
 
-    def __init__(self, *, low_priority=False):
+    def __init__(self, *, niceness=0):
         """The process starts when a plan is missing, and never waits behind other tests."""
-        self._low_priority = False
+        self._niceness = 0
         self._closed, self._packed, self._process = False, None, None
 
     def wait_until_ready(self):
@@ -57,7 +58,11 @@ class CachingWorker(Worker):
         return super()._ask(case, request, cancel)
 
     def _ask(self, case, request, cancel):
-        if request.method.planner == "exact" or cancel.is_set():
+        if (
+            isinstance(request, ProofRequest)
+            or request.method.planner == "exact"
+            or cancel.is_set()
+        ):
             yield from self._solve(case, request, cancel)
             return
         asked = repr([canonical(pickle.loads(case)), canonical(request)])

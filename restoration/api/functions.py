@@ -31,6 +31,7 @@ def simulate(
     write_model: str | os.PathLike[str] | None = None,
     physics: str = "ac",
     patrols: str | None = None,
+    bound: bool = False,
 ) -> Result:
     """Play the case's storm to its end, re-planning at every report.
 
@@ -47,6 +48,7 @@ def simulate(
             there, with its minute added to the name.
         physics: `ac` keeps every limit under an AC flow too. `linear` is the paper's model.
         patrols: `scripted`, `sweep` or `planned`. By default planned, if the case has assessors.
+        bound: Prove how near the best each plan is, for `solves`. The run itself is the same.
 
     Returns:
         The verified run.
@@ -76,6 +78,7 @@ def simulate(
             repair_scale=scale,
             physics=flow,
             patrols=patrols,
+            bound=bool(bound),
         )
     return Result(case, run)
 

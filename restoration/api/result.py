@@ -110,6 +110,11 @@ class Result:
             start_cost: The cost of the plan that the solver had to beat.
             model: What the proof is about: `linear`, or `tightened` where limits allow for AC.
             restored_low, restored_high: The 80% range, as then seen, for when all load is back.
+            bound_gap: With `bound=True`: the most that any plan could save, as a share of the
+                weighted energy still at stake. Unchecked lines are taken to be clear when due.
+            bound_kwh: No plan from here leaves less weighted energy unserved over the whole
+                storm. Missing while a line is unchecked, or a repair's time is an estimate.
+            gain_kwh: The weighted energy that the solver's own plan would save. 0 if it found none.
         """
         return run_tables.solves(self._run)
 

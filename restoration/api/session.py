@@ -21,7 +21,7 @@ from restoration.exercise.reported_state import ReportedState
 from restoration.exercise.session import hold_after
 from restoration.exercise.snapshot import Snapshot
 from restoration.planning.request import Method
-from restoration.planning.simulate import settled
+from restoration.planning.simulate import proved, settled
 from restoration.planning.workers.worker import Worker
 
 
@@ -38,6 +38,8 @@ class Session:
         planner, seed, physics: As for `simulate`.
         confirm: If true, no crew's job counts as done until `report_done` says so. A job that is
             late is taken to be still going. Remote switching follows the plan.
+        bound: If true, each call also proves how near the best its plan is, which takes seconds.
+            The figures are in the last row of the plan's `solves`.
 
     Attributes:
         plan: The latest, as a `Result`.
@@ -51,7 +53,10 @@ class Session:
         seed: int = 0,
         physics: str = "ac",
         confirm: bool = False,
+        bound: bool = False,
     ) -> None:
+        self._bound = bool(bound)
+        self._better: Plan | None = None
         self._loaded, self._method = LoadedCase(checked(case), ""), Method(planner)
         self._seed, self._solves = operator.index(seed), tuple[Solve, ...]()
         log = [Entry.after(ReportedState(), 0, Start.of(self._loaded, as_physics(physics)))]
@@ -164,6 +169,20 @@ class Session:
         """
         return self._report(minute, [{"kind": "out_of_service", "crew": crew, "minute": minute}])
 
+    def adopt_better(self) -> Result:
+        """Follow the plan that the solver offered, if the last `gain_kwh` is above 0.
+
+        Raises:
+            ValueError: No better plan is on offer.
+        """
+        self._check_minute(self._snapshot.minute)
+        if (plan := self._better) is None:
+            raise ValueError("no better plan is on offer")
+        seconds = round(plan.seconds, 3)
+        return self._follow(
+            self._snapshot.log, plan, Solve(plan.knowledge.minute, seconds, seconds, plan.notice)
+        )
+
     def _check_not_past(self, minute: float) -> None:
         self._check_minute(minute, self._snapshot.minute)
 
@@ -210,9 +229,14 @@ class Session:
     def _replan(
         self, log: tuple[Entry, ...], previous: Plan | None, alerts: Sequence[str] = ()
     ) -> Result:
-        case, known = self._loaded.case, log[-1].reported.knowledge
-        plan, solve = self._settled(known, previous)
-        solve = replace(solve, notice=" ".join([*alerts, solve.notice]).strip())
+        plan, solve = self._settled(log[-1].reported.knowledge, previous)
+        notice = " ".join([*alerts, solve.notice]).strip()
+        return self._follow(log, plan, replace(solve, notice=notice))
+
+    def _follow(self, log: tuple[Entry, ...], plan: Plan, solve: Solve) -> Result:
+        case, known = self._loaded.case, plan.knowledge
+        if self._bound:
+            solve, self._better = proved(case, self._worker, plan, solve, self._seed)
         self._snapshot = Snapshot(self._loaded, log, plan, None, {}, "settled", "", "")
         self._solves = (*self._solves, solve)
         kwh, inspections = round(unserved_kwh(case, plan.steps), 3), plan.inspections or None

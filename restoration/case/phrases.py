@@ -31,3 +31,15 @@ def minutes_later(one: float, other: float) -> int:
 def share_served(kw: float, demand: float) -> str:
     """Rounded down, so that 100% means everyone."""
     return f"{math.floor(100 * kw / demand + 1e-6) if demand else 100}%"
+
+
+def percent_up(share: float) -> str:
+    """A limit is rounded up: to a whole percent, or below 1% to a tenth."""
+    tenths = math.ceil(round(1000 * share, 6))
+    return f"{tenths / 10:g}%" if tenths < 10 else f"{math.ceil(tenths / 10)}%"
+
+
+def gap_text(gap: float) -> str:
+    if gap >= 1:
+        return "Not proved to be near the best"
+    return f"Within {percent_up(gap)} of the best possible" if gap else "Proved the best possible"

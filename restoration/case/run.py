@@ -38,6 +38,41 @@ class Proof:
 
 
 @dataclass(frozen=True)
+class Bound:
+    """What the relaxation has proved of one plan, in priority-weighted kWh.
+
+    The energy at stake is what goes unserved from the re-plan to `horizon`, apart from the load
+    that the plan leaves dark for good. Unchecked lines are taken to be clear when they are due.
+    """
+
+    at_stake_kwh: float  # under this plan
+    least_kwh: float  # under any
+    horizon: int
+    # What the whole storm adds to the stake. None while a line is unchecked or a time is estimated.
+    rest_kwh: float | None
+    better: "Plan | None" = None  # a verified plan that the solver found
+    gain_kwh: float = 0  # and what it saves
+
+    @property
+    def gap(self) -> float:
+        """The share of the energy at stake that a better plan might save."""
+        spare = self.at_stake_kwh - self.least_kwh
+        return spare / max(self.at_stake_kwh, spare) if spare > self.tolerance_kwh else 0.0
+
+    @property
+    def tolerance_kwh(self) -> float:
+        """Figures that differ by less are equal, as far as a solver can tell."""
+        return 1e-3 + 1e-5 * self.at_stake_kwh
+
+    @property
+    def storm_kwh(self) -> float | None:
+        """No plan from here leaves less unserved over the whole storm, the past included."""
+        if self.rest_kwh is None:
+            return None
+        return self.rest_kwh + max(0.0, self.least_kwh - self.tolerance_kwh)
+
+
+@dataclass(frozen=True)
 class Solve:
     minute: float
     first_seconds: float
@@ -45,6 +80,10 @@ class Solve:
     notice: str = ""
     proof: Proof | None = None
     restored_between: tuple[int, int] | None = None  # the 80% range for when all load is back
+    # If a bound was asked for: `Bound.storm_kwh`, its gap, and what the solver's plan would save.
+    bound_kwh: float | None = None
+    bound_gap: float | None = None
+    gain_kwh: float | None = None
 
 
 @dataclass(frozen=True)

@@ -54,6 +54,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="print the AC flow's margins, and any limit that it breaks",
     )
+    parser.add_argument(
+        "--bound",
+        action="store_true",
+        help="prove how near the best each plan is, as the dashboard does",
+    )
     parser.add_argument("--out", type=Path, metavar="RUN.json", help="write the run file")
     exact = parser.add_argument_group("with --planner exact")
     exact.add_argument(
@@ -105,6 +110,7 @@ def run(args: argparse.Namespace) -> None:
                 repair_scale=args.repair_scale,
                 physics=args.physics,
                 patrols=args.patrols,
+                bound=args.bound,
                 progress=progress,
             )
     except (UnsafePlanError, WorkerError) as error:
@@ -113,6 +119,7 @@ def run(args: argparse.Namespace) -> None:
     if args.out:
         write_out(args.out, run_to_json(case, played))
     facts = _summary(case, played, method.planner) | _proofs(case, played, method.model_path)
+    facts |= _bounds(case, played)
     print_facts(case.name, facts | ({"Saved": str(args.out)} if args.out else {}))
     if not (case.faults or case.patrols):
         print(
@@ -196,6 +203,23 @@ def _proofs(case: "Case", played: "Run", model_path: str | None) -> dict[str, st
             )
             if model_path and (file := model_file(model_path, solve.minute)).exists():
                 facts[f"Plan {n}"] += f"; model in {file}"
+    return facts
+
+
+def _bounds(case: "Case", played: "Run") -> dict[str, str]:
+    from restoration.case.phrases import gap_text
+
+    facts = {}
+    for n, solve in enumerate(played.solves, 1):
+        if solve.bound_gap is not None:
+            said = [f"{case.settings.clock(solve.minute)}, {gap_text(solve.bound_gap).lower()}"]
+            if solve.bound_kwh is None:
+                said[0] += " if there is no more news"
+            else:
+                said.append(f"no plan leaves under {int(solve.bound_kwh):,} weighted kWh")
+            if solve.gain_kwh:
+                said.append(f"the solver's own plan saves {solve.gain_kwh:,.0f} weighted kWh")
+            facts[f"Bound {n}"] = "; ".join(said)
     return facts
 
 

@@ -17,6 +17,7 @@ from restoration.exercise.storage.keys import UnknownSecretError
 ON_CHANGE = "storm-ticket"  # for the views other than Dispatch
 ON_DISPATCH = "dispatch-ticket"
 ON_NEW_CASE = "case-ticket"
+ON_PROOF = "proof-ticket"  # as ON_DISPATCH, and whenever the proof tightens
 
 Render = Callable[..., Any]
 

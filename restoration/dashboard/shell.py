@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from dash import dcc, html
 
 from restoration.dashboard import top_bar
-from restoration.dashboard.panels import ON_CHANGE, ON_DISPATCH, ON_NEW_CASE, Dashboard
+from restoration.dashboard.panels import ON_CHANGE, ON_DISPATCH, ON_NEW_CASE, ON_PROOF, Dashboard
 from restoration.dashboard.views.compare import view as compare
 from restoration.dashboard.views.demo import view as demo
 from restoration.dashboard.views.dialogs import view as dialogs
@@ -38,7 +38,7 @@ def layout(cases: Iterable[str]) -> html.Div:
         pane("view", name, view.layout(), shown=n == 0)
         for n, (name, view) in enumerate(VIEWS.items())
     ]
-    stores = [dcc.Store(id=name) for name in (ON_CHANGE, ON_DISPATCH, ON_NEW_CASE)]
+    stores = [dcc.Store(id=name) for name in (ON_CHANGE, ON_DISPATCH, ON_NEW_CASE, ON_PROOF)]
     toast = html.Div(id="toast", role="alert", hidden=True)
     return html.Div(
         [

@@ -1,6 +1,5 @@
 """Checking the plan on screen against the joint model."""
 
-import hashlib
 import threading
 import time
 from dataclasses import dataclass, replace
@@ -11,6 +10,7 @@ from typing import Literal
 from restoration.case.knowledge import Knowledge
 from restoration.case.model import Case
 from restoration.case.run import Plan, Proof
+from restoration.exercise.plan_proof import offer_of
 from restoration.planning.request import Method
 from restoration.planning.workers.worker import Worker
 
@@ -34,9 +34,7 @@ class OptimalityCheck:
 
     @cached_property
     def offer(self) -> str:
-        """Names the better plan, so that only the one that the user saw can be adopted."""
-        told = self.better and repr((self.better.visits, self.better.steps))
-        return hashlib.sha256(told.encode()).hexdigest()[:16] if told else ""
+        return offer_of(self.better) if self.better else ""
 
 
 class OptimalityChecker:
@@ -55,7 +53,7 @@ class OptimalityChecker:
             for plan in worker.plans(*asked, method=method, cancel=self.cancel):
                 if plan.stage == "settled":
                     self._finish(plan)
-                else:
+                elif self.check.stage == "building":
                     self.check = replace(self.check, stage="solving", since=time.monotonic())
 
     def fail(self, cause: str) -> None:

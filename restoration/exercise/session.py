@@ -10,8 +10,9 @@ from restoration.case.run import Plan
 from restoration.exercise.events.base import Event
 from restoration.exercise.history import History
 from restoration.exercise.loaded_case import LoadedCase
-from restoration.exercise.log import Branch, Entry
+from restoration.exercise.log import Branch, Entry, last_replan
 from restoration.exercise.optimality_check import TIME_LIMITS, OptimalityChecker
+from restoration.exercise.plan_proof import PlanProof
 from restoration.exercise.plans import ExercisePlans
 from restoration.exercise.refusal import RefusedError
 from restoration.exercise.snapshot import Snapshot
@@ -19,6 +20,7 @@ from restoration.exercise.storage.store import ExerciseStore, StoredExercise
 from restoration.exercise.text.changes import describe_change
 from restoration.planning.replan import Replan, UnsafePlanError
 from restoration.planning.workers.pool import WorkerPool
+from restoration.planning.workers.proofs import ProofTask
 
 _BEGUN = {"repair": "begun to repair", "open": "moved", "close": "moved"}
 
@@ -47,6 +49,7 @@ class Exercise:
         self.root = stored.events[0][2]
         self._plans = ExercisePlans(id, loaded.case, store, pool, self._lock, self._keep_planned)
         self._checker: OptimalityChecker | None = None  # of the head's plan
+        self._proof: tuple[Entry, ProofTask] | None = None  # and the entry that made that plan
         with self._lock:
             self._keep_planned()
 
@@ -152,9 +155,10 @@ class Exercise:
             self._plans.ahead.stop()
 
     def stop_planning(self) -> None:
-        """Give up the re-plan and the check under way, if any."""
+        """Give up the re-plan, the proof and the check under way, if any."""
         with self._lock:
             self.end_check()
+            self._end_proof()
             self._plans.stop()
             self._plans.ahead.stop()
 
@@ -177,6 +181,7 @@ class Exercise:
             ahead=() if branch else history.ahead,
             stood=self._plans.stood,
             preparing=self._preparing(log),
+            proof=self._proof_of(log),
         )
 
     def _hold(self, snapshot: Snapshot, event: Event) -> Plan:
@@ -190,6 +195,28 @@ class Exercise:
         self._plans.keep_planned(log := self._history.log)
         if self._plans.status(log) == "settled" and not self._history.ahead:
             self._plans.ahead.extend(self._snapshot(log))
+        self._keep_proved(log)
+
+    def _keep_proved(self, log: tuple[Entry, ...]) -> None:
+        """Start the proof that this log's plan lacks, in place of any other."""
+        entry = last_replan(log)
+        if self._proof and self._proof[0] is entry:
+            return
+        self._end_proof()
+        if self._plans.status(log) == "settled" and not self.root.in_drill:
+            then = self._snapshot(log[: log.index(entry) + 1])
+            task = ProofTask(self.loaded.case, then.plan.resting_on(then.up_to_date.knowledge))
+            self._proof = entry, task
+            self._pool.proofs.submit(task)
+
+    def _end_proof(self) -> None:
+        if self._proof:
+            self._proof[1].cancel.set()
+        self._proof = None
+
+    def _proof_of(self, log: Sequence[Entry]) -> PlanProof | None:
+        current = self._proof and self._proof[0] is last_replan(log)
+        return PlanProof.of(self._proof[1]) if self._proof and current else None
 
     def _preparing(self, log: Sequence[Entry]) -> bool:
         return self._pool.compiling and self._plans.status(log) == "planning"
@@ -199,7 +226,9 @@ class Exercise:
         status = "preparing" if self._preparing(log) else self._plans.status(log)
         check = self._checker.check.stage if self._checker else ""
         branches = hash((self._history.branch, *self._history.branches.values()))
-        return f"{log[-1].id}.{revision}.{status}.{check}.{branches:x}"
+        # The browser redraws only the proof if nothing before the slash has changed.
+        proof = each.version if (each := self._proof_of(log)) else ""
+        return f"{log[-1].id}.{revision}.{status}.{check}.{branches:x}/{proof}"
 
 
 def hold_after(snapshot: Snapshot, known: Knowledge) -> Plan:

@@ -13,6 +13,7 @@ from restoration.case.timeline import RecordUpdate, Step, Visit
 from restoration.exercise.loaded_case import LoadedCase
 from restoration.exercise.log import FIRST_BRANCH, Entry, LoggedEvent
 from restoration.exercise.optimality_check import OptimalityCheck
+from restoration.exercise.plan_proof import PlanProof
 from restoration.exercise.refusal import RefusedError
 from restoration.exercise.reported_state import ReportedState
 from restoration.field.progress import as_followed, due_jobs
@@ -53,6 +54,7 @@ class Snapshot:
     ahead: tuple[Entry, ...] = ()  # the rest of the branch, if the user has gone back
     stood: Callable[[int], Standing] | None = None  # by entry, for those that have a plan
     preparing: bool = False  # the re-plan waits for the planner to be compiled
+    proof: PlanProof | None = None  # of this plan, if it is the one at the head
 
     @cached_property
     def case(self) -> Case:
@@ -68,6 +70,12 @@ class Snapshot:
         """What is reported, with a record that runs to the clock. It can lag after a report in
         mid-step, after an order that was carried out at once, and in an earlier release's log."""
         return self.reported.updated(self.progress_to(self.minute))
+
+    @property
+    def better(self) -> Plan | None:
+        """The plan that the proof found, unless the clock has moved on since."""
+        plan = self.proof and self.proof.bound and self.proof.bound.better
+        return plan if plan and plan.knowledge == self.up_to_date.knowledge else None
 
     def progress_to(self, minute: float) -> RecordUpdate | None:
         """What the field adds to the record by following the plan until this minute."""

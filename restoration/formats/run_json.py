@@ -8,6 +8,7 @@ from restoration.case.model import Case
 from restoration.case.run import Run, left_dark
 
 RUN_FORMAT = 1
+BOUND_COLUMNS = ("bound_kwh", "bound_gap", "gain_kwh")
 INSPECTION_COLUMNS = ("assessor", "line", "from", "start", "end")
 
 
@@ -31,6 +32,9 @@ def run_to_json(case: Case, run: Run) -> str:
             del row["notice"]
         if not solve.restored_between:
             del row["restored_between"]
+        for key in BOUND_COLUMNS:
+            if (figure := row.pop(key)) is not None:
+                row[key] = round(figure, 6)
     if dark := left_dark(case, run.steps):
         data["left_dark"] = {"from": run.steps[-1].minute, "buses": dark.buses, "kw": dark.kw}
     if run.repair_scale == 1:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from restoration.case.model import Case
 from restoration.case.run import Run, served_kw
 from restoration.case.timeline import Output
-from restoration.formats.run_json import INSPECTION_COLUMNS
+from restoration.formats.run_json import BOUND_COLUMNS, INSPECTION_COLUMNS
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -70,13 +70,12 @@ def solves(run: Run) -> "pd.DataFrame":
                 *figures,
                 s.proof.model if s.proof else "",
                 *(s.restored_between or (None, None)),
+                *(getattr(s, name) for name in BOUND_COLUMNS),
             )
         )
     times = dict.fromkeys(("minute", "first_seconds", "seconds"), float)
-    restored = {"restored_low": float, "restored_high": float}
-    return _table(
-        rows, **times, notice=str, status=str, solver=str, **numbers, model=str, **restored
-    )
+    rest = dict.fromkeys(("restored_low", "restored_high", *BOUND_COLUMNS), float)
+    return _table(rows, **times, notice=str, status=str, solver=str, **numbers, model=str, **rest)
 
 
 def inspections(run: Run) -> "pd.DataFrame":

@@ -68,6 +68,25 @@ def solve(model: mip.Model, *, nodes: int, gap: float, tightened: bool = False) 
     return status in (mip.OptimizationStatus.OPTIMAL, mip.OptimizationStatus.FEASIBLE)
 
 
+def is_proved(model: mip.Model) -> bool:
+    return bool(model.status == mip.OptimizationStatus.OPTIMAL)
+
+
+def linear_model() -> mip.Model:
+    """An empty CBC model to minimize, for a linear program that is solved again and again."""
+    model = new_model()
+    model.sense, model.lp_method = mip.MINIMIZE, mip.LP_Method.DUAL
+    return model
+
+
+def solve_linear(model: mip.Model) -> bool:
+    """Solve with no regard to integers. False if it has no solution. Raises `SolverError`."""
+    status = model.optimize(relax=True)
+    if status not in (mip.OptimizationStatus.OPTIMAL, mip.OptimizationStatus.INFEASIBLE):
+        raise SolverError(f"CBC ended a linear program with status {status.name}")
+    return is_proved(model)
+
+
 def joint_model(solver: str) -> mip.Model:
     """An empty model on "cbc", "highs" or "gurobi". Raises `SolverError` if that is missing."""
     advice = {

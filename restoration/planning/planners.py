@@ -1,17 +1,30 @@
-"""Run a planner in this process."""
+"""Run a planner, or the prover, in this process."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 
-from restoration.case.run import Plan
+from restoration.case.run import Bound, Plan
 from restoration.planning.assessment.standby import with_standby
 from restoration.planning.context import PlanningContext
 from restoration.planning.exact.planner import exact_plans
 from restoration.planning.fast.planner import fast_plans
 from restoration.planning.fast.pricing import plans_with_cost_of_keeping, priced_plans
+from restoration.planning.proof.prover import SOLVE_SECONDS, Prover
 from restoration.planning.replan import Replan
-from restoration.planning.request import Poll, Request, carry_on
+from restoration.planning.request import Poll, ProofRequest, Request, carry_on
 from restoration.planning.rule import rule_plans
+
+
+def make_bounds(
+    context: PlanningContext, request: ProofRequest, poll: Poll = carry_on
+) -> Iterator[Bound]:
+    def patient(busy_seconds: float = 0, *, strict: bool = False) -> None:
+        """A proof gives way to all other work, so any part of it may take long."""
+        poll(SOLVE_SECONDS)
+
+    patient()
+    plan = request.plan
+    return Prover(Replan(context, plan.knowledge, plan, patient), plan, request.seed).bounds()
 
 
 def make_plans(context: PlanningContext, request: Request, poll: Poll = carry_on) -> Iterator[Plan]:

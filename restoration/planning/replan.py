@@ -130,6 +130,13 @@ class Replan:
         )
         return self.with_notices(self.verified(self.simulator.visits(schedule), steps, stage))
 
+    def steps_if_clear(self, routes: Routes) -> list[Step]:
+        """What the routes would serve if every unchecked line were found clear when it is due.
+        These steps are for pricing only, and are never shown."""
+        simulator = self.optimistic_simulator()
+        states = simulator.states(simulator.playable(routes)[1])
+        return self._scheduler.steps(states, self.last_step(max(states)), solver=True)
+
     def heaviest_values(self, until: float) -> StateValues | None:
         """At the loads' peak before this minute, with those that are off cold. None if loads
         are steady."""

@@ -56,6 +56,14 @@ class Request:
     baseline: Knowledge | None = None
 
 
+@dataclass(frozen=True)
+class ProofRequest:
+    """To prove how near the best a settled plan is, given what it knew."""
+
+    plan: Plan
+    seed: int = 0
+
+
 class Poll(Protocol):
     def __call__(self, busy_seconds: float = 0, *, strict: bool = False) -> None:
         """Say that the planner is alive, and may now be silent for so long. Raises to stop it.

@@ -26,7 +26,7 @@ from restoration.planning.context import PlanningContext
 from restoration.planning.exact.planner import model_file
 from restoration.planning.replan import Replan, UnsafePlanError
 from restoration.planning.request import FAST, CancelledError, Method
-from restoration.planning.workers.worker import Worker
+from restoration.planning.workers.worker import Worker, WorkerError
 from restoration.verify.plan import verify_run
 
 
@@ -61,6 +61,7 @@ def simulate(
     repair_scale: float = 1,
     physics: Physics = "ac",
     patrols: object = None,
+    bound: bool = False,
     progress: Callable[[int, int], None] = lambda done, total: None,
     cancel: threading.Event | None = None,
 ) -> Run:
@@ -90,7 +91,7 @@ def simulate(
         if solves and plan:
             known = field.known_at(told, plan, due[0])
         plan, solve = settled(context, worker, known, plan, seed, method, cancel)
-        solves.append(solve)
+        solves.append(proved(told, worker, plan, solve, seed, cancel)[0] if bound else solve)
         due = field.news_minutes(told, plan)
     progress(len(solves), len(solves))
     assert plan is not None
@@ -130,6 +131,28 @@ def settled(
     between = (back.low, back.high) if back else None
     seconds = round(plans[0].seconds, 3), round(plan.seconds, 3)
     return plan, Solve(known.minute, *seconds, plan.notice, plan.proof, between)
+
+
+def proved(
+    case: Case,
+    worker: Worker,
+    plan: Plan,
+    solve: Solve,
+    seed: int,
+    cancel: threading.Event | None = None,
+) -> tuple[Solve, Plan | None]:
+    """The re-plan's record with its bound, and a better plan if the solver found one. A proof
+    that fails loses nothing else, and says so in the notice. Raises `CancelledError`."""
+    try:
+        bounds = list(worker.bounds(case, plan, seed=seed, cancel=cancel))
+    except WorkerError as error:
+        notice = f"{solve.notice} No bound was proved: the solver {error}."
+        return replace(solve, notice=notice.strip()), None
+    if not bounds:
+        raise CancelledError
+    last = bounds[-1]
+    solve = replace(solve, bound_kwh=last.storm_kwh, bound_gap=last.gap, gain_kwh=last.gain_kwh)
+    return solve, last.better
 
 
 def _scaled(case: Case, repair_scale: float) -> Case:

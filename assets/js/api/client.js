@@ -7,7 +7,7 @@ import { load, loadAny, save } from "../ui/storage.js";
 /** @import { Answer, Command, Routes, Scene, SceneAnswer } from "./types.js" */
 
 const SECRET_PREFIX = "restoration.secret.";
-const POLL_MS = { held: 40, planning: 120, resting: 2000 };
+const POLL_MS = { held: 40, planning: 120, proving: 500, resting: 2000 };
 
 export const session = {
   /** @type {string | null} */
@@ -126,8 +126,21 @@ async function submit(request) {
 }
 
 async function poll() {
-  const answer = await exchange(() => ask("sync"));
+  const answer = await exchange(async () => withoutProofNews(await ask("sync")));
   if (answer?.refused) toast(answer.refused);
+}
+
+/**
+ * A tighter proof must not redraw a card that the user is filling in, so it is no new scene.
+ * @param {Answer<SceneAnswer>} answer
+ * @returns {Answer<SceneAnswer>}
+ */
+function withoutProofNews(answer) {
+  const [shown, sent] = [session.scene, answer?.secret ? null : answer?.scene];
+  if (!shown || !sent || shown.version.split("/")[0] !== sent.version.split("/")[0]) return answer;
+  const { version, gap, proving } = sent;
+  emit("proof", Object.assign(shown, { version, gap, proving }));
+  return {};
 }
 
 /** @param {() => Promise<Answer<SceneAnswer>>} request */
@@ -150,7 +163,8 @@ function receive(answer) {
   session.scene = answer?.scene ?? session.scene;
   const planning = answer && session.scene?.status === "planning";
   const pace = session.scene?.stage === "hold" ? "held" : "planning";
-  pollTimer = setTimeout(poll, POLL_MS[planning ? pace : "resting"]);
+  const settled = answer && session.scene?.proving ? "proving" : "resting";
+  pollTimer = setTimeout(poll, POLL_MS[planning ? pace : settled]);
   if (connected !== Boolean(answer)) {
     connected = Boolean(answer);
     emit("connection", connected);

@@ -155,6 +155,8 @@
  * @property {boolean} preparing Whether the plan waits for the planner to be compiled.
  * @property {"hold" | "first" | "settled" | "ordered"} stage How far the plan has got.
  * @property {number} seconds What the plan took to find.
+ * @property {number | null} gap The most that any plan could save, as a share, once it is proved.
+ * @property {boolean} proving Whether the solver is still at work on that.
  * @property {boolean} scripted Whether the case's patrols report by themselves.
  * @property {boolean} finished
  * @property {boolean} waiting Nothing more happens until the user reports something.

@@ -16,6 +16,7 @@ const HOLD_MS = 250;
 const openTabs = { view: "dispatch" };
 const NEEDED = {
   "dispatch-ticket": () => true,
+  "proof-ticket": () => true,
   "ac-ticket": () => openTabs.side === "AC",
   "storm-ticket": () => openTabs.view !== "dispatch",
 };
@@ -31,6 +32,7 @@ const refreshSoon = throttled(refresh);
 
 export function startPanelRefresh() {
   on("arrived", issueTicket);
+  on("proof", ({ entry, version }) => setStore("proof-ticket", ticket({ entry, version })));
   on("tab", ({ group, tab }) => {
     openTabs[group] = tab;
     refresh();

@@ -5,6 +5,7 @@
 /**
  * @typedef {object} Events
  * @property {Scene} scene The server sent a new scene.
+ * @property {Scene} proof Only the scene's proof has changed.
  * @property {Prompt} preview The server said what a proposed order would do.
  * @property {boolean} connection The connection was lost (false) or is back (true).
  * @property {Playback} frame The time cursor moved, or what is under it changed.

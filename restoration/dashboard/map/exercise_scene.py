@@ -50,6 +50,8 @@ class ExerciseScene(Scene):
     preparing: bool
     stage: Stage
     seconds: float
+    gap: float | None  # as a share of the energy at stake, once it is proved
+    proving: bool
     scripted: bool
     finished: bool
     drill: dict[str, Any] | None
@@ -69,7 +71,7 @@ class ExerciseScene(Scene):
 
 
 def exercise_scene(snapshot: Snapshot) -> ExerciseScene:
-    case = snapshot.case
+    case, proof = snapshot.case, snapshot.proof
     # Loads and the sun follow their profiles for ever, so only switching and service count.
     now = snapshot.step
     later = (step for step in snapshot.plan.steps if step.minute > snapshot.minute)
@@ -92,6 +94,8 @@ def exercise_scene(snapshot: Snapshot) -> ExerciseScene:
         "preparing": snapshot.preparing,
         "stage": snapshot.plan.stage,
         "seconds": snapshot.plan.seconds,
+        "gap": proof.bound.gap if proof and proof.bound else None,
+        "proving": bool(proof and not proof.done),
         "scripted": snapshot.reported.scripted,
         "finished": ended(snapshot) if snapshot.drill else snapshot.finished,
         "drill": drill_scene(snapshot) if snapshot.drill else None,

@@ -1,11 +1,52 @@
-"""What a finished optimality check found, in plain words."""
+"""What the proof and a finished optimality check found, in plain words."""
 
 import math
 
-from restoration.case.phrases import count
-from restoration.case.run import MODEL_NAMES, Proof
+from restoration.case.phrases import count, gap_text, percent_up
+from restoration.case.run import MODEL_NAMES, Proof, left_dark
 from restoration.exercise.snapshot import Snapshot
 from restoration.exercise.text.changes import describe_change
+
+
+def nearness(snapshot: Snapshot) -> str:
+    """One line on how near the best the plan is proved to be."""
+    proof = snapshot.proof
+    if proof and proof.failure:
+        return "The proof failed"
+    if not (proof and proof.bound):
+        return "Proving how good the plan is"
+    return gap_text(proof.bound.gap)
+
+
+def assumptions(snapshot: Snapshot) -> list[str]:
+    """What that line means, and what it rests on."""
+    proof, clock = snapshot.proof, snapshot.case.settings.clock
+    if proof and proof.failure:
+        return [f"The solver {proof.failure}. The plan is verified as safe all the same."]
+    if not (proof and (bound := proof.bound)):
+        return ["After each re-plan, a solver works out how much any other plan could save."]
+    saving = f"more than {percent_up(bound.gap)} of" if bound.gap else "any of"
+    finding = f"No plan can save {saving}" if bound.gap < 1 else "Another plan might save all of"
+    said = [
+        f"{finding} the {bound.at_stake_kwh:,.0f} kWh, weighted by priority, that this one "
+        f"leaves unserved from {clock(proof.minute)} on.",
+        "This assumes that trips and repairs take their estimated times, and that no new fault "
+        "is reported.",
+    ]
+    if proof.unchecked:
+        lines = count(proof.unchecked, "unchecked line")
+        said[1] += f" Plan and proof both take the {lines} to be found clear on time."
+    if left_dark(snapshot.case, snapshot.plan.steps) and not snapshot.reported.unchecked:
+        said[1] += " Load that the plan leaves dark for good is not counted in that figure."
+    return said
+
+
+def gain(snapshot: Snapshot) -> str:
+    """Of the better plan that the proof offers. Empty if there is none."""
+    if not (snapshot.better and snapshot.proof and (bound := snapshot.proof.bound)):
+        return ""
+    share = bound.gain_kwh / max(bound.at_stake_kwh, bound.gain_kwh)
+    return f"A better plan saves {share:.1%} ({bound.gain_kwh:,.0f} weighted kWh)."
 
 
 def verdict(snapshot: Snapshot) -> list[str]:

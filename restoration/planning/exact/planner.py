@@ -13,6 +13,7 @@ from restoration.planning.exact.horizon import horizon
 from restoration.planning.exact.model_input import ModelInput
 from restoration.planning.exact.solution import as_drawn, read_plan
 from restoration.planning.fast.planner import fast_plans
+from restoration.planning.proof.prover import Prover
 from restoration.planning.replan import Replan, UnsafePlanError
 from restoration.planning.request import Method
 from restoration.verify.plan import verify_plan
@@ -22,6 +23,7 @@ MOST_BUS_STEPS = 60_000
 BUILD_SECONDS_PER_BUS_STEP = 0.005
 LEAST_SECONDS = 0.5  # for a solve that begins as the time runs out
 AC_ROUNDS = 5
+RELAXATION_SHARE = 0.3  # of the time limit
 
 
 def exact_plans(replan: Replan, seed: int, method: Method) -> Iterator[Plan]:
@@ -32,7 +34,7 @@ def exact_plans(replan: Replan, seed: int, method: Method) -> Iterator[Plan]:
         for best in fast_plans(replan, seed):
             if best.stage == "first":
                 yield best
-    search = ExactSearch(replan, method, best)
+    search = ExactSearch(replan, method, best, seed)
     yield search.so_far()
     yield from search.improvements()
     plan = search.so_far()
@@ -46,7 +48,8 @@ class ExactSearch:
     both. If its answer breaks a limit under AC, it is solved again with that limit tightened.
     """
 
-    def __init__(self, replan: Replan, method: Method, start: Plan) -> None:
+    def __init__(self, replan: Replan, method: Method, start: Plan, seed: int) -> None:
+        self._seed = seed
         self._replan, self._method, self._best = replan, method, start
         done = max((visit.end for visit in start.visits), default=0)
         last = max(replan.last_step(horizon(replan.jobs, done)), start.steps[-1].minute)
@@ -62,6 +65,10 @@ class ExactSearch:
 
     def improvements(self) -> Iterator[Plan]:
         replan, method = self._replan, self._method
+        seconds = method.time_limit
+        if method.start != "nothing" and not replan.present.knowledge.unchecked:
+            seconds = max(seconds - self._relax(), seconds / 2)
+            yield self.so_far()
         size = len(replan.context.case.buses) * len(self._input.boundaries)
         if size > MOST_BUS_STEPS:
             self.notice = (
@@ -73,8 +80,8 @@ class ExactSearch:
             replan.poll(size * BUILD_SECONDS_PER_BUS_STEP)
             path = model_file(method.model_path, replan.present.knowledge.minute)
             write_model(self._input.build(method.solver).model, path)
-        deadline = time.monotonic() + method.time_limit
-        replan.poll(method.time_limit + method.grace, strict=True)
+        deadline = time.monotonic() + seconds
+        replan.poll(seconds + method.grace, strict=True)
         ac = replan.present.knowledge.physics == "ac"
         for n in range(AC_ROUNDS if ac else 1):
             solution = yield from self._solve(deadline, tightened=n > 0)
@@ -86,6 +93,20 @@ class ExactSearch:
         if not self._own:
             none = "The solver found no plan in the time, so this is the fast planner's."
             self.notice = self.notice or none
+
+    def _relax(self) -> float:
+        """The relaxation bounds the energy, which is most of the joint model's cost, and may find
+        a better plan to start from. Returns the seconds that it took."""
+        began, bounds = time.monotonic(), Prover(self._replan, self._best, self._seed).bounds()
+        bound, enough = next(bounds), began + RELAXATION_SHARE * self._method.time_limit
+        while time.monotonic() < enough and (tighter := next(bounds, None)):
+            bound = tighter
+        if bound.better and bound.better.steps[-1].minute <= self._proof.horizon:
+            self._offer(bound.better)
+        least = max(0.0, bound.least_kwh - bound.tolerance_kwh)
+        self._unproven = replace(self._unproven, bound=least)
+        self._judge(self._linear, tightened=False)
+        return time.monotonic() - began
 
     def _solve(
         self, deadline: float, *, tightened: bool
@@ -154,7 +175,7 @@ def _judged(proof: Proof, outcome: SolveOutcome) -> Proof:
     if outcome.bound is None or outcome.bound > proof.cost + slack:
         return proof
     proven = outcome.proven and proof.cost <= outcome.bound + slack
-    bound = min(max(outcome.bound, 0), proof.cost)
+    bound = max(proof.bound, min(outcome.bound, proof.cost))
     if not outcome.proven:
         return replace(proof, status="time limit", bound=bound)
     return replace(proof, status="optimal" if proven else "unproven", bound=bound)

@@ -1,6 +1,6 @@
 """The fast planner: search routes on upper bounds of each state, and confirm those that matter."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from restoration.case.run import Plan
 from restoration.planning.fast.job_groups import JobGroups
@@ -122,6 +122,32 @@ class FastPlanner:
         for routes in whole:
             self._confirm(routes, solver=solver)
         return min(whole, key=self._search.cost)
+
+    def better_than(self, routes: Routes, order: Sequence[int]) -> Routes | None:
+        """Routes that cost less than these, from a search that starts with jobs in this order."""
+        search = self._search
+        self._confirm(routes, solver=True)
+        heat = search.scale(routes) / 4
+        listed = search.anneal_lists([order] * THREADS, self._tries // 4, heat)
+        self._found = [routes, *search.anneal(listed, self._tries, heat=0.2)]
+        if self._best() == routes:
+            return None
+        found = self.confirmed_routes(solver=True)
+        return found if search.cost(found) < search.cost(routes) else None
+
+    def carried_on(self, plan: Plan) -> Routes:
+        """The plan's jobs, with the switching that it leaves out until lines are reported."""
+        search, as_planned = self._search, self._replan.simulator.playable
+        routes = search.complete(self._jobs.routes_of(plan.visits))
+        while self._replan.present.knowledge.unchecked:
+            self._confirm(routes)
+            cost, shown = search.cost(routes), as_planned(routes)[0]
+            ways = sorted((search.cost(each), each) for each in search.with_one_closing(routes))
+            cheaper = (each for price, each in ways if price < cost)
+            if not (more := next((r for r in cheaper if as_planned(r)[0] == shown), None)):
+                break
+            routes = more
+        return min(routes, search.back_to_normal(routes), key=search.cost)
 
     def _cautious_routes(self, best: Routes) -> Routes:
         """The upper bound keeps favouring ties that prove too weak. So search again with no

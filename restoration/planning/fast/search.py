@@ -190,6 +190,17 @@ class RouteSearch:
                 if job.kind is Kind.OPEN:
                     yield without(routes, number, number + 1, number + 2)
 
+    def with_one_closing(self, routes: Routes) -> Iterator[Routes]:
+        """Each way to add the closing of a switch that the routes leave open."""
+        shut = self._last_state(routes).shut
+        planned = {job for route in routes for job in route}
+        for switch, opening in self._jobs.opening.items():
+            if not shut >> switch & 1 and planned.isdisjoint((opening + 1, opening + 2)):
+                for crew, route in enumerate(routes):
+                    yield from (
+                        inserted(routes, crew, n, opening + 1) for n in range(len(route) + 1)
+                    )
+
     def back_to_normal(self, routes: Routes) -> Routes:
         """The routes, then whatever puts the manual switches in their normal positions."""
         if not routes:

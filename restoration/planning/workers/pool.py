@@ -17,8 +17,10 @@ from restoration.case.run import Plan
 from restoration.field.progress import as_followed
 from restoration.planning.request import FAST, Method
 from restoration.planning.workers.background import BackgroundQueue
+from restoration.planning.workers.proofs import ProofQueue
 from restoration.planning.workers.worker import Worker
 
+NICENESS = 10
 logger = logging.getLogger(__name__)
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
@@ -47,9 +49,9 @@ class WorkerPool:
         self._queue: deque[ReplanTask] = deque()
         self._running: set[ReplanTask] = set()
         self._wake, self._closed = threading.Condition(), False
-        # Apart from the workers, so that no re-plan waits for a check.
-        self.checks = BackgroundQueue()
-        self.workers = [Worker(low_priority=True) for _ in range(size)]
+        # Apart from the workers, so that no re-plan waits for a check or a proof.
+        self.checks, self.proofs = BackgroundQueue(), ProofQueue()
+        self.workers = [Worker(niceness=NICENESS) for _ in range(size)]
         self._threads = [
             threading.Thread(target=self._serve, args=[worker], daemon=True)
             for worker in self.workers
@@ -86,6 +88,7 @@ class WorkerPool:
                 task.cancel.set()
             self._wake.notify_all()
         self.checks.close()
+        self.proofs.close()
         for worker in self.workers:
             worker.close()
         for thread in self._threads:

@@ -1,4 +1,4 @@
-"""The planner process. It reads pickled requests from its parent and writes plans back."""
+"""The planner process. It reads pickled requests from its parent and writes answers back."""
 
 import contextlib
 import gc
@@ -20,9 +20,9 @@ from restoration.formats.case_files import load_case
 from restoration.milp.solver import new_model
 from restoration.planning.context import PlanningContext
 from restoration.planning.fast.search import RouteSearch
-from restoration.planning.planners import make_plans
+from restoration.planning.planners import make_bounds, make_plans
 from restoration.planning.replan import Replan
-from restoration.planning.request import CancelledError, Request, carry_on
+from restoration.planning.request import CancelledError, ProofRequest, carry_on
 
 CONTEXTS = 3  # networks whose caches are kept
 LOADING_SECONDS = 2  # between signs of life
@@ -34,7 +34,7 @@ def main() -> None:
     answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
-    requests: queue.SimpleQueue[tuple[bytes, Request, threading.Event]] = queue.SimpleQueue()
+    requests: queue.SimpleQueue[tuple[bytes, Any, threading.Event]] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(sys.stdin.buffer, requests), daemon=True).start()
 
     def send(kind: str, content: Any = None) -> None:
@@ -61,8 +61,9 @@ def main() -> None:
             send("deadline" if strict else "alive", busy_seconds)
 
         try:
-            for plan in make_plans(context_for(case), request, poll):
-                send("plan", plan)
+            make = make_bounds if isinstance(request, ProofRequest) else make_plans
+            for answer in make(context_for(case), request, poll):
+                send("answer", answer)
         except CancelledError:
             pass
         except Exception as error:

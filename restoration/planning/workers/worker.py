@@ -17,14 +17,13 @@ from typing import IO, Any, Self
 
 from restoration.case.knowledge import Knowledge
 from restoration.case.model import Case
-from restoration.case.run import Plan, Proof
-from restoration.planning.request import FAST, Method, Request
+from restoration.case.run import Bound, Plan, Proof
+from restoration.planning.request import FAST, Method, ProofRequest, Request
 
 # A planner at work reports in between solves. One that is silent for this long has hung.
 SILENCE_SECONDS = 20.0
 LOADING_SECONDS = 300  # the first start compiles the search
 CANCEL_SECONDS = 1.5
-NICENESS = 10
 MAIN = "restoration.planning.workers.process"
 
 
@@ -41,9 +40,9 @@ class Worker:
 
     compiling = False  # the process found no compiled search on disk, and is making it
 
-    def __init__(self, *, low_priority: bool = False) -> None:
-        """With `low_priority` it gives way to other programs, such as a browser."""
-        self._closed, self._low_priority = False, low_priority
+    def __init__(self, *, niceness: int = 0) -> None:
+        """With more `niceness`, up to 19, it gives way to other programs, such as a browser."""
+        self._closed, self._niceness = False, niceness
         self._packed: tuple[Case, bytes] | None = None
         self._start()
 
@@ -98,6 +97,18 @@ class Worker:
             for plan in plans:
                 yield replace(plan, seconds=time.perf_counter() - started)
 
+    def bounds(
+        self, case: Case, plan: Plan, *, seed: int = 0, cancel: threading.Event | None = None
+    ) -> Iterator[Bound]:
+        """Ever tighter bounds for a settled plan. Raises `WorkerError` if the proof fails."""
+        cancel = cancel or threading.Event()
+        self.wait_until_ready()
+        try:
+            yield from self._ask(self._pack(case), ProofRequest(plan, seed), cancel)
+        except WorkerError:
+            if not (cancel.is_set() or self._closed):
+                raise
+
     def _without_solver(
         self, case: Case, request: Request, cancel: threading.Event, cause: WorkerError
     ) -> Iterator[Plan]:
@@ -120,7 +131,9 @@ class Worker:
             self._packed = case, pickle.dumps(case.replace(faults=()))
         return self._packed[1]
 
-    def _ask(self, case: bytes, request: Request, cancel: threading.Event) -> Iterator[Plan]:
+    def _ask(
+        self, case: bytes, request: Request | ProofRequest, cancel: threading.Event
+    ) -> Iterator[Any]:
         if self._process.poll() is not None:
             self._restart()
         self._send((case, request))
@@ -148,7 +161,7 @@ class Worker:
                 if kind == "gone":
                     raise WorkerError("crashed")
                 if not told:
-                    if kind == "plan":
+                    if kind == "answer":
                         yield content
                     if kind == "deadline":
                         deadline, strict = time.monotonic() + content, True
@@ -170,9 +183,9 @@ class Worker:
                 stdout=subprocess.PIPE,
                 env=os.environ | {"PYTHONPATH": path, "OPENBLAS_NUM_THREADS": "1"},
             )
-        if self._low_priority and hasattr(os, "setpriority"):
+        if self._niceness and hasattr(os, "setpriority"):
             with contextlib.suppress(OSError):
-                os.setpriority(os.PRIO_PROCESS, self.pid, os.nice(0) + NICENESS)
+                os.setpriority(os.PRIO_PROCESS, self.pid, os.nice(0) + self._niceness)
         self._answers: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
         self._ready = threading.Event()
         # A process that has hung reads no more, so writing to it could block for ever.

@@ -7,7 +7,7 @@ from dash import Input, Output, dcc, html
 from restoration.dashboard.icons import icon
 from restoration.dashboard.map.exercise_scene import looked_at
 from restoration.dashboard.panels import ON_DISPATCH, Dashboard
-from restoration.dashboard.views.dispatch import ac_panel, check_panel
+from restoration.dashboard.views.dispatch import ac_panel, proof_panel
 from restoration.dashboard.views.dispatch.ac_panel import physics_label
 from restoration.dashboard.views.dispatch.crews_tab import crew_controls, crews_tab
 from restoration.dashboard.views.dispatch.drill_panel import drill_panel
@@ -32,7 +32,7 @@ def layout() -> html.Aside:
         html.Div(id="change"),
         html.Div(id="due"),
         html.Div(id="choices"),
-        check_panel.layout(),
+        proof_panel.layout(),
         tabs,
         ac_panel.layout(),
         html.Div(id="side-body"),
@@ -43,7 +43,7 @@ def layout() -> html.Aside:
 
 
 def register(dashboard: Dashboard) -> None:
-    check_panel.register(dashboard)
+    proof_panel.register(dashboard)
     ac_panel.register(dashboard)
 
     @dashboard.panel(

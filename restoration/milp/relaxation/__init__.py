@@ -1,0 +1,1 @@
+"""The time-expanded relaxation, whose optimum no plan can beat."""
