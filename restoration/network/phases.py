@@ -34,6 +34,22 @@ def reached(root: str, live: int, feeds: Iterable[tuple[str, Line, str]]) -> dic
     return found
 
 
+def reachable(sources: Iterable[tuple[str, int]], lines: Iterable[Line]) -> dict[str, int]:
+    """By bus, every phase that some way along these lines brings from a source's bus and phases."""
+    at: dict[str, list[tuple[Line, str]]] = defaultdict(list)
+    for line in lines:
+        at[line.from_bus].append((line, line.to_bus))
+        at[line.to_bus].append((line, line.from_bus))
+    found: dict[str, int] = defaultdict(int)
+    todo = list(sources)
+    while todo:
+        bus, live = todo.pop()
+        if live & ~found[bus]:
+            found[bus] |= live
+            todo += ((far, passed(line, found[bus])) for line, far in at[bus])
+    return found
+
+
 class Phasing:
     """A feeder's phases and the equipment on them, indexed."""
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from restoration.case.run import Plan
 from restoration.planning.fast.job_groups import JobGroups
+from restoration.planning.fast.long_routes import by_latency, has_long_routes
 from restoration.planning.fast.search import THREADS, RouteSearch
 from restoration.planning.jobs import Routes
 from restoration.planning.replan import Replan
@@ -179,7 +180,16 @@ class FastPlanner:
             search.in_order(self._best()),
             [job for job in ranked if job in self._jobs.repairs],
         ]
-        for heat in (1, 0.4):
+        heats = [1, 0.4]
+        if has_long_routes(len(self._jobs.repairs), len(self._jobs.present.crews)):
+            found = [search.back_to_normal(each) for each in by_latency(search, self._best())]
+            found = search.anneal(found, self._tries // 2, heat=0.2)
+            rival = search.anneal_lists(lists[1:], 0, heat=1)
+            self._found += [*rival, *found]
+            # Where driving matters that much, a hot search of lists would only undo the order.
+            if self._best() in found:
+                lists[0], heats = search.in_order(self._best()), heats[1:]
+        for heat in heats:
             found = search.anneal_lists(lists, self._tries // 2, heat * search.scale(self._best()))
             self._found += search.anneal(found, self._tries, heat / 2)
             lists = [search.in_order(self._best())] * THREADS

@@ -1,8 +1,9 @@
 """Price the crews' routes by weighted unserved energy, and improve them."""
 
 import random
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
 
 import numpy as np
 
@@ -18,7 +19,14 @@ from restoration.planning.switching.state_values import StateValues
 THREADS = 2
 JOB_TRIES_BETWEEN_POLLS = 2_000_000
 COOLING = 0.01  # the last heat, as a share of the first
+Answer = TypeVar("Answer")
 _threads = ThreadPoolExecutor(THREADS)
+
+
+def side_by_side(work: Callable[[int], Answer], threads: int) -> list[Answer]:
+    """`work` for each thread's number. Number 0 is the caller's own."""
+    others = [_threads.submit(work, n) for n in range(1, threads)]
+    return [work(0), *(other.result() for other in others)]
 
 
 class RouteSearch:
@@ -79,15 +87,15 @@ class RouteSearch:
 
     def anneal(self, starts: Sequence[Routes], tries: int, heat: float) -> list[Routes]:
         """The best routes met from each start. More `heat` roams further."""
-        return self._side_by_side(
+        return self._chains(
             [as_tour(each) for each in starts], tries, heat * self.scale(starts[0]), False
         )
 
     def anneal_lists(self, lists: Sequence[Sequence[int]], tries: int, heat: float) -> list[Routes]:
         """The same, for lists of jobs in their order of urgency. `heat` is in weighted kWh."""
-        return self._side_by_side(lists, tries, heat, True)
+        return self._chains(lists, tries, heat, True)
 
-    def _side_by_side(
+    def _chains(
         self, starts: Sequence[Sequence[int]], tries: int, heat: float, listed: bool
     ) -> list[Routes]:
         self.poll()
@@ -101,8 +109,7 @@ class RouteSearch:
                 for n in range(thread, len(starts), THREADS)
             ]
 
-        others = [_threads.submit(share, n) for n in range(1, min(THREADS, len(starts)))]
-        shares = [share(0), *(other.result() for other in others)]
+        shares = side_by_side(share, min(THREADS, len(starts)))
         return [shares[n % THREADS][n // THREADS] for n in range(len(starts))]
 
     def in_order(self, routes: Routes) -> list[int]:

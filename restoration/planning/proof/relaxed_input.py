@@ -13,6 +13,7 @@ from restoration.milp.relaxation.connectivity import safe_blocks
 from restoration.milp.relaxation.problem import RelaxedProblem, Site, Window
 from restoration.milp.relaxation.state_mix import MOST_CHOICES
 from restoration.network.arrays import Floats
+from restoration.network.phases import phasing_of, reachable
 from restoration.network.trees import TreeBuilder
 from restoration.network.zone_graph import Part, ZoneGraph, bits, mask_of
 from restoration.planning.jobs import Jobs, Kind
@@ -37,20 +38,42 @@ class FlowLimits:
         return self._evaluator.upper_bound(part.zones)
 
     def close(self, part: Part) -> float:
-        evaluator, rough = self._evaluator, self.rough(part)
-        grid, conditions, loads = evaluator.grid, evaluator.conditions, evaluator.loads(part)
-        # With phases, a plan need not keep the limits of the linear model.
-        if not rough or conditions.phased or loads > SOLVER_LOADS:
-            return rough
+        grid, conditions = self._evaluator.grid, self._evaluator.conditions
         load, units = conditions.load[grid.buses_in(part.zones)], grid.units_in(part.zones)
-        key = part, load.tobytes(), conditions.p_max[units].tobytes()
-        if key not in self._solved:
-            self._solved[key] = rough
-            found, whole = evaluator.estimated(part, grid.normal & part.free), loads <= WHOLE_LOADS
-            if found.short and (whole or found.score < rough * (1 - SLIGHT)):
-                most = most_served(grid, evaluator.trees, part, conditions, whole=whole)
-                self._solved[key] = min(rough, most)
+        if (key := (part, load.tobytes(), conditions.p_max[units].tobytes())) not in self._solved:
+            # With phases, a plan need not keep the limits of the linear model.
+            most = self._with_its_phases(part) if conditions.phased else self._by_power_flow(part)
+            self._solved[key] = min(self.rough(part), most)
         return self._solved[key]
+
+    def _by_power_flow(self, part: Part) -> float:
+        evaluator, loads = self._evaluator, self._evaluator.loads(part)
+        if not 0 < loads <= SOLVER_LOADS:
+            return math.inf
+        grid, whole = evaluator.grid, loads <= WHOLE_LOADS
+        found = evaluator.estimated(part, grid.normal & part.free)
+        if not (found.short and (whole or found.score < self.rough(part) * (1 - SLIGHT))):
+            return math.inf
+        return most_served(grid, evaluator.trees, part, evaluator.conditions, whole=whole)
+
+    def _with_its_phases(self, part: Part) -> float:
+        """The weighted kW of the loads that could be given every phase that they need."""
+        grid, usable = self._evaluator.grid, part.shut | part.free
+        case, phasing = grid.case, phasing_of(grid.case)
+        firm = (
+            u for u in grid.units_in(part.zones) if grid.unit_kind[u] in ("substation", "generator")
+        )
+        lines = (
+            line
+            for line, zone, switches in zip(
+                case.lines, grid.line_zone, grid.line_switches, strict=True
+            )
+            if part.zones >> zone & 1 and not switches & ~usable
+        )
+        live = reachable([(grid.units[u].bus, phasing.of_unit(grid.units[u])) for u in firm], lines)
+        names = {bus: case.buses[bus].id for bus in grid.buses_in(part.zones)}
+        fed = [bus for bus, name in names.items() if not phasing.needed.get(name, 0) & ~live[name]]
+        return float(self._evaluator.conditions.weighted_kw[fed].sum())
 
 
 def relaxed_problem(

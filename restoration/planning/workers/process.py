@@ -19,6 +19,7 @@ from restoration.case.knowledge import Knowledge
 from restoration.formats.case_files import load_case
 from restoration.milp.solver import new_model
 from restoration.planning.context import PlanningContext
+from restoration.planning.fast.long_routes import by_latency
 from restoration.planning.fast.search import RouteSearch
 from restoration.planning.planners import make_bounds, make_plans
 from restoration.planning.replan import Replan
@@ -92,7 +93,8 @@ def _search_once() -> None:
     case = load_case("das70")
     replan = Replan(PlanningContext(case), Knowledge(0, frozenset(), ()), None)
     search = RouteSearch(replan.simulator, replan.values, replan.context.costs, 0, carry_on)
-    search.cost(((),) * len(case.crews))
+    search.cost(idle := ((),) * len(case.crews))
+    by_latency(search, idle)
 
 
 def _listen(pipe: BinaryIO, requests: "queue.SimpleQueue[Any]") -> None:

@@ -36,6 +36,8 @@ LEG = _record("job crew", "minutes")
 AT_WORK = _record("leg last place", "due room")
 VISITED = _record("dangers part queue", "ready")
 MEMO = _record("key", "value")
+# Sums along a route up to one job: of minutes, the same driven backwards, and each times weights.
+STOP = _record("node", "weight end cost back back_cost")
 
 
 class SearchPrices(NamedTuple):
@@ -97,3 +99,15 @@ class Scratch(NamedTuple):
     trial: Array
     spare: Array
     tour: Array
+
+
+class LatencyTables(NamedTuple):
+    """One chain of the search for long routes. Nodes are the repairs, then the crews' starts."""
+
+    minutes: Array  # by node and repair: from the end of the one to the end of the other
+    weights: Array  # by repair
+    able: Array  # by repair and crew
+    stops: Array  # `STOP` by crew and position. Position 0 is the crew's start
+    lengths: Array  # by crew
+    best: Array  # as the nodes of `stops`, with -1 after a route's end
+    spare: Array  # two routes' nodes

@@ -17,6 +17,8 @@ from restoration.planning.fast.compiled.arrays import (
 )
 from restoration.planning.fast.compiled.jit import compiled
 
+SHORT_ROUTE = 7  # jobs. Moving one or two at a time is enough to put such a route in order
+
 
 @compiled
 def below(count: int) -> int:
@@ -130,6 +132,22 @@ def _swap(t: Tables, tour: Array, length: int, at: int) -> int:
 
 
 @compiled
+def _rearrange(s: Scratch, tour: Array, length: int, start: int, stop: int) -> int:
+    """Reverse a stretch of the route between these positions, or move one past the next."""
+    a, b = start + below(stop - start), start + below(stop - start)
+    a, b = min(a, b), max(a, b) + 1
+    if b - a < 3:
+        return NO_CHANGE
+    if random() < 0.5:
+        for n in range((b - a) // 2):
+            tour[a + n], tour[b - 1 - n] = tour[b - 1 - n], tour[a + n]
+    else:
+        cut = a + 1 + below(b - a - 1)
+        copy(s.spare, a, copy(tour, a, cut, s.spare, copy(tour, cut, b, s.spare, a)), tour, a)
+    return length
+
+
+@compiled
 def _cross(t: Tables, s: Scratch, tour: Array, length: int) -> int:
     """Two crews exchange the rest of their routes."""
     one, other = below(len(t.crews)), below(len(t.crews))
@@ -198,6 +216,12 @@ def change_routes(t: Tables, m: MoveTables, s: Scratch, tour: Array, length: int
     at = pick(t, tour, length, DEPOT if draw < 12 else OPEN)
     if at < 0:
         return NO_CHANGE
+    if draw < 10:
+        start, stop = at - _rank(tour, at), at
+        while stop < length and tour[stop] != BREAK:
+            stop += 1
+        if stop - start > SHORT_ROUTE and random() < 0.3:
+            return _rearrange(s, tour, length, start, stop)
     if draw < 6:
         return _move(t, tour, length, at)
     if draw < 10:
