@@ -1,9 +1,10 @@
-"""How far the fast planner is from proven optima, on consecutively seeded small storms."""
+"""How far the fast planner and the bound are from proven optima, on small storms."""
 
 import argparse
 import os
 import platform
 import random
+import threading
 from statistics import mean, median
 from typing import NamedTuple
 
@@ -14,11 +15,14 @@ from restoration.case.strategies import as_reported
 from restoration.commands.common import add_physics
 from restoration.milp.solver import SolverError, joint_model
 from restoration.planning.request import SOLVERS, Method
+from restoration.planning.workers.pool import map_on_workers
 from restoration.planning.workers.worker import Worker
 from restoration.studies.random_feeder import random_feeder
 from restoration.studies.random_storm import add_storm
 
 COLUMNS = ("loads", "storms", "proved", "median time", "over 1%", "worst gap", "mean gap")
+COLUMNS += ("with a manual tie", "bound above the optimum", "bound below it, median")
+KINDS = ("steady", "profiles", "cold", "stock")
 
 
 class Trial(NamedTuple):
@@ -26,10 +30,13 @@ class Trial(NamedTuple):
     proved: bool
     gap: float  # the fast plan's weighted unserved energy over the exact one's, less 1
     seconds: float
+    bound: float  # over the exact plan's weighted unserved energy
+    manual_tie: bool
 
 
 def with_loads(case: Case, loads: str, seed: int) -> Case:
-    """Loads that swing widely, or that come back cold to a substation with little to spare."""
+    """Loads that swing widely, or that come back cold to a substation with little to spare. For
+    "stock" they are steady, but the trucks start empty and hold only the largest repair's needs."""
     source = random.Random(seed)
     if loads == "profiles":
         points = [
@@ -44,6 +51,9 @@ def with_loads(case: Case, loads: str, seed: int) -> Case:
         sources = [s.replace(**spare) if s.kind == "substation" else s for s in case.sources]
         settings = case.settings.replace(cold_load_factor=round(source.uniform(1.5, 2.5), 1))
         return case.replace(sources=sources, settings=settings)
+    if loads == "stock":
+        room = max(case.space(fault.needs) for fault in case.faults)
+        return case.replace(crews=[crew.replace(capacity=room, stock={}) for crew in case.crews])
     return case
 
 
@@ -71,13 +81,20 @@ def trial(
     fast, exact = next(plan for plan in plans if plan.proof), plans[-1]
     ours, best = (unserved_kwh(case, plan.steps, weighted=True) for plan in (fast, exact))
     proved = exact.proof is not None and exact.proof.status == "optimal"
-    return Trial(seed, proved, (ours - best) / max(best, 1e-9), exact.seconds - fast.seconds)
+    # The bound is proved for the rule's plan, so that it owes nothing to knowing the optimum.
+    *_, by_rule = worker.plans(case, fast.knowledge, None, method=Method("rule"))
+    *_, bound = worker.bounds(case, by_rule)
+    tie = any(switch.hand_operated and not switch.closed for switch in case.switches)
+    assert bound.storm_kwh is not None
+    best = max(best, 1e-9)
+    seconds = exact.seconds - fast.seconds
+    return Trial(seed, proved, ours / best - 1, seconds, bound.storm_kwh / best, tie)
 
 
 def summary(loads: str, trials: list[Trial]) -> list[str]:
     proved = [one for one in trials if one.proved]
     if not proved:
-        return [loads, str(len(trials)), "0", "", "", "", ""]
+        return [loads, str(len(trials)), "0", *[""] * (len(COLUMNS) - 3)]
     worst = max(proved, key=lambda one: one.gap)
     return [
         loads,
@@ -87,6 +104,9 @@ def summary(loads: str, trials: list[Trial]) -> list[str]:
         str(sum(one.gap > 0.01 for one in proved)),
         f"{worst.gap:.2%} (seed {worst.seed})",
         f"{mean(one.gap for one in proved):.3%}",
+        str(sum(one.manual_tie for one in proved)),
+        str(sum(one.bound > 1 for one in proved)),
+        f"{1 - median(one.bound for one in proved):.1%}",
     ]
 
 
@@ -106,13 +126,14 @@ def main() -> None:
     print(f"{machine}, Python {platform.python_version()}, {args.time_limit:g} s a storm\n")
     print("|", " | ".join(COLUMNS), "|")
     print("|---" * len(COLUMNS) + "|")
-    with Worker() as worker:
-        for loads in ("steady", "profiles", "cold"):
-            trials = [
-                trial(worker, seed, args.solver, args.time_limit, physics=args.physics, loads=loads)
-                for seed in range(args.seed, args.seed + args.storms)
-            ]
-            print("|", " | ".join(summary(loads, trials)), "|", flush=True)
+    seeds = range(args.seed, args.seed + args.storms)
+    for loads in KINDS:
+
+        def play(seed: int, worker: Worker, loads: str = loads) -> Trial:
+            return trial(worker, seed, args.solver, args.time_limit, None, args.physics, loads)
+
+        trials = map_on_workers(play, seeds, threading.Event())
+        print("|", " | ".join(summary(loads, trials)), "|", flush=True)
 
 
 if __name__ == "__main__":

@@ -17,7 +17,7 @@ from restoration.formats.case_files import write_case
 from restoration.studies.random_storm import add_storm
 
 ROOT = Path(__file__).resolve().parent.parent
-RELEASE = "86fad7c"
+RELEASE = "9bd61b0"
 HEAD = ["case", "storms", "seconds a re-plan", "energy", "jobs changed a re-plan", "crews turned"]
 
 

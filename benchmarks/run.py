@@ -4,6 +4,7 @@ import argparse
 import os
 import platform
 
+import bounds
 import growth
 import planners
 import quality
@@ -15,7 +16,18 @@ from restoration.commands.common import add_physics
 
 PAPER = ["das70", "ieee123"]
 LARGE = ["sweden533", IEEE8500]
-PARTS = ("planners", "release", "rule", "patrols", "ranges", "size", "memory", "screen")
+PARTS = (
+    "planners",
+    "release",
+    "bound",
+    "latency",
+    "rule",
+    "patrols",
+    "ranges",
+    "size",
+    "memory",
+    "screen",
+)
 
 
 def main() -> None:
@@ -36,6 +48,10 @@ def main() -> None:
         planners.whole_command([name for name in cases or PAPER if name in PAPER], physics)
     if "release" in args.only:
         release.beside_the_release(cases or PAPER + LARGE, storms or 3)
+    if "bound" in args.only:
+        bounds.proved_gaps(cases or PAPER + LARGE, storms, physics)
+    if "latency" in args.only:
+        bounds.published_instances(physics)
     if "rule" in args.only:
         quality.against_the_rule(cases or list(quality.AGAINST_RULE), storms, physics)
     if "patrols" in args.only:

@@ -20,6 +20,18 @@ def second_guessed() -> Case:
     )
 
 
+def far_and_large() -> Case:
+    """The rule takes the quick repair in the west first. It is better to drive east at once, where
+    two large loads lie side by side."""
+    return chain(
+        buses=[bus("0", 0, kw=0), bus("1", -2, kw=100), bus("2", 40, kw=320), bus("3", 40, kw=320)],
+        lines=[line("L0-1"), line("L0-2"), line("L0-3")],
+        switches=[switch(f"CB{n}", f"L0-{n}", "0") for n in "123"],
+        tripped=["CB1", "CB2", "CB3"],
+        faults=[fault("L0-1", 8), fault("L0-2", 15), fault("L0-3", 15)],
+    )
+
+
 def early_start() -> Case:
     """The fault is found at 12:15, and the last patrol finds nothing at 13:00."""
     return chain(

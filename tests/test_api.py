@@ -9,7 +9,7 @@ import pytest
 import restoration
 from restoration.formats.case_json import dump_case
 from tests.helpers import ROOT, battery, chain, fault, write_case
-from tests.storms import assessed, early_start
+from tests.storms import assessed, early_start, far_and_large
 
 PROOF = ["horizon", "cost", "bound", "gap", "start_cost", "model"]
 COLUMNS = {
@@ -27,6 +27,9 @@ COLUMNS = {
         *PROOF,
         "restored_low",
         "restored_high",
+        "bound_kwh",
+        "bound_gap",
+        "gain_kwh",
     ],
     "inspections": ["assessor", "line", "from", "start", "end"],
 }
@@ -139,6 +142,17 @@ def test_a_session_plans_on_each_report_as_the_simulation_does():
             [600, "CB1", "breaker", "open"],
             [630, "CB1", "breaker", "close"],
         ]
+
+
+def test_a_session_proves_each_plan_and_can_adopt_a_better_one():
+    with restoration.Session(far_and_large(), planner="rule", bound=True) as session:
+        offered = session.plan.solves.iloc[-1]
+        before, adopted = session.plan.unserved_kwh, session.adopt_better()
+        assert adopted.unserved_kwh == pytest.approx(before - offered.gain_kwh)
+        assert offered.bound_kwh <= adopted.unserved_kwh < before
+        assert offered.bound_gap > adopted.solves.bound_gap.iloc[-1] == 0
+        with pytest.raises(ValueError, match="no better plan"):
+            session.adopt_better()
 
 
 def test_a_feeder_is_imported_stormed_saved_and_solved(tmp_path, caplog):

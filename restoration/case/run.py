@@ -41,13 +41,12 @@ class Proof:
 class Bound:
     """What the relaxation has proved of one plan, in priority-weighted kWh.
 
-    The energy at stake is what goes unserved from the re-plan to `horizon`, apart from the load
-    that the plan leaves dark for good. Unchecked lines are taken to be clear when they are due.
+    The energy at stake is what goes unserved from the re-plan on, apart from the load that the
+    plan leaves dark for good. Unchecked lines are taken to be clear when they are due.
     """
 
     at_stake_kwh: float  # under this plan
     least_kwh: float  # under any
-    horizon: int
     # What the whole storm adds to the stake. None while a line is unchecked or a time is estimated.
     rest_kwh: float | None
     better: "Plan | None" = None  # a verified plan that the solver found

@@ -11,6 +11,7 @@ pytestmark = pytest.mark.browser
 def test_a_check_offers_a_plan_that_can_be_adopted_and_undone(screen):
     screen.open_case(second_guessed())
     expect(screen["#side-body"]).to_contain_text("Driving to repair L0-1")
+    screen["#proof-line"].click()
     screen.press("Check this plan")
     expect(screen["#check"]).to_contain_text("1 unchecked line as dead")
     screen.press("Adopt the better plan")
@@ -25,6 +26,7 @@ def test_a_check_shows_progress_and_can_be_cancelled(screen):
         screen.press("Step")
         expect(screen["#clock"]).to_have_text(clock)
     screen.settle()
+    screen["#proof-line"].click()
     screen["#check select"].select_option("600")
     screen.press("Check this plan")
     expect(screen["#check"]).to_contain_text("of 600 s")

@@ -27,6 +27,21 @@ def test_it_sums_up_and_saves_the_run(tmp_path, capsys):
     assert sorted(tmp_path.iterdir()) == [case, out]
 
 
+def test_with_bound_each_plan_is_proved_and_the_run_is_the_same(tmp_path, capsys):
+    tables = {"faults": [fault("L2-3")], "patrols": [patrol(15, "L2-3")], "tripped": ["CB"]}
+    case, runs = write_case(tmp_path, **tables), []
+    for flags in ([], ["--bound"]):
+        assert main(["simulate", str(case), "--out", str(tmp_path / "run.json"), *flags]) == 0
+        runs.append(json.loads((tmp_path / "run.json").read_text()))
+    plain, proved = runs
+    assert (plain["visits"], plain["steps"]) == (proved["visits"], proved["steps"])
+    assert not any("bound_gap" in solve for solve in plain["solves"])
+    first, last = proved["solves"]
+    assert "bound_kwh" not in first and first["bound_gap"] == last["bound_gap"] == 0
+    assert proved["unserved_kwh"] - 0.1 < last["bound_kwh"] <= proved["unserved_kwh"]
+    assert "Bound 2    12:15, proved the best possible; no plan" in capsys.readouterr().out
+
+
 def test_a_case_with_no_storm_is_told_how_to_get_one(tmp_path, capsys):
     assert main(["simulate", str(write_case(tmp_path))]) == 0
     assert "restoration storm" in capsys.readouterr().err

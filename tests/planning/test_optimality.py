@@ -18,7 +18,13 @@ SLOW_TO_PROVE = {6, 12, 13, 18, 21}
 @pytest.mark.parametrize("seed", sorted(set(range(35)) - SLOW_TO_PROVE))
 def test_fast_is_within_one_percent_of_thirty_proven_optima(shared_worker, seed):
     found = trial(shared_worker, seed, "highs", NO_HURRY, nodes=1000)
-    assert found.proved and found.gap <= 0.01
+    assert found.proved and found.gap <= 0.01 and found.bound <= 1
+
+
+@pytest.mark.parametrize("loads", ["profiles", "cold", "stock"])
+@pytest.mark.parametrize("seed", range(4))
+def test_no_bound_is_above_the_exact_planners_energy(shared_worker, loads, seed):
+    assert 0.5 < trial(shared_worker, seed, "highs", NO_HURRY, nodes=200, loads=loads).bound <= 1
 
 
 @pytest.mark.parametrize(
@@ -26,7 +32,7 @@ def test_fast_is_within_one_percent_of_thirty_proven_optima(shared_worker, seed)
 )
 def test_fast_allows_for_load_that_outgrows_a_microgrid_or_a_tie(shared_worker, loads, seed):
     found = trial(shared_worker, seed, "highs", NO_HURRY, nodes=5000, physics="linear", loads=loads)
-    assert found.proved and found.gap <= 0.01
+    assert found.proved and found.gap <= 0.01 and found.bound <= 1
 
 
 def tiny_storm(seed):

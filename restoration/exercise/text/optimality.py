@@ -18,6 +18,15 @@ def nearness(snapshot: Snapshot) -> str:
     return gap_text(proof.bound.gap)
 
 
+def proviso(snapshot: Snapshot) -> str:
+    """The assumptions in a few words, to stand under that line."""
+    if not ((proof := snapshot.proof) and proof.bound):
+        return ""
+    if not proof.unchecked:
+        return "if estimated times hold"
+    return "if estimates hold and patrols find no more"
+
+
 def assumptions(snapshot: Snapshot) -> list[str]:
     """What that line means, and what it rests on."""
     proof, clock = snapshot.proof, snapshot.case.settings.clock

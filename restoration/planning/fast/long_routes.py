@@ -15,7 +15,7 @@ from restoration.planning.fast.search import THREADS, RouteSearch, side_by_side
 from restoration.planning.jobs import Routes
 
 LONG_ROUTE = 6  # repairs a crew
-TRIES_PER_REPAIR, MOST_TRIES = 20_000, 1_500_000
+TRIES_PER_PLACE, MOST_TRIES = 400, 1_500_000  # for each repair, and each place in a route
 # The first heat is this share of what a typical trip, halfway along a route, costs the jobs after.
 HEAT, COOLING = 0.15, 0.07
 
@@ -35,7 +35,7 @@ def by_latency(search: RouteSearch, routes: Routes) -> list[Routes]:
     work = search.tables.current.jobs["minutes"][repairs]
     trips = [minutes[a, b] - work[b] for own in nodes for a, b in pairwise(own)]
     hot = HEAT * max(1e-9, float(np.mean(trips or [0]) + 1) * weights.sum() / (2 * len(routes)))
-    tries = min(MOST_TRIES, TRIES_PER_REPAIR * len(repairs))
+    tries = min(MOST_TRIES, TRIES_PER_PLACE * len(repairs) ** 2 // len(routes))
     seeds = [search.random.getrandbits(30) for _ in chains]
     search.poll()
     side_by_side(lambda n: anneal_latency(chains[n], tries, hot, hot * COOLING, seeds[n]), THREADS)

@@ -138,17 +138,22 @@ class FastPlanner:
 
     def carried_on(self, plan: Plan) -> Routes:
         """The plan's jobs, with the switching that it leaves out until lines are reported."""
-        search, as_planned = self._search, self._replan.simulator.playable
-        routes = search.complete(self._jobs.routes_of(plan.visits))
-        while self._replan.present.knowledge.unchecked:
-            self._confirm(routes)
-            cost, shown = search.cost(routes), as_planned(routes)[0]
-            ways = sorted((search.cost(each), each) for each in search.with_one_closing(routes))
-            cheaper = (each for price, each in ways if price < cost)
-            if not (more := next((r for r in cheaper if as_planned(r)[0] == shown), None)):
-                break
+        routes = self._search.complete(self._jobs.routes_of(plan.visits))
+        while plan.knowledge.unchecked and (more := self._with_later_closing(routes)):
             routes = more
-        return min(routes, search.back_to_normal(routes), key=search.cost)
+        return min(routes, self._search.back_to_normal(routes), key=self._search.cost)
+
+    def _with_later_closing(self, routes: Routes) -> Routes | None:
+        """With the best closing that must wait for a report, if any gains once confirmed."""
+        search, as_planned = self._search, self._replan.simulator.playable
+        self._confirm(routes)
+        shown, cost = as_planned(routes)[0], search.cost(routes)
+        cheaper = [each for each in search.with_one_closing(routes) if search.cost(each) < cost]
+        ways = [each for each in cheaper if as_planned(each)[0] == shown]
+        for _ in range(CONFIRMATIONS[self._size] if ways else 0):
+            if not self._confirm(best := min(ways, key=search.cost)):
+                return best if search.cost(best) < cost else None
+        return None
 
     def _cautious_routes(self, best: Routes) -> Routes:
         """The upper bound keeps favouring ties that prove too weak. So search again with no
@@ -183,7 +188,7 @@ class FastPlanner:
         heats = [1, 0.4]
         if has_long_routes(len(self._jobs.repairs), len(self._jobs.present.crews)):
             found = [search.back_to_normal(each) for each in by_latency(search, self._best())]
-            found = search.anneal(found, self._tries // 2, heat=0.2)
+            found = search.anneal(found, self._tries // 4, heat=0.2)
             rival = search.anneal_lists(lists[1:], 0, heat=1)
             self._found += [*rival, *found]
             # Where driving matters that much, a hot search of lists would only undo the order.

@@ -4,19 +4,19 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
 
-from restoration.case.run import Bound, Plan, step_at, unserved_kwh
-from restoration.case.timeline import Step
+from restoration.case.run import Bound, Plan
+from restoration.case.timeline import JOBS, Step
 from restoration.milp.relaxation.branching import tightening_bounds
 from restoration.milp.relaxation.crew_flow import soonest_ends
 from restoration.milp.relaxation.model import Relaxation, RelaxedSolution
+from restoration.network.safety import repaired_at
 from restoration.planning.assessment.standby import with_standby
 from restoration.planning.fast.planner import FastPlanner
 from restoration.planning.proof.neighbourhoods import Neighbourhoods
 from restoration.planning.proof.relaxed_input import relaxed_problem
+from restoration.planning.proof.stake import Stake
 from restoration.planning.replan import Replan, UnsafePlanError
 
-# The relaxation looks this far past the plan's end, or it would leave the last repairs undone.
-PAST_THE_END_MINUTES = 60
 # Effort is counted, never timed, so that a run repeats exactly. In each of three turns the solver
 # branches as often as the model's rows go into this number, and then looks for a better plan.
 ROWS_A_TURN = 14_000
@@ -32,19 +32,16 @@ class Prover:
     """The proof of one settled plan, which must rest on the knowledge of `replan`."""
 
     def __init__(self, replan: Replan, plan: Plan, seed: int) -> None:
-        self._replan, self._case = replan, replan.context.case
-        self._planner = FastPlanner(replan, seed)
-        self._routes = self._planner.carried_on(plan)
+        self._replan, self._plan, self._planner = replan, plan, FastPlanner(replan, seed)
+        self._routes = self._planner.carried_on(plan)  # the best so far, by the search's prices
         self._steps = self._expected_steps(plan)
-        horizon = self._case.settings.boundary(self._steps[-1].minute + PAST_THE_END_MINUTES)
-        self._minutes = range(replan.present.boundary, horizon, self._case.settings.step_minutes)
+        self._stake = stake = Stake(replan.context.case, replan.present.boundary, self._steps)
         simulator = replan.optimistic_simulator()
-        problem, numbers = relaxed_problem(simulator, replan.values.trees, horizon)
+        problem, numbers = relaxed_problem(simulator, replan.values.trees, stake.horizon)
         self._relaxation = Relaxation(problem, lambda: replan.poll(SOLVE_SECONDS))
         self._neighbourhoods = Neighbourhoods(problem, numbers, simulator, seed)
-        self._for_good = self._unserved_kwh(self._steps[-1:], self._minutes)
-        self._least_met = at_stake = self._unserved_kwh(self._steps, self._minutes) - self._for_good
-        self._bound = Bound(at_stake, -self._for_good, horizon, self._rest_kwh(plan))
+        self._least_met = at_stake = stake.of(self._steps)
+        self._bound = Bound(at_stake, -stake.for_good_kwh, self._rest_kwh())
 
     def bounds(self) -> Iterator[Bound]:
         """Each is tighter than the last, or has a better plan. Raises `UnsoundBoundError`."""
@@ -75,12 +72,13 @@ class Prover:
             yield self._bound
 
     def _raise_to(self, solution: RelaxedSolution) -> None:
-        if (least := solution.bound - self._for_good) > self._bound.least_kwh:
+        if (least := solution.bound - self._stake.for_good_kwh) > self._bound.least_kwh:
             self._bound = replace(self._bound, least_kwh=least)
         self._check()
 
-    def _check(self) -> None:
+    def _check(self, *met: Sequence[Step]) -> None:
         """Every plan that is met tests the bound, now and as it rises."""
+        self._least_met = min([self._least_met, *map(self._stake.of, met)])
         if (least := self._bound.least_kwh) > self._least_met + self._bound.tolerance_kwh:
             raise UnsoundBoundError(
                 f"a plan leaves {self._least_met:,.3f} kWh unserved, but the bound is {least:,.3f}"
@@ -106,39 +104,43 @@ class Prover:
             plan = self._replan.settled(routes, self._planner.to_normal, solver=True)
         except UnsafePlanError:
             return  # it is only an offer, and the plan that is shown stands
-        steps = self._expected_steps(plan)
-        at_stake = self._unserved_kwh(steps, self._minutes) - self._for_good
-        self._least_met = min(self._least_met, at_stake)
-        self._check()
-        start, stop, step = self._minutes.start, self._minutes.stop, self._minutes.step
-        minutes = range(start, max(stop, steps[-1].minute), step)
-        gain = self._unserved_kwh(self._steps, minutes) - self._unserved_kwh(steps, minutes)
-        ends_worse = self._unserved_kwh(steps[-1:], self._minutes) > self._for_good + 1e-6
-        if gain >= self._least_gain() and not ends_worse:
+        if plan.knowledge.unchecked:
+            # The search has learnt more of the ties, and may only have found a better way to go
+            # on with the plan that is shown. That is no gain.
+            self._go_on_with(self._expected_steps(self._plan))
+            if _jobs_of(plan) == _jobs_of(self._plan):
+                self._go_on_with(self._replan.steps_if_clear(routes))
+                return
+        self._check(steps := self._expected_steps(plan))
+        if (gain := self._stake.saving(steps, self._steps)) >= self._least_gain():
             better = with_standby(self._replan, plan)
             self._bound = replace(self._bound, better=better, gain_kwh=gain)
+
+    def _go_on_with(self, steps: Sequence[Step]) -> None:
+        """Price the plan that is shown by these steps, if they serve more than those before."""
+        self._check(steps)
+        if self._stake.saving(steps, self._steps) > 0 and (at_stake := self._stake.of(steps)) >= 0:
+            self._steps = steps
+            self._bound = replace(self._bound, at_stake_kwh=at_stake, better=None, gain_kwh=0)
 
     def _expected_steps(self, plan: Plan) -> Sequence[Step]:
         if not plan.knowledge.unchecked:
             return plan.steps
         return self._replan.steps_if_clear(self._planner.carried_on(plan))
 
-    def _unserved_kwh(self, steps: Sequence[Step], minutes: range) -> float:
-        """Weighted, in the steps that begin at these minutes. The first and last steps hold."""
-        held = [replace(step_at(steps, max(m, steps[0].minute)), minute=m) for m in minutes]
-        return unserved_kwh(self._case, [*held, steps[-1]], weighted=True)
-
-    def _rest_kwh(self, plan: Plan) -> float | None:
-        """The past, and what stays dark for good up to the soonest end that a plan could have."""
-        present, problem = self._replan.present, self._relaxation.problem
-        mended = {
-            visit.target for visit in present.knowledge.record.done if visit.action == "repair"
-        }
-        guessed = any(d.estimated and d.line not in mended for d in present.knowledge.damage)
-        if present.knowledge.unchecked or guessed:
+    def _rest_kwh(self) -> float | None:
+        """Load that stays dark for good counts up to the soonest end that a plan could have."""
+        known, problem = self._plan.knowledge, self._relaxation.problem
+        estimated = (damage for damage in known.damage if damage.estimated)
+        if known.unchecked or any(
+            repaired_at(d, known.record.done) > known.minute for d in estimated
+        ):
             return None
-        repairs = [site.repair for site in problem.sites]
-        soonest = self._case.settings.boundary(soonest_ends(problem)[repairs].max(initial=0))
-        start, step = self._minutes.start, self._minutes.step
-        past = self._unserved_kwh(plan.steps, range(0, start, step))
-        return past + self._unserved_kwh(plan.steps[-1:], range(start, soonest, step))
+        soonest = soonest_ends(problem)[[site.repair for site in problem.sites]].max(initial=0)
+        return self._stake.outside(known.record.steps, problem.grid.case.settings.boundary(soonest))
+
+
+def _jobs_of(plan: Plan) -> list[tuple[str, str, str]]:
+    """Each crew's repairs and switching, in its own order."""
+    visits = sorted(plan.future.visits, key=lambda visit: visit.crew)
+    return [(v.crew, v.action, v.target) for v in visits if v.action in JOBS]

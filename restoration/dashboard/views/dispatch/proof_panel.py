@@ -11,7 +11,7 @@ from restoration.dashboard.widgets import button, sends
 from restoration.exercise.plan_proof import offer_of
 from restoration.exercise.snapshot import Snapshot
 from restoration.exercise.text.changes import describe_change
-from restoration.exercise.text.optimality import assumptions, gain, nearness
+from restoration.exercise.text.optimality import assumptions, gain, nearness, proviso
 
 
 def layout() -> html.Div:
@@ -32,9 +32,11 @@ def register(dashboard: Dashboard) -> None:
     )
     def draw(snapshot: Snapshot) -> tuple[Any, ...]:
         proof = snapshot.proof
-        line = [icon("scale-balanced"), html.Span(nearness(snapshot))]
-        if proof and proof.bound and not proof.done:
-            line.append(html.Span("tightening", className="muted small"))
+        small = proviso(snapshot)
+        if small and proof and not proof.done:
+            small += " · tightening"
+        words = [html.Strong(nearness(snapshot)), html.Span(small, className="muted small")]
+        line = [icon("scale-balanced"), html.Div(words)]
         said, offer = assumptions(snapshot), []
         if better := snapshot.better:
             said.append(f"The better plan: {describe_change(snapshot.case, better, snapshot.plan)}")
