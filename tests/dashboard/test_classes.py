@@ -138,4 +138,6 @@ def test_a_lesson_played_alone_allows_no_peeking(group):
     group.teach("advance")
     for kind in ("undo", "compare", "check", "replay"):
         assert "refused" in group.teach(kind)
-    assert group.teach("restart")["scene"]["drill"]
+    scene = group.teach("restart")["scene"]
+    # A trainee's orders are no planner's plan, so a class never keeps the solver busy.
+    assert scene["drill"] and (scene["gap"], scene["proving"]) == (None, False)

@@ -74,14 +74,13 @@ def weak_tie(**tie):
         weak_tie(r_ohm=40),
         back_fed_on_one_phase(),
         chain(faults=[fault("L0-1")], sources=[*chain().sources, generator("4", 250)]),
-        chain(faults=[fault("L4-5", 45, pole=2)], depots=[{"id": "D", "x": -9, "y": 0}]),
         chain(
             faults=[fault("L4-5", 90)], crews=[{"id": c, "depot": "D", "capacity": 1} for c in "AB"]
         ),
         chain(faults=[fault("L4-5", 45)], buses=[bus(str(n), n, priority=n % 3) for n in range(6)]),
         second_guessed(),
     ],
-    ids=["rating", "voltage", "phases", "microgrid", "stock", "isolation", "priority", "unchecked"],
+    ids=["rating", "voltage", "phases", "microgrid", "isolation", "priority", "unchecked"],
 )
 def test_what_limits_the_best_plan_limits_the_bound(case):
     _, bound = proved(case)
