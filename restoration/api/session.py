@@ -236,7 +236,9 @@ class Session:
     def _follow(self, log: tuple[Entry, ...], plan: Plan, solve: Solve) -> Result:
         case, known = self._loaded.case, plan.knowledge
         if self._bound:
-            solve, self._better = proved(case, self._worker, plan, solve, self._seed)
+            solve, self._better = proved(
+                self._loaded.context.case, self._worker, plan, solve, self._seed
+            )
         self._snapshot = Snapshot(self._loaded, log, plan, None, {}, "settled", "", "")
         self._solves = (*self._solves, solve)
         kwh, inspections = round(unserved_kwh(case, plan.steps), 3), plan.inspections or None

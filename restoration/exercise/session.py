@@ -11,9 +11,9 @@ from restoration.exercise.events.base import Event
 from restoration.exercise.history import History
 from restoration.exercise.loaded_case import LoadedCase
 from restoration.exercise.log import Branch, Entry, last_replan
-from restoration.exercise.optimality_check import TIME_LIMITS, OptimalityChecker
-from restoration.exercise.plan_proof import PlanProof
 from restoration.exercise.plans import ExercisePlans
+from restoration.exercise.proofs.optimality_check import TIME_LIMITS, OptimalityChecker
+from restoration.exercise.proofs.plan_proof import PlanProof
 from restoration.exercise.refusal import RefusedError
 from restoration.exercise.snapshot import Snapshot
 from restoration.exercise.storage.store import ExerciseStore, StoredExercise

@@ -12,8 +12,8 @@ from restoration.case.run import Controls, Plan, step_at
 from restoration.case.timeline import RecordUpdate, Step, Visit
 from restoration.exercise.loaded_case import LoadedCase
 from restoration.exercise.log import FIRST_BRANCH, Entry, LoggedEvent
-from restoration.exercise.optimality_check import OptimalityCheck
-from restoration.exercise.plan_proof import PlanProof
+from restoration.exercise.proofs.optimality_check import OptimalityCheck
+from restoration.exercise.proofs.plan_proof import PlanProof
 from restoration.exercise.refusal import RefusedError
 from restoration.exercise.reported_state import ReportedState
 from restoration.field.progress import as_followed, due_jobs

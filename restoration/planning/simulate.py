@@ -91,7 +91,9 @@ def simulate(
         if solves and plan:
             known = field.known_at(told, plan, due[0])
         plan, solve = settled(context, worker, known, plan, seed, method, cancel)
-        solves.append(proved(told, worker, plan, solve, seed, cancel)[0] if bound else solve)
+        if bound:
+            solve, _ = proved(context.case, worker, plan, solve, seed, cancel)
+        solves.append(solve)
         due = field.news_minutes(told, plan)
     progress(len(solves), len(solves))
     assert plan is not None

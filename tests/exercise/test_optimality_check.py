@@ -6,7 +6,7 @@ import pytest
 from restoration.app.services import Services
 from restoration.case.run import Proof
 from restoration.dashboard.map.exercise_scene import exercise_scene
-from restoration.exercise.optimality_check import OptimalityCheck
+from restoration.exercise.proofs.optimality_check import OptimalityCheck
 from restoration.exercise.refusal import RefusedError
 from restoration.exercise.text.optimality import verdict
 from restoration.reporting.served_curve import served_curve

@@ -5,7 +5,7 @@ import pytest
 
 from restoration.app.services import Services
 from restoration.dashboard.map.exercise_scene import exercise_scene
-from restoration.exercise.plan_proof import offer_of
+from restoration.exercise.proofs.plan_proof import offer_of
 from restoration.exercise.refusal import RefusedError
 from restoration.exercise.text.optimality import assumptions, gain, nearness, proviso
 from restoration.planning.context import PlanningContext

@@ -1,4 +1,4 @@
-"""docs/reference/model.md covers the paper, and names only what exists."""
+"""docs/reference/model.md covers the paper, and it and proof.md name only what exists."""
 
 import pkgutil
 import re
@@ -6,7 +6,8 @@ import re
 from tests.helpers import ROOT
 
 PAGE = (ROOT / "docs" / "reference" / "model.md").read_text(encoding="utf-8")
-NAMED = set(re.findall(r"`((?:milp|planning)\.[\w.]+)`", PAGE))
+PROOF = (ROOT / "docs" / "reference" / "proof.md").read_text(encoding="utf-8")
+NAMED = set(re.findall(r"`((?:milp|planning)\.[\w.]+)`", PAGE + PROOF))
 
 
 def test_every_function_that_it_names_exists():

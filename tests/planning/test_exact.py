@@ -159,7 +159,7 @@ def test_a_solver_that_is_stopped_leaves_the_best_plan_it_found(tmp_path, monkey
     method = Method("exact", NO_HURRY, "highs", start="previous")
     with Worker() as worker:
         for plan in worker.plans(case, start.knowledge, start, method=method):
-            if plan.proof.cost < plan.proof.start_cost:
+            if plan.proof.status != "unproven":  # the joint model has answered
                 skipped[0] = NO_HURRY + method.grace
     assert (plan.stage, verify_plan(case, plan)) == ("settled", [])
     assert plan.proof.cost == pytest.approx(best.cost, rel=1e-3)

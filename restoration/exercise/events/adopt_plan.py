@@ -5,7 +5,7 @@ from typing import Self
 from restoration.case.model import Case
 from restoration.case.run import Plan
 from restoration.exercise.events.base import Event
-from restoration.exercise.plan_proof import offer_of
+from restoration.exercise.proofs.plan_proof import offer_of
 from restoration.exercise.refusal import RefusedError
 from restoration.exercise.reported_state import ReportedState
 from restoration.exercise.snapshot import Snapshot

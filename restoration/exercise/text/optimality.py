@@ -3,7 +3,7 @@
 import math
 
 from restoration.case.phrases import count, gap_text, percent_up
-from restoration.case.run import MODEL_NAMES, Proof, left_dark
+from restoration.case.run import MODEL_NAMES, Bound, Proof, left_dark
 from restoration.exercise.snapshot import Snapshot
 from restoration.exercise.text.changes import describe_change
 
@@ -11,6 +11,8 @@ from restoration.exercise.text.changes import describe_change
 def nearness(snapshot: Snapshot) -> str:
     """One line on how near the best the plan is proved to be."""
     proof = snapshot.proof
+    if snapshot.status == "failed":
+        return "There is no plan to prove"
     if proof and proof.failure:
         return "The proof failed"
     if not (proof and proof.bound):
@@ -34,11 +36,8 @@ def assumptions(snapshot: Snapshot) -> list[str]:
         return [f"The solver {proof.failure}. The plan is verified as safe all the same."]
     if not (proof and (bound := proof.bound)):
         return ["After each re-plan, a solver works out how much any other plan could save."]
-    saving = f"more than {percent_up(bound.gap)} of" if bound.gap else "any of"
-    finding = f"No plan can save {saving}" if bound.gap < 1 else "Another plan might save all of"
     said = [
-        f"{finding} the {bound.at_stake_kwh:,.0f} kWh, weighted by priority, that this one "
-        f"leaves unserved from {clock(proof.minute)} on.",
+        _finding(bound, clock(proof.minute)),
         "This assumes that trips and repairs take their estimated times, and that no new fault "
         "is reported.",
     ]
@@ -48,6 +47,19 @@ def assumptions(snapshot: Snapshot) -> list[str]:
     if left_dark(snapshot.case, snapshot.plan.steps) and not snapshot.reported.unchecked:
         said[1] += " Load that the plan leaves dark for good is not counted in that figure."
     return said
+
+
+def _finding(bound: Bound, since: str) -> str:
+    if not (bound.gap or round(bound.at_stake_kwh)):
+        return f"From {since} on, this plan serves all the load that any plan could."
+    stake = (
+        f"the {bound.at_stake_kwh:,.0f} kWh, weighted by priority, that this one leaves unserved "
+        f"from {since} on."
+    )
+    if bound.gap >= 1:
+        return f"The solver could not rule out a plan that saves all {stake}"
+    most = f"more than {percent_up(bound.gap)}" if bound.gap else "any"
+    return f"No plan can save {most} of {stake}"
 
 
 def gain(snapshot: Snapshot) -> str:

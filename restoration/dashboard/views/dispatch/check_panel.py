@@ -6,7 +6,7 @@ from dash import Input, Output, dcc, html
 
 from restoration.dashboard.panels import ON_DISPATCH, Dashboard
 from restoration.dashboard.widgets import button, next_tick, progress_bar, sends
-from restoration.exercise.optimality_check import TIME_LIMITS, OptimalityCheck
+from restoration.exercise.proofs.optimality_check import TIME_LIMITS, OptimalityCheck
 from restoration.exercise.snapshot import Snapshot
 from restoration.exercise.text.optimality import verdict
 

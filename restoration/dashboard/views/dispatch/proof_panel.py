@@ -8,7 +8,7 @@ from restoration.dashboard.icons import icon
 from restoration.dashboard.panels import ON_PROOF, Dashboard
 from restoration.dashboard.views.dispatch import check_panel
 from restoration.dashboard.widgets import button, sends
-from restoration.exercise.plan_proof import offer_of
+from restoration.exercise.proofs.plan_proof import offer_of
 from restoration.exercise.snapshot import Snapshot
 from restoration.exercise.text.changes import describe_change
 from restoration.exercise.text.optimality import assumptions, gain, nearness, proviso

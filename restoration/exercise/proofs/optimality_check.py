@@ -10,7 +10,7 @@ from typing import Literal
 from restoration.case.knowledge import Knowledge
 from restoration.case.model import Case
 from restoration.case.run import Plan, Proof
-from restoration.exercise.plan_proof import offer_of
+from restoration.exercise.proofs.plan_proof import offer_of
 from restoration.planning.request import Method
 from restoration.planning.workers.worker import Worker
 
