@@ -212,11 +212,13 @@ def _bounds(case: "Case", played: "Run") -> dict[str, str]:
     facts = {}
     for n, solve in enumerate(played.solves, 1):
         if solve.bound_gap is not None:
-            said = [f"{case.settings.clock(solve.minute)}, {gap_text(solve.bound_gap).lower()}"]
+            said = [
+                f"From {case.settings.clock(solve.minute)} on, {gap_text(solve.bound_gap).lower()}"
+            ]
             if solve.bound_kwh is None:
-                said[0] += " if there is no more news"
+                said[0] += ", if the reports to come are as expected"
             else:
-                said.append(f"no plan leaves under {int(solve.bound_kwh):,} weighted kWh")
+                said.append(f"whole storm at least {int(solve.bound_kwh):,} weighted kWh")
             if solve.gain_kwh:
                 said.append(f"the solver's own plan saves {solve.gain_kwh:,.0f} weighted kWh")
             facts[f"Bound {n}"] = "; ".join(said)

@@ -10,17 +10,16 @@ from restoration.case.run import Plan
 from restoration.exercise.events.base import Event
 from restoration.exercise.history import History
 from restoration.exercise.loaded_case import LoadedCase
-from restoration.exercise.log import Branch, Entry, last_replan
+from restoration.exercise.log import Branch, Entry
 from restoration.exercise.plans import ExercisePlans
 from restoration.exercise.proofs.optimality_check import TIME_LIMITS, OptimalityChecker
-from restoration.exercise.proofs.plan_proof import PlanProof
+from restoration.exercise.proofs.plan_proofs import PlanProofs
 from restoration.exercise.refusal import RefusedError
 from restoration.exercise.snapshot import Snapshot
 from restoration.exercise.storage.store import ExerciseStore, StoredExercise
 from restoration.exercise.text.changes import describe_change
 from restoration.planning.replan import Replan, UnsafePlanError
 from restoration.planning.workers.pool import WorkerPool
-from restoration.planning.workers.proofs import ProofTask
 
 _BEGUN = {"repair": "begun to repair", "open": "moved", "close": "moved"}
 
@@ -49,7 +48,7 @@ class Exercise:
         self.root = stored.events[0][2]
         self._plans = ExercisePlans(id, loaded.case, store, pool, self._lock, self._keep_planned)
         self._checker: OptimalityChecker | None = None  # of the head's plan
-        self._proof: tuple[Entry, ProofTask] | None = None  # and the entry that made that plan
+        self._proofs = PlanProofs(pool.proofs)
         with self._lock:
             self._keep_planned()
 
@@ -134,6 +133,7 @@ class Exercise:
             jobs = Replan(self.loaded.context, snapshot.up_to_date.knowledge, None).jobs
             for job in (jobs.table[number] for number in jobs.required):
                 raise RefusedError(
+                    "The check cannot tell a crew which job it must do first. "
                     f"The plan can be checked once a crew has {_BEGUN[job.action]} {job.target}."
                 )
             self.end_check()
@@ -158,7 +158,7 @@ class Exercise:
         """Give up the re-plan, the proof and the check under way, if any."""
         with self._lock:
             self.end_check()
-            self._end_proof()
+            self._proofs.stop()
             self._plans.stop()
             self._plans.ahead.stop()
 
@@ -181,7 +181,7 @@ class Exercise:
             ahead=() if branch else history.ahead,
             stood=self._plans.stood,
             preparing=self._preparing(log),
-            proof=self._proof_of(log),
+            proof=self._proofs.of(log),
         )
 
     def _hold(self, snapshot: Snapshot, event: Event) -> Plan:
@@ -195,28 +195,8 @@ class Exercise:
         self._plans.keep_planned(log := self._history.log)
         if self._plans.status(log) == "settled" and not self._history.ahead:
             self._plans.ahead.extend(self._snapshot(log))
-        self._keep_proved(log)
-
-    def _keep_proved(self, log: tuple[Entry, ...]) -> None:
-        """Start the proof that this log's plan lacks, in place of any other."""
-        entry = last_replan(log)
-        if self._proof and self._proof[0] is entry:
-            return
-        self._end_proof()
-        if self._plans.status(log) == "settled" and not self.root.in_drill:
-            then = self._snapshot(log[: log.index(entry) + 1])
-            task = ProofTask(self.loaded.case, then.plan.resting_on(then.up_to_date.knowledge))
-            self._proof = entry, task
-            self._pool.proofs.submit(task)
-
-    def _end_proof(self) -> None:
-        if self._proof:
-            self._proof[1].cancel.set()
-        self._proof = None
-
-    def _proof_of(self, log: Sequence[Entry]) -> PlanProof | None:
-        current = self._proof and self._proof[0] is last_replan(log)
-        return PlanProof.of(self._proof[1]) if self._proof and current else None
+        provable = self._plans.status(log) == "settled" and not self.root.in_drill
+        self._proofs.keep_proved(log, self.snapshot if provable else None)
 
     def _preparing(self, log: Sequence[Entry]) -> bool:
         return self._pool.compiling and self._plans.status(log) == "planning"
@@ -227,7 +207,7 @@ class Exercise:
         check = self._checker.check.stage if self._checker else ""
         branches = hash((self._history.branch, *self._history.branches.values()))
         # The browser redraws only the proof if nothing before the slash has changed.
-        proof = each.version if (each := self._proof_of(log)) else ""
+        proof = each.version if (each := self._proofs.of(log)) else ""
         return f"{log[-1].id}.{revision}.{status}.{check}.{branches:x}/{proof}"
 
 

@@ -54,7 +54,7 @@ class Snapshot:
     ahead: tuple[Entry, ...] = ()  # the rest of the branch, if the user has gone back
     stood: Callable[[int], Standing] | None = None  # by entry, for those that have a plan
     preparing: bool = False  # the re-plan waits for the planner to be compiled
-    proof: PlanProof | None = None  # of this plan, if it is the one at the head
+    proof: PlanProof | None = None  # of this plan
 
     @cached_property
     def case(self) -> Case:

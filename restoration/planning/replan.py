@@ -34,6 +34,11 @@ class UnsafePlanError(RuntimeError):
     """The verifier refused a plan."""
 
 
+def expected_reports(due: Mapping[str, float], now: float) -> dict[str, float]:
+    """By unchecked line, when its report is taken to come."""
+    return {line: at if at > now else now + OVERDUE_MINUTES for line, at in due.items()}
+
+
 class Replan:
     """One re-plan: its present state, and the means to turn routes into a verified plan."""
 
@@ -106,9 +111,7 @@ class Replan:
     def optimistic_simulator(self) -> ScheduleSimulator:
         """Supposes each unchecked line clear from its report's minute. Good for choosing routes,
         since it invites no switching that the next report undoes; never for a plan's steps."""
-        known = self.present.knowledge
-        due, late = self.reports_due(), known.minute + OVERDUE_MINUTES
-        clear_at = {line: at if at > known.minute else late for line, at in due.items()}
+        clear_at = expected_reports(self.reports_due(), self.present.knowledge.minute)
         return ScheduleSimulator(self.context.grid, self.jobs, clear_at)
 
     def last_step(self, done: float) -> int:

@@ -17,8 +17,9 @@ def test_a_gap_appears_after_a_report_and_says_what_it_assumes(screen):
     expect(screen["#side-body"]).to_contain_text("repair L0-2")
     expect(screen["#proof-line"]).to_contain_text("best possible", timeout=PATIENCE_MS)
     expect(screen["#proof-basis"]).to_be_hidden()
-    screen["#proof-line"].click()
-    expect(screen["#proof-basis"]).to_contain_text("1 unchecked line to be found clear")
+    screen["#proof-line"].press("Space")
+    expect(screen["#clock"]).to_have_text("12:00")
+    expect(screen["#proof-basis"]).to_contain_text("keeps 1 unchecked line dead")
     expect(screen["#proof-basis"]).to_be_visible()
 
 

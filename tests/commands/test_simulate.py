@@ -39,7 +39,7 @@ def test_with_bound_each_plan_is_proved_and_the_run_is_the_same(tmp_path, capsys
     first, last = proved["solves"]
     assert "bound_kwh" not in first and first["bound_gap"] == last["bound_gap"] == 0
     assert proved["unserved_kwh"] - 0.1 < last["bound_kwh"] <= proved["unserved_kwh"]
-    assert "Bound 2    12:15, proved the best possible; no plan" in capsys.readouterr().out
+    assert "Bound 2    From 12:15 on, proved the best possible; whole" in capsys.readouterr().out
 
 
 def test_a_case_with_no_storm_is_told_how_to_get_one(tmp_path, capsys):

@@ -67,7 +67,6 @@ def test_every_update_reaches_a_python_mip_solve(start, services, monkeypatch):
         lambda: user.send("clear", line="L0-1"),
         lambda: user.send("damage", line="L0-1", repair_minutes=20, needs={}),
         lambda: user.send("keep"),
-        lambda: user.navigate("undo"),
     ):
         update()
         assert exercise_scene(proved(user))["gap"] is not None
@@ -89,8 +88,27 @@ def test_no_plan_waits_for_a_proof_and_the_next_report_cancels_it(start, service
     assert done.version != waiting.version
     assert done.version.split("/")[0] == waiting.version.split("/")[0]
     assert (nearness(done), exercise_scene(done)["proving"]) == ("Proved the best possible", False)
-    assert "patrols find no more" in proviso(done) and "1 unchecked line" in assumptions(done)[1]
+    assert "patrols report clear" in proviso(done) and "1 unchecked line" in assumptions(done)[1]
     assert user.advance().proof == done.proof  # the clock moved, and the plan stands
+
+
+def test_an_undo_finds_its_plan_proved_already(start, services, prover):
+    user = start(early_start(), services)
+    before = proved(user).proof
+    user.send("clear", line="L0-1")
+    proved(user)
+    assert (user.navigate("undo").proof, len(prover.cancels)) == (before, 2)
+
+
+def test_a_plan_is_proved_again_once_a_report_is_overdue(start, services):
+    user = start(early_start(), services)
+    user.send("script", on=False)
+    hoped = proved(user).proof
+    user.advance()
+    late = proved(user).proof
+    assert (hoped.minute, late.minute) == (0, 15)
+    # The west is due at minute 60 still, and the east is now expected at minute 135.
+    assert (hoped.bound.at_stake_kwh, late.bound.at_stake_kwh) == (125, 275)
 
 
 def test_a_proof_ends_at_its_first_bound_while_another_waits(start, services, prover):

@@ -42,7 +42,7 @@ function controlFor(event) {
   const key = String(event.key).toLowerCase();
   // A list takes letters to find its options, and in a card Space presses the button in focus.
   const taken =
-    key === " " ? "#card button, #card select, #prompt button" : command ? "" : "select";
+    key === " " ? "#card button, #card select, #prompt button, summary" : command ? "" : "select";
   if (altKey || closest(target, TYPING) || (taken && closest(target, taken))) return undefined;
   const selector = command ? { z: shiftKey ? REDO : UNDO, y: REDO }[key] : PLAIN[key];
   return all(selector ?? ":not(*)").find((each) => each.offsetParent && !each.closest("[inert]"));

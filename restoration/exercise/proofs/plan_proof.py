@@ -11,7 +11,7 @@ from restoration.planning.workers.proofs import ProofTask
 class PlanProof:
     """How far the proof of the plan on screen has come."""
 
-    minute: float  # of the re-plan
+    minute: float  # from which the energy is counted
     unchecked: int  # lines, at that minute
     bound: Bound | None
     failure: str

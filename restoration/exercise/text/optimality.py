@@ -7,12 +7,14 @@ from restoration.case.run import MODEL_NAMES, Bound, Proof, left_dark
 from restoration.exercise.snapshot import Snapshot
 from restoration.exercise.text.changes import describe_change
 
+WIDE_GAP = 0.1
+
 
 def nearness(snapshot: Snapshot) -> str:
     """One line on how near the best the plan is proved to be."""
     proof = snapshot.proof
-    if snapshot.status == "failed":
-        return "There is no plan to prove"
+    if snapshot.status != "settled":
+        return "Waiting for a plan to prove"
     if proof and proof.failure:
         return "The proof failed"
     if not (proof and proof.bound):
@@ -26,7 +28,7 @@ def proviso(snapshot: Snapshot) -> str:
         return ""
     if not proof.unchecked:
         return "if estimated times hold"
-    return "if estimates hold and patrols find no more"
+    return "if estimates hold and patrols report clear"
 
 
 def assumptions(snapshot: Snapshot) -> list[str]:
@@ -43,9 +45,15 @@ def assumptions(snapshot: Snapshot) -> list[str]:
     ]
     if proof.unchecked:
         lines = count(proof.unchecked, "unchecked line")
-        said[1] += f" Plan and proof both take the {lines} to be found clear on time."
+        said[1] += f" The plan keeps {lines} dead for now, but these figures suppose that every "
+        said[1] += "patrol reports clear when it is due."
     if left_dark(snapshot.case, snapshot.plan.steps) and not snapshot.reported.unchecked:
         said[1] += " Load that the plan leaves dark for good is not counted in that figure."
+    if bound.gap > WIDE_GAP:
+        said.append(
+            "A wide margin need not mean a poor plan. The proof does not see losses, cold loads or "
+            "every weak tie."
+        )
     return said
 
 

@@ -17,7 +17,7 @@ class Stake:
 
     def __init__(self, case: Case, start: int, steps: Sequence[Step]) -> None:
         self._case, self._start, self._last = case, start, steps[-1:]
-        self.horizon = case.settings.boundary(steps[-1].minute + PAST_THE_END_MINUTES)
+        self.horizon = case.settings.boundary(max(start, steps[-1].minute) + PAST_THE_END_MINUTES)
         self.for_good_kwh = self._unserved(self._last, start, self.horizon)
 
     def of(self, steps: Sequence[Step]) -> float:
