@@ -79,8 +79,10 @@ def linear_model() -> mip.Model:
     return model
 
 
-def solve_linear(model: mip.Model) -> bool:
+def solve_linear(model: mip.Model, *, new_columns: bool = False) -> bool:
     """Solve with no regard to integers. False if it has no solution. Raises `SolverError`."""
+    # The last solution still holds after new columns, so the primal simplex can go on from it.
+    model.lp_reopt_method = mip.LP_Method.PRIMAL if new_columns else mip.LP_Method.AUTO
     status = model.optimize(relax=True)
     if status not in (mip.OptimizationStatus.OPTIMAL, mip.OptimizationStatus.INFEASIBLE):
         raise SolverError(f"CBC ended a linear program with status {status.name}")

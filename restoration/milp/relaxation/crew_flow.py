@@ -16,7 +16,8 @@ from restoration.milp.relaxation.problem import RelaxedProblem
 from restoration.network.arrays import Floats
 
 ARCS = 8000  # about as many as the flow may have
-USUAL_SLOT = 5  # minutes. Past that, sites share areas rather than slots grow longer
+# In minutes. Sites share areas before a slot grows longer than usual.
+SHORTEST_SLOT, USUAL_SLOT = 3, 5
 EPS = 1e-6
 
 # By window and site: whether the fault is repaired, or the switch has left its present position.
@@ -75,7 +76,7 @@ def _resolution(problem: RelaxedProblem, soonest: Floats) -> tuple[list[int], in
         return [0] * count, USUAL_SLOT
     arcs_a_minute = max(1, count * (last - reached.min()))
     areas = min(count, max(1, int(ARCS * USUAL_SLOT / arcs_a_minute)))
-    slot = math.ceil(areas * arcs_a_minute / ARCS)
+    slot = max(SHORTEST_SLOT, math.ceil(areas * arcs_a_minute / ARCS))
     if areas == count:
         return list(range(count)), slot
     # Each area gathers round the site that is farthest from those chosen before it.

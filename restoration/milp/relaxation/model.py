@@ -83,9 +83,10 @@ class Relaxation:
 
     def _priced(self) -> RelaxedSolution:
         """Solve, adding states until none would help."""
+        grown = False
         while True:
             self._poll()
-            if not solve_linear(self._model):
+            if not solve_linear(self._model, new_columns=grown):
                 return RelaxedSolution(math.inf, {})
             wanted = [mix.wanted() for mix in self._mixes]
             if not any(states for states, _ in wanted):
@@ -94,3 +95,4 @@ class Relaxation:
                 return RelaxedSolution(cost * self._unit, progress)
             for mix, (states, _) in zip(self._mixes, wanted, strict=True):
                 mix.add(states)
+            grown = True
