@@ -6,6 +6,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator, Sequence
+from contextlib import closing
 from pathlib import Path
 from statistics import mean, median
 from typing import NamedTuple
@@ -18,6 +19,8 @@ from restoration.case.strategies import as_reported
 from restoration.formats.case_files import load_case
 from restoration.formats.run_json import run_to_json
 from restoration.planning.simulate import simulate
+from restoration.planning.workers import pool
+from restoration.planning.workers.proofs import ProofQueue, ProofTask
 from restoration.planning.workers.worker import Worker
 from restoration.studies.random_storm import add_storm
 
@@ -71,6 +74,29 @@ def proved_gaps(names: Sequence[str], count: int | None, physics: Physics) -> No
     with Worker() as worker:
         worker.wait_until_ready()
         print_table(head, rows(worker))
+
+
+def beside_a_proof(physics: Physics) -> None:
+    """A re-plan's seconds, turn about alone and while another user's large storm is proved."""
+    large = as_reported(load_case("sweden533"), "hindsight")
+
+    def seconds(worker: Worker, case: Case) -> float:
+        *_, plan = worker.plans(case, scripted_knowledge(case, 0, physics), None)
+        return plan.seconds
+
+    with Worker(niceness=pool.NICENESS) as worker, closing(ProofQueue()) as proofs:
+        *_, plan = worker.plans(large, scripted_knowledge(large, 0, physics), None)
+        alone, beside = [], []
+        for _ in range(4):
+            alone.append(seconds(worker, large))
+            proofs.submit(task := ProofTask(large, plan))
+            while not (task.bound or task.done):
+                time.sleep(0.05)
+            beside.append(seconds(worker, large))
+            while not task.done:
+                time.sleep(0.05)
+    row = ["sweden533", *(f"{median(each):.2f} s" for each in (alone, beside))]
+    print_table(["case", "settled plan, alone", "beside a proof"], [row])
 
 
 def published_instances(physics: Physics) -> None:

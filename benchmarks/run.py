@@ -50,6 +50,7 @@ def main() -> None:
         release.beside_the_release(cases or PAPER + LARGE, storms or 3)
     if "bound" in args.only:
         bounds.proved_gaps(cases or PAPER + LARGE, storms, physics)
+        bounds.beside_a_proof(physics)
     if "latency" in args.only:
         bounds.published_instances(physics)
     if "rule" in args.only:

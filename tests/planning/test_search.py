@@ -3,7 +3,7 @@
 import math
 import random
 from dataclasses import replace
-from itertools import pairwise
+from itertools import combinations, pairwise, permutations
 
 import numpy as np
 import pytest
@@ -17,8 +17,11 @@ from restoration.planning.assessment.rollout import Rollout
 from restoration.planning.assessment.truck_loads import TruckLoads
 from restoration.planning.context import PlanningContext
 from restoration.planning.costs import DROP_HOURS
+from restoration.planning.fast.compiled.arrays import BREAK
+from restoration.planning.fast.long_routes import by_latency
+from restoration.planning.fast.planner import FastPlanner
 from restoration.planning.fast.search import RouteSearch
-from restoration.planning.fast.tables import HORIZON_HOURS, diversion_prices
+from restoration.planning.fast.tables import HORIZON_HOURS, as_routes, diversion_prices
 from restoration.planning.jobs import DEPOT
 from restoration.planning.planners import make_plans
 from restoration.planning.replan import Replan
@@ -107,6 +110,55 @@ def test_any_routes_cost_what_the_simulator_says(seed):
             repairs = (v for v in known.record.to_do(plan.visits) if v.action == "repair")
             choices = replace(choices, kept={v.crew: (v.action, v.target) for v in repairs})
     assert finite > 150
+
+
+def scattered(seed, sites, crews):
+    """Each load is behind a breaker and a fault of its own, so energy is a weighted wait."""
+    draw, names = random.Random(seed), [str(n) for n in range(1, sites + 1)]
+    loads = [
+        bus(n, draw.uniform(-40, 40), draw.uniform(-40, 40), draw.randint(10, 90)) for n in names
+    ]
+    return chain(
+        buses=[bus("0", 0, kw=0), *loads],
+        lines=[line(f"L0-{n}") for n in names],
+        switches=[switch(f"CB{n}", f"L0-{n}", "0") for n in names],
+        faults=[fault(f"L0-{n}", draw.randint(5, 30), pole=int(n) % 2) for n in names],
+        crews=[
+            {
+                "id": f"C{n}",
+                "depot": "D",
+                "capacity": 500 * (n == 0),
+                "stock": {"pole": 99 * (n == 0)},
+            }
+            for n in range(crews)
+        ],
+        settings={"step_minutes": 1},
+    )
+
+
+@pytest.mark.parametrize(("seed", "crews"), [(0, 1), (1, 1), (2, 2), (3, 2)])
+def test_the_latency_search_finds_the_best_of_all_orders(seed, crews):
+    case = scattered(seed, 7 - crews, crews)
+    replan = Replan(PlanningContext(case), scripted_knowledge(case, 0, "linear"), None)
+    search = RouteSearch(replan.simulator, replan.values, replan.context.costs, seed, carry_on)
+    orders = permutations([*replan.jobs.repairs, *[BREAK] * (crews - 1)])
+    best = min(search.cost(as_routes(order)) for order in orders)
+    found = by_latency(search, search.shuffled())
+    assert min(map(search.cost, found)) == pytest.approx(best)
+
+
+def test_on_a_long_route_no_reversal_or_move_of_a_stretch_is_left_to_gain():
+    case = scattered(4, 30, 1)
+    replan = Replan(PlanningContext(case), scripted_knowledge(case, 0, "linear"), None)
+    planner = FastPlanner(replan, 0)
+    planner.first_routes()
+    planner.improve()
+    [route] = planner.confirmed_routes(solver=False)
+    search = RouteSearch(replan.simulator, replan.values, replan.context.costs, 0, carry_on)
+    cuts = list(combinations(range(len(route) + 1), 2))
+    others = [route[:a] + route[a:b][::-1] + route[b:] for a, b in cuts]
+    others += [route[a:b] + route[:a] + route[b:] for a, b in cuts]
+    assert search.cost((route,)) <= min(search.cost((each,)) for each in others) + 1e-6
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -14,14 +14,9 @@ from restoration.planning.fast.compiled.arrays import STOP, LatencyTables
 from restoration.planning.fast.search import THREADS, RouteSearch, side_by_side
 from restoration.planning.jobs import Routes
 
-LONG_ROUTE = 6  # repairs a crew
 TRIES_PER_PLACE, MOST_TRIES = 400, 1_500_000  # for each repair, and each place in a route
 # The first heat is this share of what a typical trip, halfway along a route, costs the jobs after.
 HEAT, COOLING = 0.15, 0.07
-
-
-def has_long_routes(repairs: int, crews: int) -> bool:
-    return crews > 0 and repairs >= LONG_ROUTE * crews
 
 
 def by_latency(search: RouteSearch, routes: Routes) -> list[Routes]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from restoration.case.run import Plan
 from restoration.planning.fast.job_groups import JobGroups
-from restoration.planning.fast.long_routes import by_latency, has_long_routes
+from restoration.planning.fast.long_routes import by_latency
 from restoration.planning.fast.search import THREADS, RouteSearch
 from restoration.planning.jobs import Routes
 from restoration.planning.replan import Replan
@@ -186,7 +186,7 @@ class FastPlanner:
             [job for job in ranked if job in self._jobs.repairs],
         ]
         heats = [1, 0.4]
-        if has_long_routes(len(self._jobs.repairs), len(self._jobs.present.crews)):
+        if search.tables.moves.long_routes:
             found = [search.back_to_normal(each) for each in by_latency(search, self._best())]
             found = search.anneal(found, self._tries // 4, heat=0.2)
             rival = search.anneal_lists(lists[1:], 0, heat=1)

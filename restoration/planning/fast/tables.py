@@ -26,6 +26,7 @@ from restoration.powerflow.conditions import conditions_at
 # What the last state leaves unserved is charged for this long after the present.
 HORIZON_HOURS = 1000
 MOST_SPELLS = 48  # of the loads' profiles, that the search looks ahead to
+LONG_ROUTE = 6  # repairs a crew. Moving one or two jobs at a time puts a shorter one in order
 _KINDS = {kind: n for n, kind in enumerate(Kind)}
 
 
@@ -179,9 +180,9 @@ class SearchTables:
         likely = jobs.movable & (grid.switches_at(grid.spread(unsafe, shut)) | shut ^ grid.normal)
         openings = [*jobs.opening.values(), *[jobs.opening[switch] for switch in bits(likely)] * 3]
         standing = np.array([bool(shut >> switch & 1) for switch in range(len(grid.sides))], bool)
-        return MoveTables(
-            np.array(openings, np.int64), standing, np.zeros(0, np.int64), np.zeros(1, np.int64)
-        )
+        no_groups = np.zeros(0, np.int64), np.zeros(1, np.int64)
+        long_routes = 0 < LONG_ROUTE * len(jobs.present.crews) <= len(jobs.repairs)
+        return MoveTables(np.array(openings, np.int64), standing, *no_groups, long_routes)
 
 
 def diversion_prices(

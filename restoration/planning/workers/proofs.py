@@ -32,9 +32,8 @@ class ProofQueue:
 
     def __init__(self) -> None:
         self._queue, self._lock = BackgroundQueue(), threading.Lock()
-        self._worker: Worker | None = (
-            None  # started for the first proof, which a class never asks for
-        )
+        # It is started for the first proof, which a class of trainees never asks for.
+        self._worker: Worker | None = None
         self._waiting: list[ProofTask] = []
         self._closed = False
 

@@ -82,6 +82,7 @@ class MoveTables(NamedTuple):
     shut: Array  # by switch: whether it stands closed once the required jobs are done
     groups: Array  # the jobs of each group that brings a zone back, one group after another
     group_starts: Array
+    long_routes: bool  # whether whole stretches of a route are moved too
 
 
 class Scratch(NamedTuple):

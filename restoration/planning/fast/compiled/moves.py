@@ -17,8 +17,6 @@ from restoration.planning.fast.compiled.arrays import (
 )
 from restoration.planning.fast.compiled.jit import compiled
 
-SHORT_ROUTE = 7  # jobs. Moving one or two at a time is enough to put such a route in order
-
 
 @compiled
 def below(count: int) -> int:
@@ -132,8 +130,11 @@ def _swap(t: Tables, tour: Array, length: int, at: int) -> int:
 
 
 @compiled
-def _rearrange(s: Scratch, tour: Array, length: int, start: int, stop: int) -> int:
-    """Reverse a stretch of the route between these positions, or move one past the next."""
+def _rearrange(s: Scratch, tour: Array, length: int, at: int) -> int:
+    """Reverse a stretch of this job's route, or move one stretch past the next."""
+    start, stop = at - _rank(tour, at), at
+    while stop < length and tour[stop] != BREAK:
+        stop += 1
     a, b = start + below(stop - start), start + below(stop - start)
     a, b = min(a, b), max(a, b) + 1
     if b - a < 3:
@@ -216,12 +217,8 @@ def change_routes(t: Tables, m: MoveTables, s: Scratch, tour: Array, length: int
     at = pick(t, tour, length, DEPOT if draw < 12 else OPEN)
     if at < 0:
         return NO_CHANGE
-    if draw < 10:
-        start, stop = at - _rank(tour, at), at
-        while stop < length and tour[stop] != BREAK:
-            stop += 1
-        if stop - start > SHORT_ROUTE and random() < 0.3:
-            return _rearrange(s, tour, length, start, stop)
+    if draw < 10 and m.long_routes and random() < 0.3:
+        return _rearrange(s, tour, length, at)
     if draw < 6:
         return _move(t, tour, length, at)
     if draw < 10:
